@@ -1,0 +1,1 @@
+"""How much traffic crosses each kind of node in one step. Flows are in veh/h."""

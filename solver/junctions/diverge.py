@@ -1,0 +1,24 @@
+"""One road into any number: the paper's section 3.1.
+
+    q = min(d, s_j/α_j over the roads j with a share α_j > 0)
+
+Vehicles keep their order, so one full road holds back the traffic for all of them.
+"""
+
+from solver.arrays import Record, Records
+from solver.jit import jitable
+from solver.junctions.intake import Entry, intake
+from solver.models.family import Family
+
+
+@jitable
+def diverge_flow(family: Family, approach: Record, turns: Records, roads: Records) -> float:
+    road = roads[approach.road]
+    flow = road.demand
+    for index in range(approach.first_turn, approach.end_turn):
+        turn = turns[index]
+        onto = roads[turn.road]
+        supply = intake(family, Entry(onto.entry_speed, onto.flow_scale), road.end_drivers)
+        if turn.share * flow > supply:
+            flow = supply / turn.share
+    return flow

@@ -1,0 +1,129 @@
+"""Any n roads into any m: the node model of Tampère, Corthout, Cattrysse and Immers (2011).
+
+All approaches' flows grow together, each in proportion to its priority. An approach stops growing
+when it reaches its demand or when a road that it feeds is full, and the rest grow on. So a scarce
+supply is shared by priority × turning share, and what one approach leaves goes to the others.
+
+A road is full when its inflow first meets the supply at that inflow's own mix of drivers. For two
+roads into one, this is the paper's AP. Under the strict rule all stop growing together, as in RP.
+"""
+
+from solver.arrays import Plans, Record, Records
+from solver.jit import TINY, jitable
+from solver.junctions.intake import IDLE_FLOW, Entry, Stream, intake, room_to_grow
+from solver.models.family import Family
+
+_NONE = -1
+
+
+@jitable
+def solve_general(
+    family: Family, plan: Record, phase: Record, plans: Plans, roads: Records, slots: Records
+) -> None:
+    """Leave the flow of the phase's i-th approach in `slots[i].flow`."""
+    approaches = plans.approaches[phase.first_approach : phase.end_approach]
+    outlets = plans.outlets[plan.first_outlet : plan.end_outlet]
+    if not plan.strict and _all_demand_fits(family, approaches, plans.turns, outlets, roads, slots):
+        return
+
+    for j in range(len(outlets)):
+        slots[j].load = slots[j].load_drivers = 0.0
+    for i in range(len(approaches)):
+        slots[i].flow = 0.0
+        slots[i].growing = roads[approaches[i].road].demand > 0.0
+    for _ in range(len(approaches)):
+        if not _grow(family, plan.strict, approaches, plans.turns, outlets, roads, slots):
+            return
+
+
+@jitable
+def _all_demand_fits(
+    family: Family,
+    approaches: Records,
+    turns: Records,
+    outlets: Records,
+    roads: Records,
+    slots: Records,
+) -> bool:
+    """The usual case, tested cheaply: no mix has less supply than the slowest drivers."""
+    for j in range(len(outlets)):
+        slots[j].load = 0.0
+    slowest = 1.0
+    for i in range(len(approaches)):
+        approach = approaches[i]
+        road = roads[approach.road]
+        slots[i].flow = road.demand
+        slowest = min(slowest, road.end_drivers)
+        for index in range(approach.first_turn, approach.end_turn):
+            slots[turns[index].outlet].load += turns[index].share * road.demand
+    for j in range(len(outlets)):
+        onto = roads[outlets[j]]
+        if slots[j].load > intake(family, Entry(onto.entry_speed, onto.flow_scale), slowest):
+            return False
+    return True
+
+
+@jitable
+def _grow(
+    family: Family,
+    strict: bool,
+    approaches: Records,
+    turns: Records,
+    outlets: Records,
+    roads: Records,
+    slots: Records,
+) -> bool:
+    """Grow up to the next limit and stop those that it binds. Says whether to go on."""
+    # Approaches with a priority of 0 give way: they share what is left once the rest have stopped.
+    giving_way = 1.0
+    for i in range(len(approaches)):
+        if slots[i].growing and approaches[i].priority > 0.0:
+            giving_way = 0.0
+
+    for j in range(len(outlets)):
+        slots[j].rate = slots[j].rate_drivers = 0.0
+    growth, served, full = 0.0, _NONE, _NONE
+    for i in range(len(approaches)):
+        approach, road = approaches[i], roads[approaches[i].road]
+        rate = approach.priority + giving_way
+        if not slots[i].growing or rate == 0.0:
+            continue
+        to_demand = max(road.demand - slots[i].flow, 0.0) / rate
+        if served == _NONE or to_demand < growth:
+            growth, served = to_demand, i
+        for index in range(approach.first_turn, approach.end_turn):
+            outlet = slots[turns[index].outlet]
+            outlet.rate += rate * turns[index].share
+            outlet.rate_drivers += rate * turns[index].share * road.end_drivers
+    if served == _NONE:
+        return False
+
+    for j in range(len(outlets)):
+        outlet, onto = slots[j], roads[outlets[j]]
+        if outlet.rate > TINY:
+            room = room_to_grow(
+                family,
+                Entry(onto.entry_speed, onto.flow_scale),
+                Stream(outlet.load, outlet.load_drivers),
+                Stream(outlet.rate, outlet.rate_drivers),
+                growth,
+            )
+            if room < growth:
+                growth, served, full = room, _NONE, j
+
+    for j in range(len(outlets)):
+        slots[j].load += growth * slots[j].rate
+        slots[j].load_drivers += growth * slots[j].rate_drivers
+    holds_back = False
+    for i in range(len(approaches)):
+        approach = approaches[i]
+        if not slots[i].growing:
+            continue
+        demand = roads[approach.road].demand
+        slots[i].flow = min(slots[i].flow + growth * (approach.priority + giving_way), demand)
+        stops = i == served
+        for index in range(approach.first_turn, approach.end_turn):
+            stops = stops or turns[index].outlet == full
+        slots[i].growing = not stops
+        holds_back = holds_back or (strict and stops and demand >= IDLE_FLOW)
+    return not holds_back

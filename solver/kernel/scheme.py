@@ -1,0 +1,61 @@
+"""The second-order cell transmission scheme (2CTM).
+
+    q = min(demand(ρ_left, θ_left), supply(v_right, θ_left))
+
+ρ and y = ρθ are conserved, and the flux of y is qθ_left. The update of y is written as the mixing
+of the arriving drivers into θ: the same sum, but one that leaves equal drivers exactly equal.
+
+The loops over cells have no branches, so they compile to vector instructions.
+"""
+
+from solver.arrays import Cells, Records
+from solver.jit import TINY, jitable
+from solver.models.family import Family, demand, supply
+
+
+@jitable
+def read_road_ends(family: Family, cells: Cells, roads: Records) -> None:
+    for index in range(len(roads)):
+        road = roads[index]
+        road.end_drivers = cells.drivers[road.last]
+        road.demand = road.flow_scale * demand(family, cells.density[road.last], road.end_drivers)
+        road.entry_speed = cells.speed[road.first]
+        road.entry_drivers = cells.drivers[road.first]
+        road.outflow = road.inflow = road.mixing = 0.0
+
+
+@jitable
+def find_fluxes(family: Family, cells: Cells, count: int) -> None:
+    density, drivers, speed = cells.density, cells.drivers, cells.speed
+    for left in range(count):
+        sent = demand(family, density[left], drivers[left])
+        flux = min(sent, supply(family, speed[left + 1], drivers[left]))
+        cells.flux[left] = flux
+        cells.mixing[left] = flux * (drivers[left] - drivers[left + 1])
+
+
+@jitable
+def write_road_ends(cells: Cells, roads: Records, step_s: float) -> None:
+    """Put the nodes' flows in place of the fluxes between each road and its ghosts."""
+    step_h = step_s / 3600.0
+    for index in range(len(roads)):
+        road = roads[index]
+        cells.flux[road.first - 1] = road.inflow * road.inverse_flow_scale
+        cells.mixing[road.first - 1] = road.mixing * road.inverse_flow_scale
+        cells.flux[road.last] = road.outflow * road.inverse_flow_scale
+        road.vehicles_in += road.inflow * step_h
+        road.vehicles_out += road.outflow * step_h
+
+
+@jitable
+def update_cells(family: Family, cells: Cells, count: int, step_s: float) -> None:
+    for upstream in range(count):
+        cell = upstream + 1
+        courant = step_s * cells.crossings_per_s[cell]
+        density = cells.density[cell] + courant * (cells.flux[upstream] - cells.flux[cell])
+        drivers = cells.drivers[cell] + courant * cells.mixing[upstream] / max(density, TINY)
+        # The scheme keeps both within 0 and 1 by itself. These bounds only trim rounding.
+        drivers = min(drivers, 1.0) if drivers > TINY else 0.0
+        cells.density[cell] = min(density, 1.0) if density > TINY else 0.0
+        cells.drivers[cell] = drivers
+        cells.speed[cell] = max(family.speed(density, drivers), 0.0)

@@ -1,0 +1,14 @@
+"""The largest scenario that is accepted. docs/scenario-file.md states the same figures."""
+
+MAX_FILE_BYTES = 10_000_000
+MAX_CELLS = 2_000_000
+MAX_STEPS = 2_000_000
+MAX_CELL_STEPS = 200_000_000_000
+MAX_ROADS_AT_NODE = 64
+MAX_PHASES = 200
+MAX_EVENTS = 10_000
+MAX_LANES = 20
+MAX_SPEED_KMH = 300
+MAX_FLOW = 1_000_000
+MAX_SECONDS = 100_000_000
+MAX_METRES = 1_000_000_000

@@ -1,0 +1,47 @@
+"""The collapsed generalised Aw-Rascle-Zhang family (Balzotti, Briani and Piccoli, section 5).
+
+    Q = (1 − ρ)ρ           for ρ ≤ ρ_f: in free flow all drivers behave alike
+    Q = (1 − ρ)(θρ + c)    beyond it, with c = (1 − θ)ρ_f
+
+The two lines cross at ρ_f, so Q is the lower of them everywhere.
+"""
+
+from math import sqrt
+from typing import NamedTuple, Self
+
+from solver.jit import TINY
+from solver.models.family import Parameters
+
+
+class Cgarz(NamedTuple):
+    free_density: float
+
+    @classmethod
+    def from_parameters(cls, parameters: Parameters) -> Self:
+        return cls(parameters.free_density / parameters.jam_density)
+
+    def speed(self, density: float, drivers: float) -> float:
+        c = (1.0 - drivers) * self.free_density
+        congested = drivers + c / max(density, TINY)
+        return (1.0 - density) * (1.0 if density <= self.free_density else congested)
+
+    def flow(self, density: float, drivers: float) -> float:
+        c = (1.0 - drivers) * self.free_density
+        return (1.0 - density) * min(density, drivers * density + c)
+
+    def wave_speed(self, density: float, drivers: float) -> float:
+        c = (1.0 - drivers) * self.free_density
+        free = 1.0 - 2.0 * density
+        return free if density <= self.free_density else drivers * free - c
+
+    def critical_density(self, drivers: float) -> float:
+        c = (1.0 - drivers) * self.free_density
+        return max(self.free_density, 0.5 - 0.5 * c / max(drivers, TINY))
+
+    def density_at(self, speed: float, drivers: float) -> float:
+        """The positive root of θρ² + bρ − c = 0, in whichever form does not cancel."""
+        c = (1.0 - drivers) * self.free_density
+        b = speed + c - drivers
+        half_sum = 0.5 * (abs(b) + sqrt(b * b + 4.0 * drivers * c))
+        congested = (c if b > 0.0 else half_sum) / max(half_sum if b > 0.0 else drivers, TINY)
+        return min(1.0 - speed, congested)

@@ -1,0 +1,56 @@
+"""What a flux family must offer, and the demand and supply that follow from it.
+
+Families are dimensionless, so one serves every road: density is ρ/ρ_max, speed is V/V_max and
+flow is their product. `drivers` is θ, from 0 (slow) to 1 (fast).
+"""
+
+from typing import Protocol, Self
+
+from solver.jit import jitable
+
+
+class Parameters(Protocol):
+    """The `[model]` table of a scenario."""
+
+    jam_density: float
+    free_density: float
+    slow_fraction: float
+
+
+class Family(Protocol):
+    """A NamedTuple of floats whose methods Numba can compile.
+
+    The flow must be concave in density and must not fall as drivers get faster. No wave may be
+    faster than 1.
+    """
+
+    @classmethod
+    def from_parameters(cls, parameters: Parameters) -> Self: ...
+
+    def speed(self, density: float, drivers: float) -> float:
+        """V(ρ, θ)."""
+
+    def flow(self, density: float, drivers: float) -> float:
+        """Q(ρ, θ) = ρV."""
+
+    def wave_speed(self, density: float, drivers: float) -> float:
+        """The first eigenvalue, ∂Q/∂ρ."""
+
+    def critical_density(self, drivers: float) -> float:
+        """σ(θ), where the flow peaks."""
+
+    def density_at(self, speed: float, drivers: float) -> float:
+        """ρ†(θ, v), where V(ρ†, θ) = v; 0 if these drivers never go so fast."""
+
+
+@jitable
+def demand(family: Family, density: float, drivers: float) -> float:
+    """The most that a cell can send."""
+    return family.flow(min(density, family.critical_density(drivers)), drivers)
+
+
+@jitable
+def supply(family: Family, speed_ahead: float, drivers: float) -> float:
+    """The most that a cell moving at `speed_ahead` can take of these arriving drivers."""
+    density = max(family.density_at(speed_ahead, drivers), family.critical_density(drivers))
+    return family.flow(density, drivers)

@@ -1,0 +1,99 @@
+"""The scenario file: TOML in, TOML out."""
+
+import tomllib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import tomli_w
+
+from solver import limits
+from solver.errors import InputError
+from solver.files import read_text, write_text
+from solver.scenario.scenario import Scenario
+
+FORMAT = 1
+_LINE_WIDTH = 100
+
+
+def read_scenario(path: Path) -> Scenario:
+    text = read_text(path, limits.MAX_FILE_BYTES)
+    try:
+        return parse_scenario(text)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def write_scenario(scenario: Scenario, path: Path) -> None:
+    text = scenario_text(scenario)
+    if len(text.encode()) > limits.MAX_FILE_BYTES:
+        raise InputError(
+            f"Cannot write {path}: it would be past the limit of "
+            f"{limits.MAX_FILE_BYTES / 1e6:g} MB and could not be opened again."
+        )
+    write_text(path, text)
+
+
+def parse_scenario(text: str) -> Scenario:
+    try:
+        fields = tomllib.loads(text)
+    except ValueError as error:
+        raise InputError(f"This is not valid TOML: {error}.") from None
+    except RecursionError:
+        raise InputError("This is not a scenario: its brackets nest too deeply.") from None
+    if not fields:
+        raise InputError("The file is empty.")
+    version = fields.pop("format", FORMAT)
+    if type(version) is not int or not 1 <= version < 1_000_000:
+        raise InputError(f"format must be a version number such as {FORMAT}, without quotes.")
+    if version > FORMAT:
+        raise InputError(
+            f"format = {version} is from a newer gsomviewer; this one reads format {FORMAT}. "
+            "Update gsomviewer to open it."
+        )
+    return Scenario.checked(fields, file_keys=True)
+
+
+def scenario_text(scenario: Scenario) -> str:
+    """The file's text, laid out as a person would write it. Defaults are left out."""
+    fields = scenario.model_dump(by_alias=True, exclude_defaults=True)
+    top = {key: value for key, value in fields.items() if isinstance(value, str)}
+    blocks = [
+        tomli_w.dumps(
+            {"format": FORMAT, **top}, multiline_strings="\r" not in "".join(top.values())
+        )
+    ]
+    for key, value in fields.items():
+        if isinstance(value, Mapping):
+            blocks.append(_table(f"[{key}]", value))
+        elif isinstance(value, tuple):
+            blocks += [_table(f"[[{key}]]", entry) for entry in value]
+    return "\n".join(blocks)
+
+
+def _table(heading: str, fields: Mapping[str, Any]) -> str:
+    lines = [heading]
+    for key, value in fields.items():
+        if key == "initial" and len(value) == 1:
+            value = value[0]
+        line = f"{key} = {_inline(value)}"
+        lines.append(line if len(line) <= _LINE_WIDTH else f"{key} = {_inline(value, wrap=True)}")
+    return "\n".join(lines) + "\n"
+
+
+def _inline(value: Any, wrap: bool = False) -> str:
+    """tomli-w would give every small table a heading of its own, so it only quotes text here."""
+    if isinstance(value, Mapping):
+        pairs = (f"{_key(key)} = {_inline(item, wrap)}" for key, item in value.items())
+        return f"{{ {', '.join(pairs)} }}" if value else "{}"
+    if isinstance(value, tuple):
+        if wrap and len(value) > 1 and not isinstance(value[0], float):
+            return "[\n" + "".join(f"    {_inline(item)},\n" for item in value) + "]"
+        return f"[{', '.join(map(_inline, value))}]"
+    if isinstance(value, str):
+        return tomli_w.dumps({"x": value})[len("x = ") : -1]
+    return repr(value).removesuffix(".0")
+
+
+def _key(key: str) -> str:
+    return tomli_w.dumps({key: 0})[: -len(" = 0\n")]

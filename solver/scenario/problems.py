@@ -1,0 +1,102 @@
+"""Things that a legal scenario's author probably did not mean."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from solver.scenario.network import Network
+from solver.scenario.parts import Node, Road
+from solver.scenario.scenario import ROUNDING, Scenario
+
+# The petrol NOx fit falls to zero here at a steady speed.
+EMISSION_FIT_LIMIT_KMH = 93.0
+
+
+@dataclass(frozen=True)
+class Problem:
+    message: str
+    parts: tuple[Node | Road, ...]
+
+
+def find_problems(scenario: Scenario) -> list[Problem]:
+    network = scenario.network
+    return [
+        *_node_problems(network),
+        *_trapped_traffic(network),
+        *_short_roads(scenario),
+        *_fast_roads(scenario),
+    ]
+
+
+def _node_problems(network: Network) -> Iterator[Problem]:
+    for node in network.nodes.values():
+        incoming, outgoing = network.incoming[node.id], network.outgoing[node.id]
+        if not incoming and not outgoing:
+            yield Problem(f"Node {node.id} has no roads.", (node,))
+        elif node.source and not outgoing:
+            yield Problem(f"The source at {node.id} has no road to feed.", (node,))
+        if node.signal:
+            served = {id for phase in node.signal.phases if phase.duration_s for id in phase.green}
+            for road in incoming:
+                if road.id not in served:
+                    yield Problem(
+                        f"The signal at {node.id} is never green for {road.label}.", (node,)
+                    )
+        if node.rule == "strict" and network.is_junction(node):
+            for road in incoming:
+                if network.priorities(node)[road.id] == 0:
+                    message = f"At {node.id}, a strict priority of 0 closes {road.label}."
+                    yield Problem(message, (node,))
+
+
+def _trapped_traffic(network: Network) -> Iterator[Problem]:
+    nodes = network.nodes.values()
+    if not any(node.source for node in nodes):
+        return  # a closed ring is meant to keep its traffic
+    frontier = [
+        road for node in nodes if network.is_exit(node) for road in network.incoming[node.id]
+    ]
+    can_leave = {road.id for road in frontier}
+    while frontier:
+        road = frontier.pop()
+        node = network.nodes[road.start]
+        for feeder in network.incoming[node.id]:
+            if feeder.id not in can_leave and network.shares(node, feeder)[road.id] > 0:
+                can_leave.add(feeder.id)
+                frontier.append(feeder)
+    trapped = tuple(road for road in network.roads.values() if road.id not in can_leave)
+    if trapped:
+        yield Problem(f"Traffic has no way out from {_listed(trapped)}.", trapped)
+
+
+def _short_roads(scenario: Scenario) -> Iterator[Problem]:
+    cell_m = scenario.simulation.cell_m
+    pairs = zip(scenario.roads, scenario.lengths_m, strict=True)
+    short = [(road, length_m) for road, length_m in pairs if length_m / cell_m + ROUNDING < 1]
+    if short:
+        roads = tuple(road for road, _ in short)
+        added_m = sum(cell_m - length_m for _, length_m in short)
+        count = "1 road is" if len(roads) == 1 else f"{len(roads)} roads are"
+        yield Problem(
+            f"{count} shorter than a cell of {cell_m:g} m and simulated one cell long, "
+            f"which adds {added_m:,.0f} m: {_listed(roads)}.",
+            roads,
+        )
+
+
+def _fast_roads(scenario: Scenario) -> Iterator[Problem]:
+    def top_speed_kmh(road: Road) -> float:
+        versions = scenario.history.roads.get(road.id, [(0.0, road)])
+        return max(scenario.network.speed_kmh(version) for _, version in versions)
+
+    fast = tuple(road for road in scenario.roads if top_speed_kmh(road) > EMISSION_FIT_LIMIT_KMH)
+    if fast:
+        yield Problem(
+            f"NOx is too low on {_listed(fast)}: the emission model is for urban driving and "
+            f"falls to zero near {EMISSION_FIT_LIMIT_KMH:g} km/h.",
+            fast,
+        )
+
+
+def _listed(roads: tuple[Road, ...]) -> str:
+    named = ", ".join(road.label for road in roads[:3])
+    return named if len(roads) <= 3 else f"{named} and {len(roads) - 3} more"

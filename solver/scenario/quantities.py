@@ -1,0 +1,70 @@
+"""The kinds of number that a scenario holds, with their ranges; schedules and shares."""
+
+from bisect import bisect_right
+from collections.abc import Mapping
+from itertools import pairwise
+from typing import Annotated, Any, TypeVar
+
+from pydantic import AfterValidator, Discriminator, Field, Tag
+
+from solver import limits
+
+Key = TypeVar("Key")
+
+Id = Annotated[str, Field(min_length=1, max_length=500)]
+Number = Annotated[float, Field(strict=True, allow_inf_nan=False)]
+Share = Annotated[Number, Field(ge=0, le=1)]
+Weight = Annotated[Number, Field(ge=0, le=1e9)]
+Density = Annotated[Number, Field(ge=0, le=10_000)]
+Flow = Annotated[Number, Field(ge=0, le=limits.MAX_FLOW)]
+Speed = Annotated[Number, Field(ge=1, le=limits.MAX_SPEED_KMH)]
+Seconds = Annotated[Number, Field(ge=0, le=limits.MAX_SECONDS)]
+Length = Annotated[Number, Field(gt=0, le=limits.MAX_METRES)]
+Coordinate = Annotated[Number, Field(ge=-limits.MAX_METRES, le=limits.MAX_METRES)]
+Point = tuple[Coordinate, Coordinate]
+
+# One value for the whole run, or (from_s, value) entries that each hold until the next.
+Schedule = float | tuple[tuple[float, float], ...]
+
+
+def _in_time_order(entries: tuple[tuple[float, float], ...]) -> tuple[tuple[float, float], ...]:
+    if not entries:
+        raise ValueError("a schedule needs at least one [from_s, value] entry.")
+    for (earlier, _), (later, _) in pairwise(entries):
+        if later <= earlier:
+            raise ValueError(f"times must rise, but {later:g} s follows {earlier:g} s.")
+    return entries
+
+
+def schedule_of(quantity: Any) -> Any:
+    """The pydantic type of a Schedule whose values are of this quantity."""
+    entries = tuple[tuple[Seconds, quantity], ...]
+    return Annotated[
+        Annotated[quantity, Tag("<number>")]
+        | Annotated[entries, AfterValidator(_in_time_order), Tag("<list>")],
+        Discriminator(lambda given: "<list>" if isinstance(given, list | tuple) else "<number>"),
+    ]
+
+
+def entries(schedule: Schedule) -> tuple[tuple[float, float], ...]:
+    return schedule if isinstance(schedule, tuple) else ((0.0, schedule),)
+
+
+def peak(schedule: Schedule) -> float:
+    return max(value for _, value in entries(schedule))
+
+
+def value_at(schedule: Schedule, time_s: float, before_first: float) -> float:
+    listed = entries(schedule)
+    begun = bisect_right(listed, time_s, key=lambda entry: entry[0])
+    return listed[begun - 1][1] if begun else before_first
+
+
+def with_share(weights: Mapping[Key, float], chosen: Key, share: float) -> dict[Key, float]:
+    """Shares that give `chosen` this much, and the others the rest in their old proportions."""
+    others = {key: weight for key, weight in weights.items() if key != chosen}
+    if not any(others.values()):
+        others = dict.fromkeys(others, 1.0)
+    scale = (1 - share) / sum(others.values())
+    # Rounding keeps 1 − 0.34 from being saved as 0.6599999999999999.
+    return {key: share if key == chosen else round(others[key] * scale, 15) for key in weights}

@@ -1,0 +1,125 @@
+"""What a run gives: totals over time, and fields at one time."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, fields
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from solver.arrays import Floats
+from solver.simulation.mesh import Mesh
+
+
+class RoadTotals(NamedTuple):
+    vehicles_out: float
+    nox_g: float
+    vehicle_hours: float
+    delay_hours: float
+
+
+class TotalsByRoad(Mapping[str, RoadTotals]):
+    """Each road's totals by its id, kept as one array so that big networks cost nothing unread."""
+
+    def __init__(self, road_index: Mapping[str, int], columns: Floats) -> None:
+        self._road_index = road_index
+        self._columns = columns
+
+    def __getitem__(self, road_id: str) -> RoadTotals:
+        return RoadTotals(*self._columns[:, self._road_index[road_id]].tolist())
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._road_index)
+
+    def __len__(self) -> int:
+        return len(self._road_index)
+
+    def __repr__(self) -> str:
+        return repr(dict(self))
+
+
+@dataclass(frozen=True)
+class Totals:
+    """A run's outcome. Always, initial + entered = exited + on_network."""
+
+    initial: float
+    entered: float
+    exited: float
+    on_network: float
+    waiting: float
+    nox_g: float
+    co2_g: float
+    vehicle_km: float
+    vehicle_hours: float
+    delay_hours: float
+    F_E: float
+    F_T: float
+    F: float
+    cells: int
+    steps: int
+    roads: Mapping[str, RoadTotals]
+
+    def as_dict(self) -> dict[str, Any]:
+        """The object that `gsomviewer run --json` prints."""
+        keys = ("vehicles_out", "nox_g", "vehicle_hours")
+        roads = {id: {key: getattr(road, key) for key in keys} for id, road in self.roads.items()}
+        return {field.name: getattr(self, field.name) for field in fields(self)} | {"roads": roads}
+
+
+class Curve(NamedTuple):
+    """The whole network at the start and after every step."""
+
+    time_s: Floats
+    nox_g_per_h: Floats
+    vehicles: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Frame:
+    """The network at one time."""
+
+    time_s: float
+    mesh: Mesh
+    # One value a cell.
+    density: Floats  # veh/km per lane
+    speed_kmh: Floats
+    drivers: Floats
+    nox_g_per_h: Floats
+    # One value a road, counted from the start of the run.
+    vehicles_in: Floats
+    vehicles_out: Floats
+    # One value a node: the queue outside a flow source.
+    waiting: Floats
+
+    @property
+    def flow(self) -> Floats:
+        """In veh/h over all lanes."""
+        return self.density * self.speed_kmh * self.mesh.lanes[self.mesh.road_of]
+
+    @property
+    def vehicles(self) -> Floats:
+        return self.density * self.mesh.lane_km
+
+
+def between(earlier: Frame, later: Frame, time_s: float) -> Frame:
+    """The frame inside a step. Fluxes hold for a whole step, so the density here is exact."""
+    weight = (time_s - earlier.time_s) / (later.time_s - earlier.time_s)
+
+    def blend(name: str, weight: float | Floats = weight) -> Floats:
+        start = getattr(earlier, name)
+        return start + weight * (getattr(later, name) - start)
+
+    density = blend("density")
+    by_vehicles = np.divide(
+        weight * later.density, density, where=density > 0, out=np.zeros_like(density)
+    )
+    return Frame(
+        time_s,
+        earlier.mesh,
+        density,
+        blend("speed_kmh"),
+        blend("drivers", np.minimum(by_vehicles, 1.0)),
+        blend("nox_g_per_h"),
+        blend("vehicles_in"),
+        blend("vehicles_out"),
+        blend("waiting"),
+    )
