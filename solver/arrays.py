@@ -58,6 +58,7 @@ ROAD = _table(
     end_drivers=float,
     entry_speed=float,
     entry_drivers=float,
+    sure_supply=float,  # a bound that holds for any drivers and costs nothing to find
     # What the nodes moved in this step, as mean veh/h.
     outflow=float,
     inflow=float,

@@ -30,15 +30,12 @@ def _rate(f: Coefficients, v: float, a: float) -> float:
 def nox_g_per_s(speed: float, acceleration: float, diesel_share: float) -> float:
     braking = acceleration < BRAKING_BELOW
     petrol = PETROL_NOX_BRAKING if braking else _rate(PETROL_NOX, speed, acceleration)
-    if diesel_share == 0.0:
-        return petrol
-    diesel = _rate(DIESEL_NOX_BRAKING if braking else DIESEL_NOX, speed, acceleration)
+    driving = _rate(DIESEL_NOX, speed, acceleration)
+    diesel = _rate(DIESEL_NOX_BRAKING, speed, acceleration) if braking else driving
     return petrol + diesel_share * (diesel - petrol)
 
 
 @jitable
 def co2_g_per_s(speed: float, acceleration: float, diesel_share: float) -> float:
     petrol = _rate(PETROL_CO2, speed, acceleration)
-    if diesel_share == 0.0:
-        return petrol
     return petrol + diesel_share * (_rate(DIESEL_CO2, speed, acceleration) - petrol)

@@ -11,17 +11,24 @@ def admit(
     family: Family, plan: Record, node: Record, road: Record, hours: float
 ) -> tuple[float, float]:
     """The flow from a source and its drivers. A flow source keeps the rest waiting outside."""
-    entry = Entry(road.entry_speed, road.flow_scale)
     if plan.feed == Feed.DENSITY:
         wanted = road.flow_scale * demand(family, plan.inflow, plan.drivers)
-        return min(wanted, intake(family, entry, plan.drivers)), plan.drivers
+        return _taken(family, road, wanted, plan.drivers), plan.drivers
 
     queue = node.waiting + plan.inflow * hours
     kept_share = node.waiting / max(queue, TINY)
     drivers = plan.drivers + kept_share * (node.waiting_drivers - plan.drivers)
-    admitted = min(queue, intake(family, entry, drivers) * hours)
-    node.waiting, node.waiting_drivers = queue - admitted, drivers
-    return admitted / hours, drivers
+    wanted = queue / hours
+    flow = _taken(family, road, wanted, drivers)
+    node.waiting, node.waiting_drivers = (wanted - flow) * hours, drivers
+    return flow, drivers
+
+
+@jitable
+def _taken(family: Family, road: Record, wanted: float, drivers: float) -> float:
+    if wanted <= road.sure_supply:
+        return wanted
+    return min(wanted, intake(family, Entry(road.entry_speed, road.flow_scale), drivers))
 
 
 @jitable

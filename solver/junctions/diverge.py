@@ -18,7 +18,8 @@ def diverge_flow(family: Family, approach: Record, turns: Records, roads: Record
     for index in range(approach.first_turn, approach.end_turn):
         turn = turns[index]
         onto = roads[turn.road]
-        supply = intake(family, Entry(onto.entry_speed, onto.flow_scale), road.end_drivers)
-        if turn.share * flow > supply:
-            flow = supply / turn.share
+        if turn.share * flow > onto.sure_supply:
+            supply = intake(family, Entry(onto.entry_speed, onto.flow_scale), road.end_drivers)
+            if turn.share * flow > supply:
+                flow = supply / turn.share
     return flow

@@ -58,7 +58,8 @@ def _all_demand_fits(
             slots[turns[index].outlet].load += turns[index].share * road.demand
     for j in range(len(outlets)):
         onto = roads[outlets[j]]
-        if slots[j].load > intake(family, Entry(onto.entry_speed, onto.flow_scale), slowest):
+        entry, load = Entry(onto.entry_speed, onto.flow_scale), slots[j].load
+        if load > onto.sure_supply and load > intake(family, entry, slowest):
             return False
     return True
 

@@ -10,28 +10,49 @@ The loops over cells have no branches, so they compile to vector instructions.
 
 from solver.arrays import Cells, Records
 from solver.jit import TINY, jitable
-from solver.models.family import Family, demand, supply
+from solver.models.family import Family, FreeFlow, demand, supply
+
+# The cells that are tested together for free flow. The rows of cells are a multiple of it.
+BLOCK = 32
 
 
 @jitable
-def read_road_ends(family: Family, cells: Cells, roads: Records) -> None:
+def read_road_ends(family: Family, free: FreeFlow, cells: Cells, roads: Records) -> None:
     for index in range(len(roads)):
         road = roads[index]
+        density, speed = cells.density[road.last], cells.speed[road.last]
         road.end_drivers = cells.drivers[road.last]
-        road.demand = road.flow_scale * demand(family, cells.density[road.last], road.end_drivers)
+        if speed >= free.speed:
+            road.demand = road.flow_scale * density * speed
+        else:
+            road.demand = road.flow_scale * demand(family, density, road.end_drivers)
         road.entry_speed = cells.speed[road.first]
         road.entry_drivers = cells.drivers[road.first]
+        road.sure_supply = (
+            road.flow_scale * free.capacity if road.entry_speed >= free.speed else 0.0
+        )
         road.outflow = road.inflow = road.mixing = 0.0
 
 
 @jitable
-def find_fluxes(family: Family, cells: Cells, count: int) -> None:
+def find_fluxes(family: Family, free: FreeFlow, cells: Cells, count: int) -> None:
     density, drivers, speed = cells.density, cells.drivers, cells.speed
+    for block in range(count // BLOCK):
+        first = block * BLOCK
+        slowest = speed[first + BLOCK]
+        for offset in range(BLOCK):
+            slowest = min(slowest, speed[first + offset])
+        if slowest >= free.speed:
+            for offset in range(BLOCK):
+                left = first + offset
+                cells.flux[left] = density[left] * speed[left]
+        else:
+            for offset in range(BLOCK):
+                left = first + offset
+                sent = demand(family, density[left], drivers[left])
+                cells.flux[left] = min(sent, supply(family, speed[left + 1], drivers[left]))
     for left in range(count):
-        sent = demand(family, density[left], drivers[left])
-        flux = min(sent, supply(family, speed[left + 1], drivers[left]))
-        cells.flux[left] = flux
-        cells.mixing[left] = flux * (drivers[left] - drivers[left + 1])
+        cells.mixing[left] = cells.flux[left] * (drivers[left] - drivers[left + 1])
 
 
 @jitable

@@ -4,7 +4,7 @@ Families are dimensionless, so one serves every road: density is ρ/ρ_max, spee
 flow is their product. `drivers` is θ, from 0 (slow) to 1 (fast).
 """
 
-from typing import Protocol, Self
+from typing import NamedTuple, Protocol, Self
 
 from solver.jit import jitable
 
@@ -21,7 +21,7 @@ class Family(Protocol):
     """A NamedTuple of floats whose methods Numba can compile.
 
     The flow must be concave in density and must not fall as drivers get faster. No wave may be
-    faster than 1.
+    faster than 1, and the speed at the critical density must be highest for θ = 0 or θ = 1.
     """
 
     @classmethod
@@ -41,6 +41,19 @@ class Family(Protocol):
 
     def density_at(self, speed: float, drivers: float) -> float:
         """ρ†(θ, v), where V(ρ†, θ) = v; 0 if these drivers never go so fast."""
+
+
+class FreeFlow(NamedTuple):
+    """Bounds that hold for all drivers, which let light traffic skip the roots and divisions."""
+
+    speed: float  # traffic at least this fast is below its critical density
+    capacity: float  # and a cell that fast takes at least this much
+
+
+@jitable
+def free_flow(family: Family) -> FreeFlow:
+    slow, fast = family.critical_density(0.0), family.critical_density(1.0)
+    return FreeFlow(max(family.speed(slow, 0.0), family.speed(fast, 1.0)), family.flow(slow, 0.0))
 
 
 @jitable
