@@ -12,3 +12,4 @@ MAX_SPEED_KMH = 300
 MAX_FLOW = 1_000_000
 MAX_SECONDS = 100_000_000
 MAX_METRES = 1_000_000_000
+MAX_SAMPLES = 100_000_000  # cells × times, kept as fields or written to CSV

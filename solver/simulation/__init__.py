@@ -1,7 +1,18 @@
 """From a Scenario to flat arrays, through the kernel, to totals and frames."""
 
+from solver.simulation.fields import Fields, sample_fields
 from solver.simulation.mesh import Mesh
 from solver.simulation.results import Curve, Frame, RoadTotals, Totals
 from solver.simulation.run import Checkpoint, Run
 
-__all__ = ["Checkpoint", "Curve", "Frame", "Mesh", "RoadTotals", "Run", "Totals"]
+__all__ = [
+    "Checkpoint",
+    "Curve",
+    "Fields",
+    "Frame",
+    "Mesh",
+    "RoadTotals",
+    "Run",
+    "Totals",
+    "sample_fields",
+]

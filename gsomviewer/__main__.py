@@ -1,0 +1,3 @@
+from gsomviewer.cli import main
+
+raise SystemExit(main())

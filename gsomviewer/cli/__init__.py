@@ -1,0 +1,70 @@
+"""The command line. Each command is a file with `add_arguments(parser)` and `main(arguments)`."""
+
+import argparse
+import io
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+from gsomviewer import __version__
+from solver.errors import InputError
+
+# A command's file is imported only when it is asked for, so each starts as fast as it can.
+COMMANDS = {
+    "examples": ("examples", "list the bundled examples"),
+    "run": ("run", "simulate a scenario and print its totals"),
+    "optimize": ("optimize", "search for the best priorities and signal timings"),
+    "reproduce": ("reproduce", "print the paper's tables beside ours"),
+    "render": ("render", "draw a scenario as a picture or a film"),
+    "import": ("import_network", "turn an OpenStreetMap, SUMO or GMNS network into a scenario"),
+}
+
+BAD_INPUT = 2
+INTERRUPTED = 130
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    words = list(sys.argv[1:] if argv is None else argv)
+    if words and words[0] in COMMANDS:
+        name = words.pop(0)
+        module, summary = COMMANDS[name]
+        parser = argparse.ArgumentParser(f"gsomviewer {name}", description=summary)
+    else:
+        module, parser = "app", _app_parser()
+    command = import_module(f"{__name__}.{module}")
+    command.add_arguments(parser)
+    _tolerate_narrow_encodings()
+    try:
+        status = command.main(parser.parse_args(words))
+        if sys.stdout:
+            sys.stdout.flush()
+    except InputError as error:
+        print(f"gsomviewer: {error}", file=sys.stderr)
+        return BAD_INPUT
+    except KeyboardInterrupt:
+        return INTERRUPTED
+    except BrokenPipeError:  # the reader, such as `head`, has all it wants
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    return status or 0
+
+
+def _app_parser() -> argparse.ArgumentParser:
+    listed = "\n".join(f"  {name:<11}{summary}" for name, (_, summary) in COMMANDS.items())
+    parser = argparse.ArgumentParser(
+        "gsomviewer",
+        usage="gsomviewer [SCENARIO]\n       gsomviewer COMMAND ...",
+        description="Watch, tune and optimise traffic and its emissions on road networks.",
+        epilog=f"commands, none of which needs a display (each takes --help):\n{listed}",
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    parser.add_argument("--version", action="version", version=f"gsomviewer {__version__}")
+    return parser
+
+
+def _tolerate_narrow_encodings() -> None:
+    """A Windows pipe cannot carry β or a name in another script, and must not crash on one."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")

@@ -1,0 +1,64 @@
+"""`gsomviewer run`."""
+
+import argparse
+import json
+from collections.abc import Iterator
+from itertools import repeat
+from pathlib import Path
+
+from tqdm import tqdm
+
+from gsomviewer.cli.options import add_scenario_arguments, chosen_scenario
+from solver.arrays import Floats
+from solver.errors import InputError
+from solver.simulation import Run, Totals
+from solver.simulation.fields import QUANTITIES, sample_times_s
+from solver.simulation.measures import MEASURES
+from solver.tables import write_csv
+
+# Shown on a terminal only, and only once the work has proved slow.
+_PROGRESS = {"disable": None, "delay": 1.0, "leave": False}
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_scenario_arguments(parser)
+    parser.add_argument("--json", action="store_true", help="print the totals as one JSON object")
+    parser.add_argument("--cells", type=Path, metavar="FILE.csv", help="write every cell over time")
+    parser.add_argument(
+        "--every", type=float, metavar="SECONDS", help="how often --cells samples (each step)"
+    )
+
+
+def main(arguments: argparse.Namespace) -> None:
+    if arguments.every is not None and arguments.cells is None:
+        raise InputError("--every says how often --cells samples. Add --cells FILE.csv.")
+    run = Run(chosen_scenario(arguments))
+    if arguments.cells:
+        rows = _cell_rows(run, sample_times_s(run, arguments.every))
+        write_csv(arguments.cells, ("time_s", "road", "x_m", *QUANTITIES), rows)
+    with tqdm(total=run.clock.steps, unit="step", **_PROGRESS) as progress:
+        for step in run.strides_to(run.clock.steps):
+            progress.update(step - progress.n)
+    totals = run.totals()
+    print(json.dumps(totals.as_dict(), indent=2) if arguments.json else _table(run, totals))
+
+
+def _cell_rows(run: Run, times_s: Floats) -> Iterator[tuple[object, ...]]:
+    road_ids = [run.scenario.roads[index].id for index in run.mesh.road_of]
+    x_m = run.mesh.x_m.tolist()
+    for time_s in tqdm(times_s.tolist(), unit="sample", **_PROGRESS):
+        frame = run.frame_at(time_s)
+        columns = (getattr(frame, quantity).tolist() for quantity in QUANTITIES)
+        yield from zip(repeat(time_s), road_ids, x_m, *columns)
+
+
+def _table(run: Run, totals: Totals) -> str:
+    clock = run.clock
+    lines = [
+        f"{run.scenario.name or 'Scenario'}: {clock.duration_s:g} s in {totals.steps:,} steps "
+        f"of {clock.step_s:.4g} s, on {totals.cells:,} cells"
+    ]
+    for key, measure in MEASURES.items():
+        value = measure.text(getattr(totals, key))
+        lines.append(f"  {measure.label:<16}{value:>14} {measure.unit}".rstrip())
+    return "\n".join(lines)

@@ -1,0 +1,25 @@
+"""Numbers as people type them."""
+
+import math
+import re
+
+from solver.errors import InputError
+
+_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
+
+
+def parse_number(text: str) -> float:
+    """A finite number, with a decimal point or a decimal comma."""
+    typed = text.strip().replace("−", "-")
+    if _GROUPED.fullmatch(typed):
+        raise InputError(
+            f'"{typed}" could mean {typed.replace(",", "")} or {typed.replace(",", ".")}. '
+            "Write one of those."
+        )
+    try:
+        value = float(typed.replace(",", "."))
+    except ValueError:
+        raise InputError(f'"{typed[:60]}" is not a number.') from None
+    if not math.isfinite(value):
+        raise InputError(f'"{typed[:60]}" is not a finite number.')
+    return value

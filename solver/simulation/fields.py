@@ -1,0 +1,55 @@
+"""A whole run's cells, sampled over time."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from solver import limits
+from solver.arrays import Floats
+from solver.errors import InputError
+from solver.scenario.scenario import ROUNDING
+from solver.simulation.run import Run
+
+QUANTITIES = ("density", "speed_kmh", "flow", "drivers", "nox_g_per_h")
+
+
+@dataclass(frozen=True, eq=False)
+class Fields:
+    """Each quantity has a row for every `time_s` and a column for every cell."""
+
+    time_s: Floats
+    road: np.ndarray  # each cell's road id
+    x_m: Floats  # each cell's centre, from the start of its road
+    density: Floats  # veh/km per lane
+    speed_kmh: Floats
+    flow: Floats  # veh/h over all lanes
+    drivers: Floats
+    nox_g_per_h: Floats
+
+
+def sample_times_s(run: Run, every_s: float | None) -> Floats:
+    """From 0 at this interval, or at every step, and then the final time."""
+    duration_s = run.clock.duration_s
+    if every_s is None:
+        every_s = run.clock.step_s
+    if not (math.isfinite(every_s) and every_s > 0):
+        raise InputError(f"The sampling interval must be above 0 s, not {every_s:g}.")
+    intervals = duration_s / every_s
+    if (intervals + 1) * max(len(run.mesh), 1) > limits.MAX_SAMPLES:
+        raise InputError(
+            f"Sampling {len(run.mesh):,} cells every {every_s:g} s is past the limit of "
+            f"{limits.MAX_SAMPLES:,} samples. Sample less often."
+        )
+    count = max(math.ceil(intervals - ROUNDING), 1)
+    return np.append(np.arange(count) * float(every_s), duration_s)
+
+
+def sample_fields(run: Run, every_s: float | None) -> Fields:
+    times_s = sample_times_s(run, every_s)
+    values = np.empty((len(QUANTITIES), len(times_s), len(run.mesh)))
+    for row, time_s in enumerate(times_s.tolist()):
+        frame = run.frame_at(time_s)
+        values[:, row] = [getattr(frame, quantity) for quantity in QUANTITIES]
+    road_ids = np.array(list(run.mesh.road_index), dtype=object)
+    return Fields(times_s, road_ids[run.mesh.road_of], run.mesh.x_m, *values)

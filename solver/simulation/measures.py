@@ -1,0 +1,32 @@
+"""How each total is named and written, wherever it is shown."""
+
+from typing import NamedTuple
+
+
+class Measure(NamedTuple):
+    label: str
+    unit: str
+    decimals: int
+    meaning: str
+
+    def text(self, value: float) -> str:
+        """The value without its unit, never as a negative zero."""
+        return f"{value:z,.{self.decimals}f}"
+
+
+# By the field of `Totals`.
+MEASURES = {
+    "initial": Measure("At the start", "veh", 1, "Vehicles on the roads when the run begins"),
+    "entered": Measure("Entered", "veh", 1, "Vehicles that the sources let in"),
+    "exited": Measure("Exited", "veh", 1, "Vehicles that reached an exit"),
+    "on_network": Measure("Left on network", "veh", 1, "Vehicles still on the roads at the end"),
+    "waiting": Measure("Waiting outside", "veh", 1, "Vehicles still queued at flow sources"),
+    "nox_g": Measure("NOx", "g", 1, "Nitrogen oxides emitted"),
+    "co2_g": Measure("CO₂", "g", 0, "Carbon dioxide emitted"),
+    "vehicle_km": Measure("Distance", "veh·km", 1, "Distance driven by all vehicles"),
+    "vehicle_hours": Measure("Travel time", "veh·h", 2, "Time spent, waiting outside included"),
+    "delay_hours": Measure("Delay", "veh·h", 2, "Time spent beyond driving at the speed limit"),
+    "F_E": Measure("F_E", "", 3, "The objective's emission term"),
+    "F_T": Measure("F_T", "", 3, "The objective's travel-time term"),
+    "F": Measure("F", "", 3, "The objective: the weighted sum of F_E and F_T"),
+}
