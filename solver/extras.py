@@ -1,0 +1,17 @@
+"""The heavy libraries that belong to optional extras, loaded only when they are used."""
+
+from importlib import import_module
+from types import ModuleType
+
+from solver.errors import InputError
+
+
+def require(module: str, extra: str, purpose: str) -> ModuleType:
+    """Import a module, or say which extra `purpose` (such as "Writing MP4") needs."""
+    try:
+        return import_module(module)
+    except ImportError as error:
+        raise InputError(
+            f'{purpose} needs the "{extra}" extra ({error}). '
+            f'In the gsomviewer folder, run: pip install ".[{extra}]"'
+        ) from error
