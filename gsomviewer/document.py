@@ -1,0 +1,158 @@
+"""The scenario being worked on, with its file, its selection and its undo stack."""
+
+import math
+from collections.abc import Callable, Iterable, Mapping
+from pathlib import Path
+from typing import NamedTuple
+
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtGui import QUndoCommand, QUndoStack
+
+from gsomviewer.ui.text import as_menu_text
+from solver.scenario import Event, Scenario
+from solver.scenario.controls import find_control
+
+
+class Selection(NamedTuple):
+    """Ids, in the order in which they were picked."""
+
+    nodes: tuple[str, ...] = ()
+    roads: tuple[str, ...] = ()
+
+
+class Document(QObject):
+    opened = Signal()  # another scenario took this one's place; `changed` follows
+    changed = Signal()  # `scenario` or `shown` is new
+    selection_changed = Signal()
+    file_changed = Signal()  # `path` or `is_modified`
+    from_now_changed = Signal()
+
+    def __init__(self, scenario: Scenario, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        self.scenario = scenario
+        self.path: Path | None = None
+        self.selection = Selection()
+        self.from_now = False
+        self.clock: Callable[[], float] = lambda: 0.0  # says when "now" is
+        self.undo_stack = QUndoStack(self)
+        self.undo_stack.cleanChanged.connect(self.file_changed)
+        self._preview: Scenario | None = None
+        self._event_gesture: tuple[object, float] = (None, 0.0)
+
+    @property
+    def shown(self) -> Scenario:
+        """What plays in the window: the preview if there is one, or else the scenario."""
+        return self._preview or self.scenario
+
+    @property
+    def is_modified(self) -> bool:
+        return not self.undo_stack.isClean()
+
+    @property
+    def title(self) -> str:
+        return self.scenario.name or (self.path.stem if self.path else "Untitled")
+
+    def open(self, scenario: Scenario, path: Path | None = None, *, unsaved: bool = False) -> None:
+        self.scenario, self.path, self._preview = scenario, path, None
+        self.selection = Selection()
+        self.undo_stack.clear()
+        if unsaved:
+            self.undo_stack.resetClean()
+        for signal in (self.opened, self.changed, self.selection_changed, self.file_changed):
+            signal.emit()
+
+    def mark_saved(self, path: Path) -> None:
+        self.path = path
+        self.undo_stack.setClean()
+        self.file_changed.emit()
+
+    def apply(self, scenario: Scenario, label: str, gesture: object = None) -> None:
+        """Make an edit that can be undone. Edits in a row with one `gesture` are one step."""
+        if scenario == self.scenario:
+            self.preview(None)
+        else:
+            self.undo_stack.push(_Edit(self._replace, self.scenario, scenario, label, gesture))
+
+    def set_controls(self, values: Mapping[str, float], gesture: object = None) -> None:
+        """Change controls from the start, or from now by an event. May raise InputError."""
+        scenario, label = self.shown, f"Change {', '.join(values)}"
+        time_s = self._event_time_s(gesture) if self.from_now else 0.0
+        if time_s == 0 or any(find_control(scenario.network, name).is_initial for name in values):
+            self.apply(scenario.with_controls(values), label, gesture)
+        else:
+            self.apply(_with_event(scenario, time_s, values), f"{label} from now", gesture)
+
+    def set_from_now(self, from_now: bool) -> None:
+        self.from_now = from_now
+        self.from_now_changed.emit()
+
+    def preview(self, scenario: Scenario | None) -> None:
+        """Play a variant with the same roads and nodes, until None is given or an edit is made."""
+        if scenario is not self._preview:
+            self._preview = scenario
+            self.changed.emit()
+
+    def select(self, nodes: Iterable[str] = (), roads: Iterable[str] = ()) -> None:
+        selection = self._existing(nodes, roads)
+        if selection != self.selection:
+            self.selection = selection
+            self.selection_changed.emit()
+
+    def _existing(self, nodes: Iterable[str], roads: Iterable[str]) -> Selection:
+        network = self.scenario.network
+        return Selection(
+            tuple(id for id in dict.fromkeys(nodes) if id in network.nodes),
+            tuple(id for id in dict.fromkeys(roads) if id in network.roads),
+        )
+
+    def _replace(self, scenario: Scenario) -> None:
+        self.scenario, self._preview = scenario, None
+        # Trimmed first, so that no view is ever told of an id that has gone.
+        old, self.selection = self.selection, self._existing(*self.selection)
+        self.changed.emit()
+        if self.selection != old:
+            self.selection_changed.emit()
+
+    def _event_time_s(self, gesture: object) -> float:
+        """A drag makes one event, at the time when it began."""
+        if gesture is None or gesture is not self._event_gesture[0]:
+            self._event_gesture = gesture, math.floor(self.clock() * 10) / 10
+        return self._event_gesture[1]
+
+
+def _with_event(scenario: Scenario, time_s: float, values: Mapping[str, float]) -> Scenario:
+    earlier = [event for event in scenario.events if event.time_s == time_s]
+    # Order matters between controls such as phase1 and cycle, so the newest goes last.
+    kept = {n: v for event in earlier for n, v in event.set.items() if n not in values}
+    events = [event for event in scenario.events if event.time_s != time_s]
+    events.append(Event.checked({"time_s": time_s, "set": {**kept, **values}}))
+    return scenario.replace(events=sorted(events, key=lambda event: event.time_s))
+
+
+class _Edit(QUndoCommand):
+    def __init__(
+        self,
+        replace: Callable[[Scenario], None],
+        before: Scenario,
+        after: Scenario,
+        label: str,
+        gesture: object,
+    ) -> None:
+        super().__init__(as_menu_text(label)[:80])
+        self._replace, self._before, self._after, self._gesture = replace, before, after, gesture
+
+    def redo(self) -> None:
+        self._replace(self._after)
+
+    def undo(self) -> None:
+        self._replace(self._before)
+
+    def id(self) -> int:
+        return -1 if self._gesture is None else 1
+
+    def mergeWith(self, other: QUndoCommand) -> bool:
+        if not isinstance(other, _Edit) or other._gesture != self._gesture:
+            return False
+        self._after = other._after
+        self.setObsolete(self._after == self._before)
+        return True

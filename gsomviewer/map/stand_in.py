@@ -1,0 +1,35 @@
+"""What to show on roads whose own frame is still being worked out."""
+
+import numpy as np
+
+from solver.simulation import Frame, Mesh
+
+
+def stand_in(frame: Frame | None, mesh: Mesh) -> Frame:
+    """An older frame stretched over these roads, so that an edit does not blank the map."""
+    if frame is None or not len(frame.mesh):
+        cells, roads = np.zeros(len(mesh)), np.zeros(len(mesh.counts))
+        return Frame(0.0, mesh, cells, cells, cells, cells, roads, roads, roads[:0])
+    old = frame.mesh
+    old_roads = np.array([old.road_index.get(id, -1) for id in mesh.road_index], np.int64)
+    old_road_of = old_roads[mesh.road_of]
+    fractions = mesh.x_m / (mesh.cell_m * mesh.counts)[mesh.road_of]
+    old_cells = old.starts[old_road_of] + (fractions * old.counts[old_road_of]).astype(np.int64)
+    is_kept = old_road_of >= 0
+    return Frame(
+        frame.time_s,
+        mesh,
+        frame.density[old_cells] * is_kept,
+        frame.speed_kmh[old_cells],
+        frame.drivers[old_cells],
+        frame.nox_g_per_h[old_cells] / old.lane_km[old_cells] * mesh.lane_km * is_kept,
+        frame.vehicles_in[old_roads],
+        frame.vehicles_out[old_roads],
+        frame.waiting[:0],
+    )
+
+
+def has_cells_of(frame: Frame, mesh: Mesh) -> bool:
+    return np.array_equal(frame.mesh.counts, mesh.counts) and (
+        frame.mesh.road_index == mesh.road_index
+    )

@@ -1,0 +1,27 @@
+"""What the mouse and keys do on the map. The editor swaps in tools of its own."""
+
+from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter
+
+
+class Tool:
+    """Each handler says whether it used the event. What it leaves pans, selects or zooms."""
+
+    shows_readout = True
+
+    def press(self, event: QMouseEvent) -> bool:
+        return False
+
+    def move(self, event: QMouseEvent) -> bool:
+        return False
+
+    def release(self, event: QMouseEvent) -> bool:
+        return False
+
+    def double_click(self, event: QMouseEvent) -> bool:
+        return False
+
+    def key(self, event: QKeyEvent) -> bool:
+        return False
+
+    def paint(self, painter: QPainter) -> None:
+        """Draw over the map, in pixels."""

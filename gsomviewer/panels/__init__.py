@@ -1,0 +1,1 @@
+"""The totals, the controls and the playback bar."""

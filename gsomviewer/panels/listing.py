@@ -1,0 +1,74 @@
+"""Which nodes and roads the control panel lists, and with which of their controls."""
+
+from collections.abc import Iterator
+from itertools import islice
+from typing import NamedTuple
+
+from gsomviewer.document import Selection
+from solver.scenario import Node, Scenario
+from solver.scenario.catalogue import Control, Part, controls_of
+from solver.scenario.network import Network
+
+MOST_CARDS = 14
+
+
+class Listing(NamedTuple):
+    parts: list[Part]
+    is_cut_short: bool
+
+
+def is_big(scenario: Scenario) -> bool:
+    """Whether there is too much to list, so that the panel needs a selection or a search."""
+    return len(list(islice(_tunable_nodes(scenario.network), MOST_CARDS + 1))) > MOST_CARDS
+
+
+def listing(scenario: Scenario, selection: Selection, search: str) -> Listing:
+    network = scenario.network
+    roads: list[Part] = [network.roads[id] for id in selection.roads]
+    nodes: list[Part] = [network.nodes[id] for id in selection.nodes]
+    if not is_big(scenario):
+        listed: list[Part] = list(_tunable_nodes(network))
+        return Listing([*roads[:MOST_CARDS], *listed], len(roads) > MOST_CARDS)
+    words = search.casefold().split()
+    found = list(islice(_matches(network, words), MOST_CARDS + 1)) if words else nodes + roads
+    return Listing(found[:MOST_CARDS], len(found) > MOST_CARDS)
+
+
+def shown_controls(network: Network, part: Part, is_selected: bool) -> list[Control]:
+    """A wide junction's many shares wait until it is selected."""
+    hidden = ["strict"]
+    if not is_selected:
+        hidden += ["turn.", "priority."]
+    signal = part.signal if isinstance(part, Node) else None
+    if signal and all(len(phase.green) < 2 for phase in signal.phases):
+        hidden += ["beta", "priority."]  # no two roads ever compete
+    return [c for c in controls_of(network, part) if not c.key.startswith(tuple(hidden))]
+
+
+def _tunable_nodes(network: Network) -> Iterator[Node]:
+    """Merges and signals, then diverges, then the edges."""
+    nodes = network.nodes.values()
+
+    def rank(node: Node) -> int:
+        if node.signal or (network.is_junction(node) and len(network.incoming[node.id]) > 1):
+            return 0
+        if network.is_junction(node):
+            return 1 if len(network.outgoing[node.id]) > 1 else 3
+        return 2 if node.source or not isinstance(node.exit, str | None) else 3
+
+    return (node for wanted in range(3) for node in nodes if rank(node) == wanted)
+
+
+def _matches(network: Network, words: list[str]) -> Iterator[Part]:
+    """Nodes by id, kind or the names of their roads, and then roads. An exact id comes first."""
+    exact = " ".join(words)
+    yield from (node for id, node in network.nodes.items() if id.casefold() == exact)
+    for node in _tunable_nodes(network):
+        roads = network.incoming[node.id] + network.outgoing[node.id]
+        kind = "signal" if node.signal else "source" if node.source else ""
+        text = " ".join([node.id, kind, *(road.name for road in roads)]).casefold()
+        if node.id.casefold() != exact and all(word in text for word in words):
+            yield node
+    for road in network.roads.values():
+        if all(word in f"road {road.id} {road.name}".casefold() for word in words):
+            yield road

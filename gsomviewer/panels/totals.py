@@ -1,0 +1,129 @@
+"""The outcome of the whole run, and how it differs from the baseline's."""
+
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QVBoxLayout, QWidget
+
+from gsomviewer.playback.player import Player
+from gsomviewer.ui.text import ElidedLabel, plain_label, set_role
+from gsomviewer.ui.view import Table, View
+from solver.simulation import Totals
+from solver.simulation.measures import MEASURES
+
+_HEADLINES = ("nox_g", "delay_hours", "F")
+_DETAILS = ("entered", "on_network", "co2_g")
+_LOWER_IS_BETTER = {*_HEADLINES, "on_network", "co2_g"}
+# Totals that arrive sooner than this would only make the word flicker.
+_UPDATING_AFTER_MS = 120
+
+
+class TotalsPanel(View):
+    def __init__(self, player: Player) -> None:
+        super().__init__()
+        self._player = player
+        self.status = plain_label(role="warning")
+        self.terms = ElidedLabel(role="caption")
+        self.terms.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+        self.waiting = ElidedLabel(role="warning")
+        self.tiles = {key: _Tile(key, key in _HEADLINES) for key in (*_HEADLINES, *_DETAILS)}
+        self._timer = QTimer(self, singleShot=True, interval=_UPDATING_AFTER_MS)
+        self._timer.timeout.connect(self._show_status)
+        self._lay_out()
+        self.follow(self._show_totals, player.outcome_changed, player.baseline_changed)
+        self.follow(self._await_status, player.state_changed)
+
+    def table(self) -> Table | None:
+        if self._player.outcome is None:
+            return None
+        totals = self._player.outcome.totals
+        rows = [(key, getattr(totals, key), measure.unit) for key, measure in MEASURES.items()]
+        return Table(("total", "value", "unit"), rows)
+
+    def _lay_out(self) -> None:
+        heading = QHBoxLayout()
+        heading.addWidget(plain_label("Whole run", "heading"))
+        heading.addWidget(self.status)
+        heading.addWidget(self.terms, 1)
+        grid = QGridLayout()
+        grid.setSpacing(4)
+        for index, tile in enumerate(self.tiles.values()):
+            grid.addWidget(tile, *divmod(index, len(_HEADLINES)))
+            grid.setColumnStretch(index % len(_HEADLINES), 1)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(12, 7, 12, 4)
+        layout.setSpacing(2)
+        layout.addLayout(heading)
+        layout.addLayout(grid)
+        layout.addWidget(self.waiting)
+
+    def _show_totals(self) -> None:
+        outcome, baseline = self._player.outcome, self._player.baseline
+        totals = outcome and outcome.totals
+        for tile in self.tiles.values():
+            tile.show_totals(totals, baseline and baseline.totals)
+        self.terms.setText(f"F_E {totals.F_E:.3f}   F_T {totals.F_T:.3f}" if totals else "")
+        waiting = totals.waiting if totals else 0.0
+        self.waiting.setText(f"{waiting:,.0f} vehicles still wait outside at the end")
+        self.waiting.setVisible(waiting >= 0.5)
+
+    def _await_status(self) -> None:
+        if not self._player.is_updating or self.status.text():
+            self._show_status()
+        elif not self._timer.isActive():
+            self._timer.start()
+
+    def _show_status(self) -> None:
+        self._timer.stop()
+        word = "preparing…" if self._player.is_preparing else "updating…"
+        self.status.setText(word if self._player.is_updating else "")
+        for tile in self.tiles.values():
+            tile.value.setEnabled(not self._player.is_updating)
+
+
+class _Tile(QWidget):
+    def __init__(self, key: str, is_headline: bool) -> None:
+        super().__init__()
+        self._key, measure = key, MEASURES[key]
+        self.setToolTip(measure.meaning)
+        name = {"on_network": "Still on roads", "F": "Objective F"}.get(key, measure.label)
+        self._name = name
+        self.name = ElidedLabel(name, "caption")
+        self.value = ElidedLabel(role="figure" if is_headline else "strong")
+        self.change = ElidedLabel()
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(0)
+        for label in (self.name, self.value, self.change):
+            layout.addWidget(label)
+
+    def show_totals(self, totals: Totals | None, baseline: Totals | None) -> None:
+        self.change.setVisible(baseline is not None)
+        if totals is None:
+            self.value.setText("–")
+            self.change.setText("")
+            return
+        value = getattr(totals, self._key)
+        text, unit = _compact(self._key, value)
+        self.value.setText(text)
+        self.name.setText(f"{self._name}, {unit}" if unit else self._name)
+        if baseline:
+            self._show_change(value, getattr(baseline, self._key))
+
+    def _show_change(self, value: float, base: float) -> None:
+        measure = MEASURES[self._key]
+        if measure.text(value) == measure.text(base):
+            text = "same"
+        elif abs(value - base) < 10 * base:
+            text = f"{(value / base - 1) * 100:+.1f} %"
+        else:
+            text = f"{value - base:+,.{measure.decimals}f} {measure.unit}"
+        self.change.setText(text.replace("-", "−"))
+        is_better = (value < base) == (self._key in _LOWER_IS_BETTER)
+        set_role(self.change, "muted" if text == "same" else "good" if is_better else "bad")
+
+
+def _compact(key: str, value: float) -> tuple[str, str]:
+    """The value and its unit, short enough for a tile however big the network."""
+    measure = MEASURES[key]
+    if measure.unit == "g" and value >= 100_000:
+        return f"{value / 1000:,.{1 if value < 1e7 else 0}f}", "kg"
+    return measure.text(value) if value < 10_000 else f"{value:,.0f}", measure.unit

@@ -1,0 +1,67 @@
+"""What the control panel's gestures do to the document."""
+
+from collections.abc import Mapping
+
+from gsomviewer.document import Document
+from solver.errors import InputError
+from solver.scenario import Node, Phase, Scenario, Signal
+from solver.scenario.controls import find_control
+from solver.scenario.quantities import peak
+
+_CYCLE_S = 60.0
+
+
+class Tuning:
+    """Remembers the signals and schedules that a change wipes out, to give them back."""
+
+    def __init__(self, document: Document) -> None:
+        self._document = document
+        self._with_signal: dict[str, Node] = {}
+        self._with_schedule: dict[str, Node] = {}
+        document.opened.connect(self._with_signal.clear)
+        document.opened.connect(self._with_schedule.clear)
+
+    def set_controls(self, values: Mapping[str, float], gesture: object) -> None:
+        document = self._document
+        control = find_control(document.shown.network, next(iter(values)))
+        node = control.part
+        if control.key == "inflow" and isinstance(node, Node) and not document.from_now:
+            assert node.source
+            # An inflow dragged down to 0 flattens its schedule, which must come back with it.
+            earlier = self._with_schedule.get(node.id, node).source
+            if peak(node.source.inflow) > 0:
+                self._with_schedule[node.id] = node
+            elif earlier and earlier.kind == node.source.kind:
+                source = node.source.replace(**{earlier.kind: earlier.inflow})
+                restored = _with_node(document.shown, node.replace(source=source))
+                document.apply(restored.with_controls(values), f"Change {control.name}", gesture)
+                return
+        document.set_controls(values, gesture)
+
+    def set_kind(self, node_id: str, kind: str) -> None:
+        scenario = self._document.shown
+        node = scenario.network.nodes[node_id]
+        if (kind == "signal") == bool(node.signal):
+            if not node.signal:
+                self._document.set_controls({f"{node_id}.strict": float(kind == "strict")})
+            return
+        if self._document.from_now:
+            raise InputError("A signal is there for the whole run. Switch to “from the start”.")
+        if node.signal:
+            self._with_signal[node_id] = node
+            changed = node.replace(signal=None, rule=kind)
+        else:
+            changed = node.replace(signal=self._signal_for(scenario, node), rule="adaptive")
+        self._document.apply(_with_node(scenario, changed), f"Make {node_id} {kind}")
+
+    def _signal_for(self, scenario: Scenario, node: Node) -> Signal:
+        road_ids = [road.id for road in scenario.network.incoming[node.id]]
+        earlier = self._with_signal.get(node.id, node).signal
+        if earlier and {id for phase in earlier.phases for id in phase.green} == set(road_ids):
+            return earlier
+        green_s = round(_CYCLE_S / len(road_ids))
+        return Signal(phases=tuple(Phase(green=(id,), duration_s=green_s) for id in road_ids))
+
+
+def _with_node(scenario: Scenario, node: Node) -> Scenario:
+    return scenario.replace(nodes=[node if old.id == node.id else old for old in scenario.nodes])

@@ -1,0 +1,74 @@
+"""One scenario's run, reachable at any time by way of checkpoints. It has no Qt in it."""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+from solver.scenario import Scenario
+from solver.simulation import Checkpoint, Curve, Frame, Mesh, Run, Totals
+
+CHECKPOINT_BUDGET_BYTES = 256_000_000
+
+
+class Outcome(NamedTuple):
+    scenario: Scenario
+    totals: Totals
+    curve: Curve
+
+
+class Replay:
+    """One thread may ask for frames while another works out the outcome. Both leave checkpoints.
+
+    Each gives up, returning None, once `stop` says so.
+    """
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        mesh: Mesh | None = None,
+        budget_bytes: int = CHECKPOINT_BUDGET_BYTES,
+    ) -> None:
+        self.scenario = scenario
+        self._mesh = mesh
+        self._budget_bytes = budget_bytes
+        self._checkpoints: dict[int, Checkpoint] = {}  # at most one in each stretch of steps
+        self._stretch_steps = 0
+        self._watched: Run | None = None
+
+    @property
+    def checkpoint_bytes(self) -> int:
+        return sum(checkpoint.size_bytes for checkpoint in self._checkpoints.copy().values())
+
+    def frame_at(self, time_s: float, stop: Callable[[], bool] = bool) -> Frame | None:
+        run = self._watched = self._watched or self._new_run()
+        step = run.step_at(time_s)
+        earlier = (each for each in self._checkpoints.copy().values() if each.step <= step)
+        nearest = max(earlier, key=lambda checkpoint: checkpoint.step)
+        if not run.can_reach(time_s) or nearest.step > run.step + 1:
+            run.restore(nearest)
+        return run.frame_at(time_s) if self._advance(run, step, stop) else None
+
+    def outcome(self, stop: Callable[[], bool] = bool) -> Outcome | None:
+        run = self._new_run()
+        if not self._advance(run, run.clock.steps, stop):
+            return None
+        return Outcome(self.scenario, run.totals(), run.curve())
+
+    def _new_run(self) -> Run:
+        run = Run(self.scenario, self._mesh)
+        self._mesh = run.mesh
+        if not self._checkpoints:
+            start = run.checkpoint()
+            room = max(self._budget_bytes // max(start.size_bytes, 1) - 1, 1)
+            self._stretch_steps = math.ceil((run.clock.steps + 1) / room)
+            self._checkpoints[0] = start
+        return run
+
+    def _advance(self, run: Run, step: int, stop: Callable[[], bool]) -> bool:
+        for reached in run.strides_to(step):
+            if reached < step:  # a short hop is quicker to take again than to keep
+                if reached // self._stretch_steps not in self._checkpoints:
+                    self._checkpoints[reached // self._stretch_steps] = run.checkpoint()
+                if stop():
+                    return False
+        return True

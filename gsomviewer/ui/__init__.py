@@ -1,0 +1,1 @@
+"""The theme, and the widgets and helpers that every view shares."""

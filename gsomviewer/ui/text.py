@@ -1,0 +1,65 @@
+"""Showing text as it was typed, where Qt would otherwise read it as markup."""
+
+from html import escape
+
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtGui import QPainter, QPaintEvent
+from PySide6.QtWidgets import QLabel, QWidget
+
+
+def plain_label(text: str = "", role: str = "", *, wrap: bool = False) -> QLabel:
+    """`role` picks a look from the style sheet: muted, caption, heading, strong, bad and so on."""
+    label = QLabel(text)
+    label.setTextFormat(Qt.TextFormat.PlainText)
+    label.setProperty("role", role)
+    label.setWordWrap(wrap)
+    return label
+
+
+class ElidedLabel(QLabel):
+    """One line of plain text that is cut short where it would widen its panel."""
+
+    def __init__(self, text: str = "", role: str = "") -> None:
+        super().__init__(text)
+        self.setTextFormat(Qt.TextFormat.PlainText)
+        self.setProperty("role", role)
+
+    def minimumSizeHint(self) -> QSize:
+        return QSize(0, self.fontMetrics().height())
+
+    def sizeHint(self) -> QSize:
+        metrics = self.fontMetrics()
+        return QSize(metrics.horizontalAdvance(self.text()) + 2, metrics.height())
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        shown = self.fontMetrics().elidedText(
+            self.text(), Qt.TextElideMode.ElideRight, self.width()
+        )
+        with QPainter(self) as painter:
+            painter.drawText(self.rect(), self.alignment() | Qt.TextFlag.TextSingleLine, shown)
+
+
+def set_role(widget: QWidget, role: str) -> None:
+    """Change the look of a widget that is already showing."""
+    if widget.property("role") != role:
+        widget.setProperty("role", role)
+        widget.style().unpolish(widget)
+        widget.style().polish(widget)
+
+
+def as_rich_text(text: str) -> str:
+    """For tooltips and pyqtgraph's labels, which always read markup."""
+    return f"<span style='white-space:pre'>{escape(text)}</span>"
+
+
+def as_menu_text(text: str) -> str:
+    """For menus, tabs and buttons, where & marks a key and a tab begins the shortcut."""
+    return " ".join(text.split()).replace("&", "&&")
+
+
+def clock_text(time_s: float, duration_s: float) -> str:
+    """12:30, with hours only in a run that is long enough to need them."""
+    minutes, seconds = divmod(int(time_s + 1e-6), 60)
+    if duration_s < 100 * 60:
+        return f"{minutes}:{seconds:02}"
+    return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"

@@ -1,0 +1,54 @@
+"""The base of every panel and plot: it costs nothing while hidden, and can be exported."""
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import NamedTuple
+
+from PySide6.QtCore import QObject, QPoint, Signal, SignalInstance
+from PySide6.QtGui import QPainter, QShowEvent
+from PySide6.QtWidgets import QWidget
+
+
+class Table(NamedTuple):
+    header: Sequence[str]
+    rows: Iterable[Sequence[object]]
+
+
+class View(QWidget):
+    # Work is done in slots, not in showEvent: PySide can crash on an error raised in an override.
+    appeared = Signal()
+
+    def follow(self, refresh: Callable[[], None], *signals: SignalInstance) -> None:
+        """Call `refresh` on first showing and on these signals. Hidden, it waits until shown."""
+        follower = _Follower(self, refresh)
+        self.appeared.connect(follower.catch_up)
+        for signal in signals:
+            signal.connect(follower.notice)
+
+    def table(self) -> Table | None:
+        """The numbers behind the picture, if there are any."""
+        return None
+
+    def paint_into(self, painter: QPainter, *, vector: bool) -> None:
+        """Draw the view at its present size. `vector` asks for shapes instead of pixels."""
+        self.render(painter, QPoint())
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self.appeared.emit()
+
+
+class _Follower(QObject):
+    """A child of its view, so that Qt disconnects it when the view goes."""
+
+    def __init__(self, view: View, refresh: Callable[[], None]) -> None:
+        super().__init__(view)
+        self._view, self._refresh = view, refresh
+        self._is_behind = True
+
+    def notice(self) -> None:
+        self._is_behind = not self._view.isVisible()
+        if not self._is_behind:
+            self._refresh()
+
+    def catch_up(self) -> None:
+        if self._is_behind:
+            self.notice()
