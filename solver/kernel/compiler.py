@@ -22,6 +22,9 @@ _INLINED = {**_OPTIONS, "forceinline": True}
 class FamilyType(types.NamedTuple):
     """A flux family as Numba sees it. Each family compiles to a kernel of its own."""
 
+    def __bool__(self) -> bool:
+        return True  # Numba takes a family with no parameters for no `self` at all
+
 
 def _teach_families() -> None:
     """Let the kernel call a family's methods, which Numba does not do for plain named tuples."""
