@@ -1,0 +1,1 @@
+"""What the standard diagrams show, worked out from runs and frames."""

@@ -1,0 +1,109 @@
+"""The traffic along a route over time, in a grid whose size does not grow with the run."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.analysis.red_phases import red_spans
+from solver.analysis.routes import Route
+from solver.arrays import Floats, Integers
+from solver.scenario import Scenario
+from solver.simulation import Frame, Mesh, Run
+
+MOST_TIMES = 1500
+# Every road gets a column, so a route of more roads than this gets fewer times instead.
+MOST_COLUMNS = 400
+
+Reader = Callable[[Frame], Floats]
+_ALWAYS_READ: dict[str, Reader] = {
+    "density": lambda frame: frame.density,
+    "drivers": lambda frame: frame.drivers,
+}
+
+
+class Leg(NamedTuple):
+    """One road of the route."""
+
+    road: str
+    edges_m: Floats  # of its columns, from the start of the route
+    # The number of the vehicle at each edge, a row for each time. Vehicles are numbered in the
+    # order in which they leave this road, so each column is a cumulative count.
+    numbers: Floats
+    top_speed_m_s: float
+    reds_s: Floats  # at its end
+
+
+@dataclass(frozen=True, eq=False)
+class SpaceTime:
+    scenario: Scenario
+    time_s: Floats
+    legs: tuple[Leg, ...]
+    fields: Mapping[str, Floats]  # a row for each time; a column shows the cell in its middle
+
+    @property
+    def edges_m(self) -> Floats:
+        return np.concatenate([[0.0], *(leg.edges_m[1:] for leg in self.legs)])
+
+
+def sample_route(
+    scenario: Scenario,
+    route: Route,
+    readers: Mapping[str, Reader] | None = None,
+    span_s: tuple[float, float] = (0.0, math.inf),
+    most_times: int = MOST_TIMES,
+    stop: Callable[[], bool] = bool,
+) -> SpaceTime | None:
+    """Run the scenario and keep density, drivers and what `readers` give. None once told to stop."""
+    run, readers = Run(scenario), {**_ALWAYS_READ, **(readers or {})}
+    mesh = run.mesh
+    roads = [mesh.road_index[id] for id in route]
+    cuts = _column_cuts(mesh, roads)
+    cells = np.concatenate([np.arange(cut[0], cut[-1]) for cut in cuts])
+    widths = np.concatenate([np.diff(cut) for cut in cuts])
+    firsts = np.cumsum(widths) - widths
+    middles, lane_km = cells[firsts + widths // 2], mesh.lane_km[cells]
+    steps = _steps(run, span_s, most_times * MOST_COLUMNS // max(len(widths), MOST_COLUMNS))
+
+    fields = {key: np.empty((len(steps), len(widths))) for key in readers}
+    vehicles, gone = np.empty((len(steps), len(widths))), np.empty((len(steps), len(roads)))
+    for row, step in enumerate(steps):
+        if any(stop() for _ in run.strides_to(step)):
+            return None
+        frame = run.frame_at(run.time_of(step))
+        for key, read in readers.items():
+            fields[key][row] = read(frame)[middles]
+        vehicles[row] = np.add.reduceat(frame.density[cells] * lane_km, firsts)
+        gone[row] = frame.vehicles_out[roads]
+
+    time_s = np.array([run.time_of(step) for step in steps])
+    by_road = np.split(vehicles, np.cumsum([len(cut) - 1 for cut in cuts[:-1]], dtype=int), axis=1)
+    legs, start_m = [], 0.0
+    for id, road, cut, held, left in zip(route, roads, cuts, by_road, gone.T, strict=True):
+        edges_m = start_m + (cut - cut[0]) * mesh.cell_m[road]
+        numbers = np.column_stack([held, left])[:, ::-1].cumsum(axis=1)[:, ::-1]
+        reds_s = red_spans(scenario, id, time_s[0], time_s[-1])
+        legs.append(Leg(id, edges_m, numbers, _top_speed_kmh(scenario, id) / 3.6, reds_s))
+        start_m = edges_m[-1]
+    return SpaceTime(scenario, time_s, tuple(legs), fields)
+
+
+def _column_cuts(mesh: Mesh, roads: list[int]) -> list[Integers]:
+    """For each road, the first cell of each of its columns and then the cell after its last."""
+    width = math.ceil(mesh.counts[roads].sum() / MOST_COLUMNS)
+    starts, ends = mesh.starts[roads], (mesh.starts + mesh.counts)[roads]
+    return [np.append(np.arange(a, b, width), b) for a, b in zip(starts, ends, strict=True)]
+
+
+def _steps(run: Run, span_s: tuple[float, float], most: int) -> list[int]:
+    """At least two, evenly spaced but for the last, that cover the span."""
+    first = min(run.step_at(span_s[0]), run.clock.steps - 1)
+    last = min(run.step_at(span_s[1]) + 1, run.clock.steps)
+    return [*range(first, last, math.ceil((last - first) / max(most - 1, 1))), last]
+
+
+def _top_speed_kmh(scenario: Scenario, road_id: str) -> float:
+    versions = scenario.history.roads.get(road_id, [(0.0, scenario.network.roads[road_id])])
+    return max(scenario.network.speed_kmh(road) for _, road in versions)
