@@ -36,7 +36,7 @@ def run_app(scenario: Scenario, path: Path, complaint: str = "") -> int:
     autosave = _keep_work_safe(window)
     window.show()
     application.processEvents()  # the first picture, before the solver competes for the processor
-    window.filing.adopt(scenario, path)
+    window.filing.open(path, scenario)
     if complaint:
         show_error(window, complaint)
     QTimer.singleShot(0, window, lambda: autosave.offer_recovery(window, window.filing))

@@ -6,6 +6,7 @@
 import ctypes
 import os
 import sys
+from pathlib import Path
 
 from solver.errors import InputError
 
@@ -65,6 +66,10 @@ def missing_packages(*, under_x: bool) -> list[str]:
     return missing
 
 
+def _has_fonts() -> bool:
+    return any(Path("/usr/share/fonts").rglob("*.[ot]t[fc]"))
+
+
 def _x_answers() -> bool:
     xcb = ctypes.CDLL("libxcb.so.1")
     xcb.xcb_connect.restype = ctypes.c_void_p
@@ -73,4 +78,5 @@ def _x_answers() -> bool:
 
 
 if __name__ == "__main__" and sys.platform == "linux":
-    print(*missing_packages(under_x=sys.argv[1:] != ["offscreen"]))
+    fonts = [] if _has_fonts() else ["fonts-dejavu-core"]
+    print(*missing_packages(under_x=sys.argv[1:] != ["offscreen"]), *fonts)

@@ -16,12 +16,9 @@ from solver.scenario import Scenario
 def _install(name: str, shell: Shell) -> None:
     # Until every feature has arrived.
     try:
-        module = import_module(f"gsomviewer.{name}")
-    except ModuleNotFoundError as error:
-        if error.name != f"gsomviewer.{name}":
-            raise
-    else:
-        getattr(module, "install", lambda shell: None)(shell)
+        import_module(f"gsomviewer.{name}").install(shell)
+    except Exception as error:
+        print(f"{name} is not installed: {error!r}")
 
 
 def build_window(scenario: Scenario, settings: QSettings) -> Shell:

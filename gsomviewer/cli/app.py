@@ -2,16 +2,18 @@
 
 import argparse
 import sys
+from pathlib import Path
 
 from gsomviewer import display
 from gsomviewer.bundled import FIRST_EXAMPLE, example_paths, locate
 from solver.errors import InputError
+from solver.scenario import Scenario
 from solver.scenario.file import read_scenario
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "scenario", nargs="?", metavar="SCENARIO", help="a file, or a bundled example's name"
+        "scenario", nargs="?", metavar="SCENARIO", help="a file, a lesson, or a bundled example's name"
     )
 
 
@@ -19,7 +21,7 @@ def main(arguments: argparse.Namespace) -> int:
     first, complaint = example_paths()[FIRST_EXAMPLE], ""
     try:
         path = locate(arguments.scenario) if arguments.scenario else first
-        scenario = read_scenario(path)
+        scenario = _scenario_in(path)
     except InputError as error:
         if sys.stderr is not None:
             raise
@@ -30,3 +32,11 @@ def main(arguments: argparse.Namespace) -> int:
     from gsomviewer.app import run_app
 
     return run_app(scenario, path, complaint)
+
+
+def _scenario_in(path: Path) -> Scenario:
+    if path.suffix.lower() == ".md":
+        from gsomviewer.lessons.file import read_lesson
+
+        return read_lesson(path).scenario
+    return read_scenario(path)

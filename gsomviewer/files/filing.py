@@ -40,10 +40,10 @@ class Filing(QObject):
             self._remember(path)
         return True
 
-    def open(self, path: Path) -> None:
+    def open(self, path: Path, already_read: Scenario | None = None) -> None:
         with reporting(self._window):
             if not any(opener(path) for opener in self.openers):
-                self.adopt(read_scenario(path), path)
+                self.adopt(already_read or read_scenario(path), path)
 
     def open_later(self, name: str) -> None:
         """For a drop: a question asked during one would freeze the program that it came from."""

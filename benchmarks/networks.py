@@ -1,0 +1,49 @@
+"""The networks that the benchmarks run."""
+
+from itertools import pairwise, product
+
+from solver.scenario import Node, Road, Scenario, Simulation, Source, Stretch
+
+GRID_SIZE = 20
+BLOCK_M = 500.0
+GRID_VEHICLES = 9600
+GRID_DEMAND_S = 1200.0
+HOUR_S = 3600.0
+
+
+def grid(size: int = GRID_SIZE, cell_m: float = 100.0, duration_s: float = HOUR_S) -> Scenario:
+    """Two-way streets of 500 m. Traffic enters and leaves at both ends of every street."""
+    flow = GRID_VEHICLES / (4 * GRID_SIZE) * 3600 / GRID_DEMAND_S
+    source = Source(flow=((0.0, flow), (GRID_DEMAND_S, 0.0)))
+    nodes, roads = [], []
+    for x, y in product(range(-1, size + 1), repeat=2):
+        outside = (x in (-1, size)) + (y in (-1, size))
+        if outside < 2:
+            at = (x * BLOCK_M, y * BLOCK_M)
+            nodes.append(Node(id=f"{x},{y}", at=at, source=source if outside else None))
+    for street in streets(size):
+        roads += [Road(id=f"{a}>{b}", start=a, end=b) for a, b in pairwise(street)]
+    simulation = Simulation(duration_s=duration_s, cell_m=cell_m)
+    return Scenario(name="Grid", simulation=simulation, nodes=tuple(nodes), roads=tuple(roads))
+
+
+def streets(size: int = GRID_SIZE) -> list[list[str]]:
+    """The grid's node ids along each street, in each direction."""
+    along = range(-1, size + 1)
+    rows = [[f"{x},{y}" for x in along] for y in range(size)]
+    columns = [[f"{x},{y}" for y in along] for x in range(size)]
+    return [way for street in rows + columns for way in (street, street[::-1])]
+
+
+def chain(cells: int, steps: int, cells_per_road: int = 100) -> Scenario:
+    """Roads in a line, with congested and free traffic of mixed drivers on each."""
+    count, length_m = cells // cells_per_road, cells_per_road * 100.0
+    nodes = [Node(id=str(i), at=(i * length_m, 0.0)) for i in range(count + 1)]
+    nodes[0] = nodes[0].replace(source=Source(density=30.0))
+    initial = (
+        Stretch(density=15.0, drivers=0.9),
+        Stretch(from_m=length_m / 2, density=80.0, drivers=0.2),
+    )
+    roads = [Road(id=str(i), start=str(i), end=str(i + 1), initial=initial) for i in range(count)]
+    simulation = Simulation(duration_s=2.0 * steps, cell_m=100.0, step_s=2.0)
+    return Scenario(simulation=simulation, nodes=tuple(nodes), roads=tuple(roads))
