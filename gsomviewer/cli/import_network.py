@@ -1,0 +1,37 @@
+"""`gsomviewer import`."""
+
+import argparse
+from pathlib import Path
+
+from tqdm import tqdm
+
+from solver.errors import InputError
+from solver.importers import import_network
+from solver.scenario.file import write_scenario
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "source",
+        type=Path,
+        metavar="SOURCE",
+        help=".osm, .osm.pbf or .net.xml, perhaps compressed, or a GMNS folder",
+    )
+    parser.add_argument(
+        "-o", "--out", type=Path, required=True, metavar="FILE.toml", help="the scenario to write"
+    )
+
+
+def main(arguments: argparse.Namespace) -> None:
+    if arguments.out.suffix.lower() in (".osm", ".pbf", ".xml", ".gz", ".bz2", ".xz", ".csv"):
+        raise InputError(f"-o {arguments.out} names a network, not a scenario. Give FILE.toml.")
+    shape = "{desc} {bar} {elapsed}"
+    with tqdm(total=1.0, bar_format=shape, disable=None, delay=1.0, leave=False) as bar:
+
+        def show(share: float | None, doing: str) -> None:
+            bar.set_description_str(doing, refresh=False)
+            bar.update(max((share or 0) - bar.n, 0))
+
+        scenario = import_network(arguments.source, show)
+    write_scenario(scenario, arguments.out)
+    print(scenario.description)

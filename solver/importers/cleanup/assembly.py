@@ -1,0 +1,160 @@
+"""From a cleaned graph to the Scenario."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from solver import limits
+from solver.errors import InputError
+from solver.importers.cleanup import control
+from solver.importers.cleanup.demand import Demand, placeholder_demand
+from solver.importers.cleanup.naming import short_ids
+from solver.importers.graph import Graph, Link, Meeting
+from solver.importers.limits import CUT_IT_DOWN
+from solver.importers.lines import simplified
+from solver.importers.progress import Progress, tracked, within
+from solver.importers.report import Section, shortened
+from solver.scenario import Model, Scenario, Signal
+from solver.scenario.file import scenario_text
+from solver.scenario.parts import DEFAULT_DRIVERS
+
+_DURATION_S = 3600.0
+_CELL_SIZES_M = (10, 15, 20, 25, 30, 40, 50, 75, 100, 150, 200, 300, 500, 1000)
+_COARSEST_BY_CHOICE_M = 100
+_MOST_ADDED_LENGTH = 0.02
+_MOST_CELL_STEPS = 3e8  # a few seconds for the hour
+_SHAPE_TOLERANCE_M = 0.3
+_LONGEST_NAME = 60
+# Fewer roads and bends than this together cannot fill a file.
+_SURELY_FITS = 10_000
+
+
+def assemble(graph: Graph, progress: Progress) -> Scenario:
+    links, meetings, report = graph.links, graph.meetings(), graph.report
+    for place, meeting in meetings.items():
+        if len(meeting.incoming) + len(meeting.outgoing) > limits.MAX_ROADS_AT_NODE:
+            id = shortened(place.id, 40)
+            raise InputError(f'More than {limits.MAX_ROADS_AT_NODE} roads meet at "{id}".')
+    road_ids = short_ids((link, "") for link in links)
+    node_ids = short_ids((p, "J" if m.is_crossed else "E") for p, m in meetings.items())
+    signals = {
+        place: control.signal(meeting.incoming, road_ids, report)
+        for place, meeting in meetings.items()
+        if meeting.is_crossed
+    }
+    progress(0.1, "Choosing placeholder traffic")
+    sources = {link for link in links if link.start not in signals}
+    greens = [control.green_share(signals.get(link.end), road_ids[link]) for link in links]
+    demand = placeholder_demand(links, sources, _capacities(links, greens))
+
+    origin = complex(min(p.at.real for p in meetings), min(p.at.imag for p in meetings))
+    speed_kmh = Counter(round(link.speed_kmh, 1) for link in links).most_common(1)[0][0]
+    nodes = [
+        {"id": node_ids[place], "at": _point(place.at - origin)}
+        | _behaviour(meeting, signals.get(place), demand, road_ids)
+        for place, meeting in tracked(meetings.items(), within(progress, 0.3, 0.5), "Making nodes")
+    ]
+    roads = [
+        {"id": road_ids[link], "start": node_ids[link.start], "end": node_ids[link.end]}
+        | _road(link, origin, speed_kmh)
+        for link in tracked(links, within(progress, 0.5, 0.8), "Making roads")
+    ]
+    cell_m = choose_cell_m(links)
+    _report_result(graph, demand, cell_m, sum(map(bool, signals.values())))
+    progress(0.8, "Checking the scenario")
+    scenario = Scenario.checked(
+        {
+            "name": shortened(graph.name, _LONGEST_NAME),
+            "description": report.text(),
+            "driving_side": graph.driving_side,
+            "model": {"speed_kmh": speed_kmh},
+            "simulation": {"duration_s": _DURATION_S, "cell_m": cell_m},
+            "nodes": nodes,
+            "roads": roads,
+        }
+    )
+    _check_can_be_saved(scenario)
+    return scenario
+
+
+def choose_cell_m(links: Sequence[Link]) -> float:
+    """As coarse as the short roads allow, and coarser only where the hour would be slow."""
+    lengths_m = np.array([link.length_m for link in links])
+    top_speed = max(link.speed_kmh for link in links) / 3.6
+
+    def is_faithful(cell_m: float) -> bool:
+        added_m = np.maximum(cell_m - lengths_m, 0).sum()
+        coarsest_m = min(np.median(lengths_m) / 4, _COARSEST_BY_CHOICE_M)
+        return cell_m <= coarsest_m and added_m <= _MOST_ADDED_LENGTH * lengths_m.sum()
+
+    def is_quick(cell_m: float) -> bool:
+        steps = 2 * _DURATION_S * top_speed / cell_m
+        return np.maximum(lengths_m // cell_m, 1).sum() * steps <= _MOST_CELL_STEPS
+
+    faithful_m = max(filter(is_faithful, _CELL_SIZES_M), default=_CELL_SIZES_M[0])
+    return float(max(faithful_m, next(filter(is_quick, _CELL_SIZES_M), _CELL_SIZES_M[-1])))
+
+
+def _capacities(links: Sequence[Link], green_shares: Sequence[float]) -> list[float]:
+    model = Model()
+    critical = model.family.critical_density(DEFAULT_DRIVERS)
+    per_lane_and_kmh = model.jam_density * model.family.flow(critical, DEFAULT_DRIVERS)
+    pairs = zip(links, green_shares, strict=True)
+    return [per_lane_and_kmh * a.lanes * a.speed_kmh * max(green, 0.01) for a, green in pairs]
+
+
+def _behaviour(
+    meeting: Meeting, signal: Signal | None, demand: Demand, ids: Mapping[Link, str]
+) -> dict[str, Any]:
+    if not meeting.is_crossed:
+        if not meeting.outgoing:
+            return {}
+        source = {"flow": demand.inflows[meeting.outgoing[0]]}
+        return {"source": source, "exit": "free" if meeting.incoming else None}
+    turns = {
+        ids[link]: {ids[onto]: share for onto, share in demand.shares[link].items()}
+        for link in meeting.incoming
+        if len(meeting.outgoing) > 1
+    }
+    weights = {} if signal else control.priorities(meeting.incoming)
+    return {"turns": turns, "priority": {ids[a]: w for a, w in weights.items()}, "signal": signal}
+
+
+def _road(link: Link, origin: complex, usual_kmh: float) -> dict[str, Any]:
+    line = [point - origin for point in simplified(link.line, _SHAPE_TOLERANCE_M)]
+    speed_kmh = round(link.speed_kmh, 1)
+    # Left unsaid where the drawing gives it, so that it follows when a node is dragged.
+    is_as_drawn = link.length_m > 1 and abs(link.drawn_m - link.length_m) < 0.005 * link.length_m
+    return {
+        "name": shortened(link.name, _LONGEST_NAME),
+        "length_m": None if is_as_drawn else max(round(link.length_m, 1), 0.1),
+        "lanes": link.lanes,
+        "speed_kmh": None if speed_kmh == usual_kmh else speed_kmh,
+        "via": [_point(point) for point in line[1:-1]],
+    }
+
+
+def _point(point: complex) -> tuple[float, float]:
+    return round(point.real, 1), round(point.imag, 1)
+
+
+def _report_result(graph: Graph, demand: Demand, cell_m: float, signals: int) -> None:
+    report = graph.report
+    report.count(Section.RESULT, "Roads", len(graph.links), graph.lane_km)
+    report.count(Section.RESULT, "Signals", signals)
+    inflow = f"Sources, with {sum(demand.inflows.values()):,.0f} veh/h in all"
+    report.count(Section.RESULT, inflow, len(demand.inflows))
+    report.say(Section.RESULT, f"Cells of {cell_m:g} m.")
+    short = [link for link in graph.links if link.length_m < cell_m]
+    added_km = sum(link.lanes * (cell_m - link.length_m) for link in short) / 1000
+    what = "Roads shorter than a cell, which the run lengthens"
+    report.count(Section.RESULT, what, len(short), added_km)
+
+
+def _check_can_be_saved(scenario: Scenario) -> None:
+    is_large = sum(1 + len(road.via) / 10 for road in scenario.roads) > _SURELY_FITS
+    if is_large and len(scenario_text(scenario).encode()) > limits.MAX_FILE_BYTES:
+        megabytes = limits.MAX_FILE_BYTES / 1e6
+        raise InputError(f"Its scenario would be past the limit of {megabytes:g} MB. {CUT_IT_DOWN}")

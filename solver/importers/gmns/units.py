@@ -1,0 +1,103 @@
+"""The units of a GMNS network, and its lengths checked against its geometry."""
+
+import math
+from collections.abc import Mapping, Sequence
+from statistics import median
+
+from solver.importers.gmns.shapes import Shapes
+from solver.importers.gmns.tables import Row
+from solver.importers.lines import length_of
+from solver.importers.report import Report, Section
+from solver.importers.road_classes import KMH_PER_MPH
+
+_METRES = {"metres": 1.0, "kilometres": 1000.0, "feet": 0.3048, "miles": 1000 * KMH_PER_MPH}
+_LENGTH_NAMES = {
+    "metres": ("m", "meter", "meters", "metre"),
+    "kilometres": ("km", "kilometer", "kilometers", "kilometre"),
+    "feet": ("ft", "foot"),
+    "miles": ("mi", "mile"),
+}
+_KMH = {"km/h": 1.0, "mph": KMH_PER_MPH, "m/s": 3.6}
+_SPEED_NAMES = {"km/h": ("kph", "kmh", "kmph", "km/hr"), "mph": ("mi/h",), "m/s": ("mps",)}
+
+# The typical link may be this much longer or shorter than it is drawn. Under the square root of
+# 1.609, so that miles and kilometres cannot both fit.
+_AGREEMENT = 1.26
+# One link may stray further, since a bend that is not drawn makes it longer.
+_SHORTEST_RATIO, _LONGEST_RATIO = 0.5, 20.0
+
+
+def measure(
+    links: Sequence[Row], shapes: Shapes, config: Row, report: Report
+) -> tuple[list[float], float, str]:
+    """Each link's length in metres, the metres in one unit of `shapes`, and the lengths' unit."""
+    stated = [row.amount("length") for row in links]
+    drawn = [length_of(line) for line in shapes.lines]
+    unit = declared = _unit(config, "long_length", _LENGTH_NAMES)
+    ratios = [d / s for s, d in zip(stated, drawn, strict=True) if s and d]
+    scale = 1.0
+    if ratios:
+        typical = max(median(ratios), 1e-12)
+        fitting = [name for name in _METRES if _agree(_METRES[name], typical)]
+        if not shapes.is_to_scale:
+            unit = declared or next(iter(fitting), _unit_by_size(stated))
+            scale = 1.0 if unit in fitting else _METRES[unit] / typical
+            report.say(Section.ASSUMED, "No crs is given, so the lengths set the map's scale.")
+        elif fitting:
+            unit = fitting[0]
+        elif not (declared and _SHORTEST_RATIO < _METRES[declared] / typical < 3):
+            unit = ""
+        _report_unit(unit, declared, report)
+    elif not shapes.is_to_scale:
+        report.say(Section.ASSUMED, "No crs or lengths are given; the coordinates are metres.")
+    metres = _METRES.get(unit, 0.0)
+    pairs = zip(stated, drawn, strict=True)
+    checked = shapes.is_to_scale
+    return [_length_m((s or 0) * metres, d * scale, checked, report) for s, d in pairs], scale, unit
+
+
+def kmh_per_unit(config: Row, length_unit: str, report: Report) -> float:
+    if not (unit := _unit(config, "speed", _SPEED_NAMES)):
+        unit = "mph" if length_unit in ("feet", "miles") else "km/h"
+        report.say(Section.ASSUMED, f"No unit of speed is given; speeds are in {unit}.")
+    return _KMH[unit]
+
+
+def _unit(config: Row, column: str, names: Mapping[str, tuple[str, ...]]) -> str:
+    given = config[column].lower()
+    unit = next((name for name, others in names.items() if given in (name, *others)), "")
+    if given and not unit:
+        raise config.fault(f'{column} "{given[:40]}" is not one of {", ".join(names)}.')
+    return unit
+
+
+def _agree(a: float, b: float) -> bool:
+    return abs(math.log(a) - math.log(b)) < math.log(_AGREEMENT)
+
+
+def _unit_by_size(lengths: Sequence[float | None]) -> str:
+    return "kilometres" if median(filter(None, lengths)) < 20 else "metres"
+
+
+def _report_unit(unit: str, declared: str, report: Report) -> None:
+    if not unit:
+        report.say(Section.ASSUMED, "The lengths fit the geometry in no unit, and are ignored.")
+    elif unit == declared:
+        report.say(Section.READ, f"Lengths in {unit}.")
+    elif declared:
+        sentence = (
+            f"Lengths are in {unit}, as the geometry shows, although {declared} are declared."
+        )
+        report.say(Section.ASSUMED, sentence)
+    else:
+        report.say(Section.ASSUMED, f"No unit of length is given; lengths are in {unit}.")
+
+
+def _length_m(stated_m: float, drawn_m: float, is_checked: bool, report: Report) -> float:
+    if not stated_m:
+        report.count(Section.ASSUMED, "Links with no length, measured on the map")
+        return drawn_m
+    if is_checked and drawn_m > 1 and not _SHORTEST_RATIO < stated_m / drawn_m < _LONGEST_RATIO:
+        report.count(Section.ASSUMED, "Links whose length the map contradicts, measured on the map")
+        return drawn_m
+    return stated_m

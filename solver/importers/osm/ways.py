@@ -1,0 +1,142 @@
+"""Cutting ways into links at junctions, signals and the edge of the extract."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import groupby, pairwise
+
+from solver.importers.globe import driving_side_at, flattened, middle_of
+from solver.importers.graph import Graph, Link, Place, Precedence, Side
+from solver.importers.lights import UNTIMED
+from solver.importers.lines import angle_deg, length_of
+from solver.importers.osm import tags as reading
+from solver.importers.osm.extract import Extract, Way
+from solver.importers.osm.speeds import speed_kmh
+from solver.importers.osm.tags import Direction, Tags
+from solver.importers.progress import Progress, tracked
+from solver.importers.report import Report, Section
+
+_SIGN_REACH_M = 30.0
+
+
+def add_ways(graph: Graph, extract: Extract, progress: Progress) -> dict[int, list[Link]]:
+    """Returns the links of each way."""
+    points = dict(zip(extract.lon_lats, flattened(list(extract.lon_lats.values())), strict=True))
+    roads = {
+        id: way
+        for id, way in tracked(extract.ways.items(), progress, "Choosing roads")
+        if _is_kept(way, points, graph.report)
+    }
+    runs = {id: list(_runs(way, points)) for id, way in roads.items()}
+    # Ends count twice, so that every node counted more than once is a place.
+    uses = Counter(n for each in runs.values() for run in each for n in (run[0], *run, run[-1]))
+    places = {
+        node: Place(points[node], place_id(node))
+        for node, count in uses.items()
+        if count > 1 or reading.is_signal(extract.node_tags.get(node, {}))
+    }
+    links: dict[int, list[Link]] = {id: [] for id in roads}
+    for id, way in tracked(roads.items(), progress, "Cutting ways at junctions"):
+        _report_gaps(way, points, graph.report)
+        for direction in _open_directions(way.tags):
+            for run in runs[id]:
+                nodes = run if direction == "forward" else run[::-1]
+                cuts = [index for index, node in enumerate(nodes) if node in places]
+                for first, last in pairwise(cuts):
+                    piece = nodes[first : last + 1]
+                    link = _link(way.tags, direction, piece, points, places)
+                    _read_signs(link, direction, [extract.node_tags.get(n, {}) for n in piece])
+                    links[id].append(graph.add(link))
+    return links
+
+
+def place_id(node: int) -> str:
+    return f"OpenStreetMap node {node}"
+
+
+def driving_side(graph: Graph, extract: Extract) -> Side:
+    """By the way that roundabouts turn, or else by the part of the world."""
+    turning_deg = 0.0
+    for link in graph.links:
+        if link.is_ring:
+            steps = [b - a for a, b in pairwise(link.line)]
+            turning_deg += sum(angle_deg(a, b) for a, b in pairwise(steps))
+            turning_deg += sum(link.turn_deg(onto) for onto in link.onward if onto.is_ring)
+    if abs(turning_deg) > 180:
+        return "right" if turning_deg > 0 else "left"
+    return driving_side_at(middle_of(list(extract.lon_lats.values())))
+
+
+def _is_kept(way: Way, points: Mapping[int, complex], report: Report) -> bool:
+    if way.tags.get("area") == "yes":
+        report.count(Section.DROPPED, "Squares and other areas")
+        return False
+    if way.tags["highway"] in reading.MINOR_CLASSES:
+        reason = "Service roads and tracks"
+    elif not reading.directions(way.tags):
+        reason = "Reversible roads"
+    elif not _open_directions(way.tags):
+        reason = "Private and closed roads"
+    else:
+        return True
+    lanes = sum(_lanes(way.tags, each) for each in reading.directions(way.tags) or ("forward",))
+    length_m = sum(length_of([points[node] for node in run]) for run in _runs(way, points))
+    report.count(Section.DROPPED, reason, lane_km=lanes * length_m / 1000)
+    return False
+
+
+def _open_directions(tags: Tags) -> list[Direction]:
+    return [each for each in reading.directions(tags) if reading.is_open(tags, each)]
+
+
+def _lanes(tags: Tags, direction: Direction) -> int:
+    return reading.lanes(tags, direction) or reading.road_class(tags).lanes
+
+
+def _runs(way: Way, points: Mapping[int, complex]) -> Iterator[list[int]]:
+    """The stretches of a way whose nodes are in the file."""
+    for is_present, nodes in groupby(way.nodes, points.__contains__):
+        run = [node for node, _ in groupby(nodes)]
+        if is_present and len(run) > 1:
+            yield run
+
+
+def _report_gaps(way: Way, points: Mapping[int, complex], report: Report) -> None:
+    directions = _open_directions(way.tags)
+    if not all(node in points for node in way.nodes):
+        report.count(Section.DROPPED, "Ways cut off at the edge of the extract, beyond the edge")
+    if not all(speed_kmh(way.tags, direction) for direction in directions):
+        report.count(Section.ASSUMED, "Ways given the usual speed of their class")
+    if not all(reading.lanes(way.tags, direction) for direction in directions):
+        report.count(Section.ASSUMED, "Ways given one lane each way, or two on a motorway")
+
+
+def _link(
+    tags: Tags,
+    direction: Direction,
+    nodes: Sequence[int],
+    points: Mapping[int, complex],
+    places: Mapping[int, Place],
+) -> Link:
+    line, road_class = [points[node] for node in nodes], reading.road_class(tags)
+    return Link(
+        name=tags.get("name") or tags.get("ref", ""),
+        start=places[nodes[0]],
+        end=places[nodes[-1]],
+        via=line[1:-1],
+        length_m=length_of(line),
+        lanes=_lanes(tags, direction),
+        speed_kmh=speed_kmh(tags, direction) or road_class.speed_kmh,
+        importance=road_class.importance,
+        is_ring=reading.is_ring(tags),
+    )
+
+
+def _read_signs(link: Link, direction: Direction, node_tags: Sequence[Tags]) -> None:
+    if reading.is_signal(node_tags[-1]) and reading.facing(node_tags[-1], direction):
+        link.light = UNTIMED
+    for index, tags in enumerate(node_tags[1:-1], start=1):
+        if tags.get("highway") in ("give_way", "stop") and reading.facing(tags, direction):
+            # A sign with no direction belongs to the nearer end.
+            reach_m = min(_SIGN_REACH_M, link.length_m / (1 if "direction" in tags else 2))
+            if length_of(link.line[index:]) <= reach_m:
+                link.precedence = Precedence.GIVES_WAY
