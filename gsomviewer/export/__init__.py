@@ -1,0 +1,13 @@
+"""Any view as a picture or a table, and the map as a film."""
+
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from gsomviewer.shell import Shell
+
+
+def install(shell: "Shell") -> None:
+    # Imported here, so that `gsomviewer render` can draw a map without the window's modules.
+    from gsomviewer.export.menu import ExportMenu
+
+    ExportMenu(shell)

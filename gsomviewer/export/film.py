@@ -1,0 +1,92 @@
+"""The map at one time or over a stretch of time, drawn with no widget."""
+
+import math
+from collections.abc import Callable
+from pathlib import Path
+from typing import NamedTuple
+
+from PySide6.QtCore import QRectF, QSize, Qt
+from PySide6.QtGui import QColor, QFontMetricsF, QPainter
+
+from gsomviewer.export.encoder import FRAME_RATES, Reel, encode
+from gsomviewer.export.pictures import Picture
+from gsomviewer.map.picture import MapPicture
+from gsomviewer.playback.replay import Replay
+from gsomviewer.ui.text import clock_text
+from gsomviewer.ui.theme import appearance, translucent
+from solver.errors import InputError
+from solver.simulation import Frame
+
+MAX_FILM_S = 1200
+
+_MARGIN_PX = 10
+
+
+class Clip(NamedTuple):
+    start_s: float
+    end_s: float
+    speed: float  # seconds of traffic in each second of film
+
+    @property
+    def film_s(self) -> float:
+        return (self.end_s - self.start_s) / self.speed
+
+    def check(self) -> None:
+        if self.end_s <= self.start_s:
+            raise InputError("The film must end after it starts.")
+        if self.film_s > MAX_FILM_S:
+            raise InputError(
+                f"The film would last {self.film_s / 60:,.1f} minutes, and the limit is "
+                f"{MAX_FILM_S / 60:g}. Raise the speed, or film less of the run."
+            )
+
+
+def still(picture: MapPicture, frame: Frame) -> Picture:
+    """The map with the time in its corner."""
+
+    def paint(painter: QPainter, *, vector: bool) -> None:
+        picture.ratio = painter.device().devicePixelRatioF()
+        picture.paint(painter, frame, vector=vector)
+        _paint_clock(painter, clock_text(frame.time_s, picture.scenario.simulation.duration_s))
+
+    return Picture(QSize(picture.camera.width, picture.camera.height), paint)
+
+
+def write_film(
+    picture: MapPicture, clip: Clip, path: Path, report: Callable[[float], None], ratio: float = 1.0
+) -> None:
+    """An MP4 or GIF, by the suffix. It may run on any thread, if the picture is its own."""
+    clip.check()
+    replay, per_second = Replay(picture.scenario), FRAME_RATES[path.suffix.lower()]
+    frames = max(math.ceil(clip.film_s * per_second - 1e-9), 2)
+    # H.264 stores colour for blocks of two by two pixels.
+    width, height = (round(side * ratio) // 2 * 2 for side in picture.camera[:2])
+    share_done = 0.0
+
+    def note(share: float) -> None:
+        nonlocal share_done
+        share_done = share
+        report(share)
+
+    def is_cancelled() -> bool:
+        report(share_done)  # which raises if so, even on a long way to the next frame
+        return False
+
+    def pixels(index: int) -> bytes:
+        time_s = clip.start_s + (clip.end_s - clip.start_s) * index / (frames - 1)
+        frame = replay.frame_at(time_s, is_cancelled)
+        assert frame
+        image = still(picture, frame).image(ratio).copy(0, 0, width, height)
+        return bytes(image.constBits())
+
+    encode(Reel(width, height, frames, per_second, pixels), path, note)
+
+
+def _paint_clock(painter: QPainter, text: str) -> None:
+    theme = appearance().theme
+    painter.setFont(appearance().font(1.2, bold=True))
+    box = QRectF(QFontMetricsF(painter.font()).boundingRect(text))
+    box.moveTo(_MARGIN_PX, _MARGIN_PX)
+    painter.fillRect(box.adjusted(-4, -2, 4, 2), translucent(theme.canvas, 0.85))
+    painter.setPen(QColor(theme.text))
+    painter.drawText(box, Qt.AlignmentFlag.AlignLeft | Qt.TextFlag.TextDontClip, text)

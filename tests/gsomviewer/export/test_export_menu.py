@@ -1,0 +1,133 @@
+import csv
+import sys
+
+import pytest
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QContextMenuEvent
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication
+
+from gsomviewer import load
+from gsomviewer.export.film_dialog import FilmDialog
+from gsomviewer.export.staging import wait_for_work
+from gsomviewer.shell import Area
+from gsomviewer.ui.tasks import Task
+from tests.support.films import pixels_of, read_film, read_picture, share_unlike
+from tests.support.window import action, answer, click, settle, shown_message, wait_until
+
+
+def export(window, title, entry, path):
+    answer(path)
+    action(window, "File", "Export", title, entry).trigger()
+
+
+def rows_of(path):
+    with path.open(encoding="utf-8-sig", newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def film_dialog(window):
+    action(window, "File", "Export", "Animation").trigger()
+    return window.findChild(FilmDialog)
+
+
+def test_every_view_exports_as_png_svg_and_csv(open_window, tmp_path):
+    window = open_window("merge-signal")
+    window.player.seek(300)
+    window.document.select(["J"], ["2"])
+    for key, title in {"map": "Map", **window.areas.titles(Area.BOTTOM)}.items():
+        view = window.map if key == "map" else window.areas.show_view(key)
+        wait_for_work(window)
+        for entry, suffix in (
+            ("Picture as PNG", "png"),
+            ("Picture as SVG", "svg"),
+            ("Data", "csv"),
+        ):
+            export(window, title, entry, tmp_path / f"{key}.{suffix}")
+        png, svg = (read_picture(tmp_path / f"{key}.{suffix}") for suffix in ("png", "svg"))
+        assert png.shape == (2 * view.height(), 2 * view.width(), 3)
+        assert png.std() > 5, key
+        assert share_unlike(png[::2, ::2], svg) < 0.12, key
+        assert len(rows_of(tmp_path / f"{key}.csv")) >= 1, key
+    assert "<image" not in (tmp_path / "map.svg").read_text(encoding="utf-8")
+
+
+def test_the_totals_export_as_they_were_computed(window, tmp_path):
+    export(window, "Whole run", "Data", tmp_path / "totals")
+    values = {row["total"]: float(row["value"]) for row in rows_of(tmp_path / "totals.csv")}
+    assert values["nox_g"] == pytest.approx(window.player.outcome.totals.nox_g)
+
+
+def test_a_road_named_like_a_formula_stays_text(open_window, tmp_path):
+    scenario = load("lane-drop")
+    first, second = scenario.roads
+    window = open_window(scenario.replace(roads=[first.replace(id="=1+1"), second]))
+    export(window, "Map", "Data", tmp_path / "cells.csv")
+    assert {row["road"] for row in rows_of(tmp_path / "cells.csv")} == {"'=1+1", "narrow"}
+
+
+def test_a_name_with_a_dot_still_gets_its_suffix(window, tmp_path):
+    export(window, "Map", "Picture as PNG", tmp_path / "beta 0.5")
+    assert read_picture(tmp_path / "beta 0.5.png").size
+    export(window, "Map", "Picture as PNG", tmp_path / "beta 0.5")
+    assert "already exists" in shown_message()
+
+
+def test_the_clipboard_gets_the_picture_on_screen(window):
+    window.player.seek(900)
+    settle(window)
+    action(window, "File", "Export", "Map", "Copy").trigger()
+    copied = pixels_of(QApplication.clipboard().image())[::2, ::2]
+    QApplication.clipboard().clear()
+    assert share_unlike(copied, pixels_of(window.map.grab().toImage())) < 0.03
+
+
+def test_a_right_click_offers_the_view_under_it(window):
+    target = window.areas.view("totals").figure.viewport()
+    at = target.rect().center()
+    event = QContextMenuEvent(QContextMenuEvent.Reason.Mouse, at, target.mapToGlobal(at))
+    QApplication.sendEvent(target, event)
+    menu = QApplication.activePopupWidget()
+    assert menu.title() == "Totals"
+    QTest.keyClick(menu, Qt.Key.Key_Escape)
+
+
+def test_the_animation_is_filmed_in_the_background(window, tmp_path):
+    dialog = film_dialog(window)
+    dialog.pixels.show_value((640, 360))
+    dialog.speed.setValue(3600)
+    answer(tmp_path / "film")
+    click(dialog.save)
+    wait_until(lambda: window.notices.text() == "Saved film.mp4")
+    frames, per_second = read_film(tmp_path / "film.mp4")
+    assert (len(frames), per_second, frames[0].shape) == (30, 30, (360, 640, 3))
+
+
+@pytest.mark.parametrize("way", ["cancel", "close"])
+def test_an_abandoned_film_leaves_nothing(window, tmp_path, way):
+    (folder := tmp_path / "films").mkdir()
+    dialog = film_dialog(window)
+    dialog.speed.setValue(4)
+    answer(folder / "film.mp4")
+    click(dialog.save)
+    wait_until(lambda: any(folder.iterdir()))
+    if way == "cancel":
+        QTest.keyClick(window.findChild(Task), Qt.Key.Key_Escape)
+    else:
+        window.close()
+    wait_until(lambda: not any(folder.iterdir()), 30)
+
+
+def test_a_film_that_is_too_long_or_backwards_cannot_be_started(window):
+    dialog = film_dialog(window)
+    dialog.speed.setValue(1)
+    assert "limit is 20" in dialog.note.text()
+    assert not dialog.save.isEnabled()
+    dialog.end.setValue(0)
+    assert "must end after" in dialog.note.text()
+
+
+def test_without_the_extra_it_says_how_to_get_it(window, monkeypatch):
+    monkeypatch.setitem(sys.modules, "imageio_ffmpeg", None)
+    assert film_dialog(window) is None
+    assert ".[video]" in shown_message()

@@ -1,0 +1,32 @@
+import numpy as np
+import pytest
+
+import gsomviewer
+from gsomviewer.bundled import RESOURCES, example_paths
+from solver.scenario.problems import find_problems
+
+
+@pytest.mark.parametrize("name", example_paths())
+def test_example_runs_and_conserves_vehicles(name):
+    scenario = gsomviewer.load(name)
+    totals = gsomviewer.simulate(scenario)
+    assert totals.entered > 0
+    assert totals.exited > 0
+    assert totals.initial + totals.entered == pytest.approx(
+        totals.exited + totals.on_network, rel=1e-10
+    )
+    fields = gsomviewer.simulate_fields(scenario, scenario.simulation.duration_s / 50)
+    assert 0 <= fields.density.min() <= fields.density.max()
+    assert fields.density.max() <= scenario.model.jam_density * (1 + 1e-12)
+    assert np.isfinite(fields.nox_g_per_h).all()
+
+
+@pytest.mark.parametrize("name", example_paths())
+def test_example_has_a_name_and_no_problems(name):
+    scenario = gsomviewer.load(name)
+    assert scenario.name
+    assert find_problems(scenario) == []
+
+
+def test_no_example_hides_another_of_the_same_name():
+    assert len(example_paths()) == len(list(RESOURCES.rglob("*.toml")))
