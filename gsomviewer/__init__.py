@@ -1,8 +1,9 @@
 """Traffic and its emissions on road networks. The names below are the whole Python interface."""
 
-from gsomviewer.api import load, save, simulate, simulate_fields
+from gsomviewer.api import load, save, search, simulate, simulate_fields
 from solver.errors import InputError
 from solver.scenario import Scenario
+from solver.search.optimum import Optimum
 from solver.simulation import Fields, Totals
 
 __version__ = "0.1.0"
@@ -10,10 +11,12 @@ __version__ = "0.1.0"
 __all__ = [
     "Fields",
     "InputError",
+    "Optimum",
     "Scenario",
     "Totals",
     "load",
     "save",
+    "search",
     "simulate",
     "simulate_fields",
 ]

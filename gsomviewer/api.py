@@ -1,11 +1,16 @@
-"""Loading, saving and simulating, for scripts and notebooks."""
+"""Loading, saving, simulating and searching, for scripts and notebooks."""
 
+from collections.abc import Mapping
 from os import PathLike
 from pathlib import Path
 
 from gsomviewer.bundled import locate
 from solver.scenario import Scenario
 from solver.scenario.file import read_scenario, write_scenario
+from solver.search import Goal, Search, Study
+from solver.search.notation import axis_of
+from solver.search.optimum import Optimum
+from solver.search.study import USUAL_BUDGET
 from solver.simulation import Fields, Run, Totals, sample_fields
 
 
@@ -27,3 +32,25 @@ def simulate(scenario: Scenario) -> Totals:
 def simulate_fields(scenario: Scenario, every_s: float | None = None) -> Fields:
     """Every cell over the whole run, after each step or every so many seconds."""
     return sample_fields(Run(scenario), every_s)
+
+
+def search(
+    scenario: Scenario,
+    vary: Mapping[str | tuple[str, ...], tuple[float, float, float]],
+    *,
+    objective: str = "F",
+    method: str = "grid",
+    seed: int = 0,
+    max_runs: int = USUAL_BUDGET,
+    workers: int | None = None,
+    scheduler: str | None = None,
+) -> Optimum:
+    """The best setting of some controls. The keywords are `gsomviewer optimize`'s options.
+
+    `vary` gives each control its (start, stop, step). Controls in a tuple share one value.
+    """
+    axes = tuple(axis_of(controls, span) for controls, span in vary.items())
+    study = Study(scenario, axes, Goal.of(scenario, objective), method, seed=seed, budget=max_runs)
+    finished = Search(study)
+    finished.run(workers, scheduler)
+    return Optimum.of(finished)

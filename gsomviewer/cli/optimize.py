@@ -1,0 +1,116 @@
+"""`gsomviewer optimize`."""
+
+import argparse
+import json
+import os
+import sys
+from pathlib import Path
+
+from gsomviewer.cli.options import add_scenario_arguments, chosen_scenario
+from gsomviewer.cli.searching import add_pool_arguments, run_showing_progress
+from solver.search import Goal, Search, Study, Verdict, judge
+from solver.search.goal import OBJECTIVES
+from solver.search.journal import Journal
+from solver.search.notation import parse_axis
+from solver.search.optimum import Optimum
+from solver.search.sheet import Sheet
+from solver.search.study import METHODS, USUAL_BUDGET
+from solver.search.verdict import COMPARED
+from solver.simulation.measures import MEASURES
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_scenario_arguments(parser)
+    parser.add_argument(
+        "--vary",
+        action="append",
+        required=True,
+        metavar="CONTROL=START:STOP:STEP",
+        help="a range with both ends included, such as J1.beta=0:1:0.01; may be repeated. "
+        "Commas tie controls to one value: J1.cycle,J3.cycle=40:120:5",
+    )
+    parser.add_argument("--method", choices=METHODS, default="grid", help="how to search (grid)")
+    parser.add_argument("--objective", choices=OBJECTIVES, default="F", help="what to minimise (F)")
+    parser.add_argument("--seed", type=int, default=0, help="of the global method (0)")
+    parser.add_argument(
+        "--max-runs",
+        type=int,
+        default=USUAL_BUDGET,
+        metavar="N",
+        help=f"the most runs that the global method makes ({USUAL_BUDGET})",
+    )
+    add_pool_arguments(parser)
+    parser.add_argument("--json", action="store_true", help="print the result as one JSON object")
+    parser.add_argument("--out", type=Path, metavar="FILE.csv", help="write every run's totals")
+
+
+def main(arguments: argparse.Namespace) -> None:
+    scenario = chosen_scenario(arguments)
+    study = Study(
+        scenario,
+        tuple(parse_axis(scenario.network, text) for text in arguments.vary),
+        Goal.of(scenario, arguments.objective),
+        arguments.method,
+        seed=arguments.seed,
+        budget=arguments.max_runs,
+    )
+    search = _search(arguments, study)
+    verdict = judge(search, study.goal)
+    for warning in verdict.warnings:
+        _tell(f"warning: {warning}")
+    if arguments.json:
+        if verdict.is_flat:
+            _tell(verdict.summary)
+        optimum = Optimum.of(search)
+        result = {"best": optimum.best, "totals": optimum.totals.as_dict()}
+        print(json.dumps(result | {"evaluations": optimum.evaluations}, indent=2))
+    else:
+        print(_table(search, verdict))
+
+
+def _search(arguments: argparse.Namespace, study: Study) -> Search:
+    """Finish the search, from where the same command left off if it was stopped."""
+    journal = Journal(_cache_folder(), study, lambda fault: _tell(f"warning: {fault}"))
+    known = journal.read()
+    if known:
+        _tell(f"Resuming, with {len(known):,} runs saved.")
+    search = Search(study, known, journal.append)
+    sheet = Sheet(search, arguments.out)
+    try:
+        run_showing_progress(arguments, "Searching", search, sheet.write_if_due)
+    except KeyboardInterrupt:
+        sheet.write()
+        _tell(f"Stopped after {search.findings.tried:,} runs. The same command resumes.")
+        raise
+    sheet.write()
+    journal.discard()
+    return search
+
+
+def _cache_folder() -> Path:
+    base = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA")
+    return Path(base or Path.home() / ".cache") / "gsomviewer" / "searches"
+
+
+def _table(search: Search, verdict: Verdict) -> str:
+    study, plans = search.study, (verdict.current, verdict.best)
+    rows = [
+        ("", "current", "best", ""),
+        *(
+            (name, *(f"{plan.setting[name]:.10g}" for plan in plans), control.unit)
+            for name, control in study.controls.items()
+        ),
+        *(
+            (measure.label, *(measure.text(plan.totals[key]) for plan in plans), measure.unit)
+            for key in COMPARED
+            for measure in [MEASURES[key]]
+        ),
+    ]
+    width = max(len(row[0]) for row in rows)
+    lines = [f"  {row[0]:<{width}}{row[1]:>14}{row[2]:>14} {row[3]}".rstrip() for row in rows]
+    heading = f"{study.scenario.name or 'Scenario'}: {search.findings.runs.size:,} runs"
+    return "\n".join([heading, *lines, verdict.summary])
+
+
+def _tell(text: str) -> None:
+    print(text, file=sys.stderr)

@@ -1,0 +1,28 @@
+"""Searching again for every optimum in the paper's tables."""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
+
+from solver.paper.cases import Examples
+from solver.paper.presets import preset_for
+from solver.paper.published import Row
+from solver.scenario import Objective
+from solver.search import Goal, Search
+from solver.search.findings import Result
+from solver.search.study import Point
+
+
+def search_rows(
+    rows: Iterable[Row], examples: Examples, run: Callable[[str, Search], None]
+) -> Iterator[tuple[Row, Search]]:
+    """`run` is given a title and a search to finish. Rows that differ in weights share runs."""
+    known_by_title: dict[str, dict[Point, Result]] = {}
+    for row in rows:
+        preset = preset_for(row)
+        weights = Objective(emission_weight=row.weights[0], time_weight=row.weights[1])
+        known = known_by_title.setdefault(preset.title, {})
+        search = Search(
+            replace(preset.study(examples), goal=Goal("F", weights)), known, known.update
+        )
+        run(preset.title, search)
+        yield row, search

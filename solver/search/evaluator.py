@@ -1,0 +1,98 @@
+"""Runs a study's candidates, a batch at a time, wherever the batch is sent."""
+
+import threading
+import time
+from collections.abc import Callable, Sequence
+from functools import lru_cache
+
+from solver.errors import InputError
+from solver.scenario import Node, Road, Scenario
+from solver.scenario.catalogue import Part
+from solver.scenario.controls import by_part, changed_part
+from solver.scenario.file import parse_scenario, scenario_text
+from solver.search.axes import Axis
+from solver.search.findings import Batch, Result, as_result
+from solver.search.goal import Goal
+from solver.search.study import Point, Study
+from solver.simulation import Mesh, Run
+
+_PARTS_KEPT = 10_000
+_TRIALS = 5
+_TRIAL_S = 0.02
+
+
+class Cancelled(Exception):
+    """Ends a search from within."""
+
+
+class Evaluator:
+    """Threads share one. A Dask worker builds its own from the scenario's text."""
+
+    def __init__(self, study: Study) -> None:
+        self.stop = threading.Event()
+        self._study = study
+        self._mesh: Mesh | None = None
+        groups = by_part(study.scenario.network, dict.fromkeys(study.controls, 0.0))
+        self._groups = [(part, [name for name, _ in values]) for part, values in groups]
+        # Checking a node holds the GIL, and a grid asks for each version of it many times over.
+        self._changed = lru_cache(_PARTS_KEPT)(self._change)
+
+    def __call__(self, points: Sequence[Point]) -> Batch:
+        return [(point, self._result(point)) for point in points]
+
+    def __reduce__(self) -> tuple[Callable[..., "Evaluator"], tuple[object, ...]]:
+        study = self._study
+        return _rebuilt, (scenario_text(study.scenario), study.axes)
+
+    def finish(self, scenario: Scenario) -> tuple[float, ...]:
+        """The totals of a whole run. Raises Cancelled within a stride of `stop` being set."""
+        run = Run(scenario, self._mesh)
+        self._mesh = run.mesh
+        for _ in run.strides_to(run.clock.steps):
+            if self.stop.is_set():
+                raise Cancelled
+        return as_result(run.totals())
+
+    def _result(self, point: Point) -> Result:
+        try:
+            return self.finish(self._candidate(point))
+        except InputError as error:
+            return str(error)
+
+    def _candidate(self, point: Point) -> Scenario:
+        setting, scenario = self._study.setting(point), self._study.scenario
+        changed = [
+            self._changed(group, *(setting[name] for name in names))
+            for group, (_, names) in enumerate(self._groups)
+        ]
+        nodes = scenario.network.nodes | {p.id: p for p in changed if isinstance(p, Node)}
+        roads = scenario.network.roads | {p.id: p for p in changed if isinstance(p, Road)}
+        return scenario.replace(nodes=tuple(nodes.values()), roads=tuple(roads.values()))
+
+    def _change(self, group: int, *values: float) -> Part:
+        part, names = self._groups[group]
+        network = self._study.scenario.network
+        return changed_part(network, part, list(zip(names, values, strict=True)))
+
+
+@lru_cache(4)
+def _rebuilt(text: str, axes: tuple[Axis, ...]) -> Evaluator:
+    scenario = parse_scenario(text)
+    return Evaluator(Study(scenario, axes, Goal.of(scenario), "global"))
+
+
+def seconds_a_run(scenario: Scenario) -> float:
+    """An estimate for one core: the quickest of a few short trials, as others may be held up."""
+    warm = Run(scenario)
+    warm.advance_to(0)  # compiling must not count
+    return min(_trial(scenario, warm.mesh) for _ in range(_TRIALS))
+
+
+def _trial(scenario: Scenario, mesh: Mesh) -> float:
+    began = time.perf_counter()
+    run = Run(scenario.replace(), mesh)
+    ready = time.perf_counter()
+    for _ in run.strides_to(run.clock.steps):
+        if time.perf_counter() - ready > _TRIAL_S:
+            break
+    return ready - began + (time.perf_counter() - ready) * run.clock.steps / max(run.step, 1)

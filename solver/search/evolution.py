@@ -1,0 +1,101 @@
+"""The global method: SciPy's differential evolution, with a local finish on the grid."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
+from itertools import combinations, product
+
+import numpy as np
+
+from solver.arrays import Floats
+from solver.search.study import Point
+
+# Gives each point's score, or infinity where it cannot be run.
+Scorer = Callable[[list[Point]], list[float]]
+
+_EVOLVING_SHARE = 0.85
+_GENERATIONS = 60
+_MOST_ON_A_LINE = 101
+
+
+class _Spent(Exception):
+    """The budget allows no more runs."""
+
+
+def minimise(score: Scorer, shape: Sequence[int], start: Point, budget: int, seed: int) -> None:
+    """Ask for at most `budget` points, none of them twice. One seed always asks for the same."""
+    scores = _Scores(score, round(budget * _EVOLVING_SHARE))
+    with suppress(_Spent):
+        _evolve(scores, shape, start, seed)
+    scores.budget = budget
+    with suppress(_Spent):
+        _finish(scores, shape)
+
+
+class _Scores:
+    def __init__(self, score: Scorer, budget: int) -> None:
+        self.budget = budget
+        self._score = score
+        self._known: dict[Point, float] = {}
+
+    @property
+    def best(self) -> Point:
+        return min(self._known, key=self._known.__getitem__)
+
+    def of(self, points: Iterable[Point]) -> list[float]:
+        points = list(points)
+        new = [point for point in dict.fromkeys(points) if point not in self._known]
+        afforded = new[: self.budget - len(self._known)]
+        self._known.update(zip(afforded, self._score(afforded), strict=True))
+        if len(afforded) < len(new):
+            raise _Spent
+        return [self._known[point] for point in points]
+
+
+def _evolve(scores: _Scores, shape: Sequence[int], start: Point, seed: int) -> None:
+    from scipy.optimize import differential_evolution
+
+    def score_columns(population: Floats) -> Floats:
+        return np.array(scores.of(map(tuple, population.T.astype(int).tolist())))
+
+    differential_evolution(
+        score_columns,
+        [(0, count - 1) for count in shape],
+        x0=start,
+        integrality=[True] * len(shape),
+        popsize=min(max(scores.budget // (_GENERATIONS * len(shape)), 2), 40),
+        maxiter=4 * _GENERATIONS,
+        tol=0,
+        polish=False,
+        vectorized=True,
+        updating="deferred",
+        rng=seed,
+    )
+
+
+def _finish(scores: _Scores, shape: Sequence[int]) -> None:
+    """Move to the best point next to the best, or else in line with it, until there is none."""
+    centre = None
+    while centre != scores.best:
+        centre = scores.best
+        scores.of(_neighbours(centre, shape))
+        if centre == scores.best:
+            scores.of(_lines(centre, shape))
+
+
+def _neighbours(centre: Point, shape: Sequence[int]) -> Iterator[Point]:
+    """One step away along one axis, and then along two at once."""
+    for count in (1, 2):
+        for axes, steps in product(
+            combinations(range(len(shape)), count), product((-1, 1), repeat=count)
+        ):
+            point = list(centre)
+            for axis, step in zip(axes, steps, strict=True):
+                point[axis] = min(max(point[axis] + step, 0), shape[axis] - 1)
+            yield tuple(point)
+
+
+def _lines(centre: Point, shape: Sequence[int]) -> Iterator[Point]:
+    """These are also the slices through the best point that the user is shown."""
+    for axis, count in enumerate(shape):
+        for index in np.linspace(0, count - 1, min(count, _MOST_ON_A_LINE)).round().tolist():
+            yield (*centre[:axis], int(index), *centre[axis + 1 :])

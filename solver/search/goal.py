@@ -1,0 +1,41 @@
+"""What a search minimises."""
+
+from dataclasses import dataclass
+from typing import Self
+
+from solver.arrays import Records
+from solver.errors import InputError, suggestion
+from solver.scenario import Objective, Scenario
+from solver.simulation.measures import MEASURES, Measure
+
+OBJECTIVES = ("F", "F_E", "F_T", "nox_g", "delay_hours")
+
+
+@dataclass(frozen=True)
+class Goal:
+    objective: str
+    weights: Objective
+
+    def __post_init__(self) -> None:
+        if self.objective not in OBJECTIVES:
+            known, hint = ", ".join(OBJECTIVES), suggestion(str(self.objective), OBJECTIVES)
+            raise InputError(f'The objective "{self.objective}" is not one of {known}.{hint}')
+
+    @classmethod
+    def of(cls, scenario: Scenario, objective: str = "F") -> Self:
+        """With the scenario's own weights."""
+        return cls(objective, scenario.objective)
+
+    @property
+    def measure(self) -> Measure:
+        return MEASURES[self.objective]
+
+    def read(self, totals: Records, key: str) -> Records:
+        """One measure of a run or of many. F is weighed anew, so new weights need no new runs."""
+        if key != "F":
+            return totals[key]
+        weights = self.weights
+        return weights.emission_weight * totals["F_E"] + weights.time_weight * totals["F_T"]
+
+    def score(self, totals: Records) -> Records:
+        return self.read(totals, self.objective)

@@ -1,0 +1,54 @@
+"""Ranges as they are typed: J1.beta=0:1:0.01, or J1.cycle,J3.cycle=40:120:5 to tie controls."""
+
+from collections.abc import Sequence
+
+from solver.errors import InputError
+from solver.numbers import parse_number
+from solver.scenario.controls import find_control
+from solver.scenario.network import Network
+from solver.search.axes import Axis
+
+
+def parse_axis(network: Network, text: str) -> Axis:
+    # Ids may hold an equals sign, but numbers never do.
+    names, _, span = text.rpartition("=")
+    numbers = span.split(":")
+    if not names.strip() or len(numbers) != 3 or not all(map(str.strip, numbers)):
+        cause = "the range is empty. W" if names and not span.strip(": ") else "w"
+        raise InputError(f"{text}: {cause}rite CONTROL=START:STOP:STEP, such as J1.beta=0:1:0.01.")
+    try:
+        start, stop, step = map(parse_number, numbers)
+    except InputError as error:
+        raise InputError(f"{text}: {error}") from None
+    return Axis(_controls(network, names), start, stop, step)
+
+
+def axis_of(controls: str | Sequence[str], span: Sequence[float]) -> Axis:
+    """From a script's name or names, and its (start, stop, step)."""
+    names = (controls,) if isinstance(controls, str) else tuple(controls)
+    try:
+        start, stop, step = map(float, span)
+    except (TypeError, ValueError):
+        raise InputError(f"{controls}: give (start, stop, step), not {span!r:.60}.") from None
+    return Axis(names, start, stop, step)
+
+
+def _controls(network: Network, names: str) -> tuple[str, ...]:
+    """Ids may hold commas too, so a comma parts two names only where a control's name ends."""
+    found: list[str] = []
+    pending: list[str] = []
+    for piece in names.split(","):
+        pending.append(piece)
+        if has_control(network, name := ",".join(pending).strip()):
+            found.append(name)
+            pending = []
+    # What is left is no control. The study says so, and offers the nearest.
+    return (*found, *(piece.strip() for piece in pending))
+
+
+def has_control(network: Network, name: str) -> bool:
+    try:
+        find_control(network, name)
+    except InputError:
+        return False
+    return True

@@ -1,0 +1,28 @@
+"""A finished search, as scripts see it."""
+
+from dataclasses import dataclass, field
+from typing import Self
+
+from solver.arrays import Floats
+from solver.search.findings import columns
+from solver.search.search import Search
+from solver.search.verdict import judge
+from solver.simulation import Run, Totals
+
+
+@dataclass(frozen=True, eq=False)
+class Optimum:
+    best: dict[str, float]  # ready for `Scenario.with_controls`
+    totals: Totals
+    evaluations: int
+    notes: tuple[str, ...]  # a flat objective, vehicles kept out, candidates skipped
+    runs: dict[str, Floats] = field(repr=False)  # a column for each control and each total
+
+    @classmethod
+    def of(cls, search: Search) -> Self:
+        study, runs = search.study, search.findings.runs
+        verdict = judge(search, study.goal)
+        best = verdict.best.setting
+        totals = Run(study.scenario.with_controls({} if verdict.is_flat else best)).finish()
+        notes = (*[verdict.summary] * verdict.is_flat, *verdict.warnings)
+        return cls(best, totals, runs.size, notes, columns(study, runs, study.goal))

@@ -1,0 +1,52 @@
+"""Picking out runs: the best, those in line with it, and those that no other beats twice."""
+
+import numpy as np
+
+from solver.arrays import Integers
+from solver.search.findings import Runs
+from solver.search.goal import Goal
+from solver.search.study import Study
+
+# Scores this close differ only by rounding.
+_TIE = 1e-11
+
+
+def best_runs(study: Study, runs: Runs, goal: Goal) -> Runs:
+    """The best run, or on a map the best in each cell. A tie goes to the least change."""
+    cells = np.zeros(runs.size, np.int64)
+    for column, axis in enumerate(study.conditions, start=len(study.choices)):
+        cells = cells * len(axis) + runs.points[:, column]
+    scores = goal.score(runs.totals)
+    least = np.full(cells.max(initial=0) + 1, np.inf)
+    np.minimum.at(least, cells, scores)
+    is_tied = scores <= least[cells] + _TIE * (1 + np.abs(least[cells]))
+    tied, cells = runs.only(is_tied), cells[is_tied]
+    # The points themselves come last, so that the order of finishing never decides.
+    order = np.lexsort([*tied.points.T[::-1], _change(study, tied.points), cells])
+    return tied.only(order[np.unique(cells[order], return_index=True)[1]])
+
+
+def _change(study: Study, points: Integers) -> np.ndarray:
+    """How far each point is from the current setting, in shares of the ranges."""
+    return np.sum(
+        [
+            np.abs(axis.values[indices] - study.control_of(axis).value) / (axis.stop - axis.start)
+            for axis, indices in zip(study.axes, points.T, strict=True)
+        ],
+        axis=0,
+    )
+
+
+def slice_through(runs: Runs, point: Integers, column: int) -> Runs:
+    """The runs that differ from a point along one axis only, in order."""
+    matches = runs.points == point
+    matches[:, column] = True
+    return runs.only(matches.all(axis=1)).in_grid_order()
+
+
+def pareto_front(runs: Runs) -> Runs:
+    """The runs whose NOx cannot be cut without adding delay, from the least delay up."""
+    ordered = runs.only(np.lexsort([runs.totals["nox_g"], runs.totals["delay_hours"]]))
+    nox_g = ordered.totals["nox_g"]
+    least_before = np.minimum.accumulate(np.concatenate([[np.inf], nox_g]))[:-1]
+    return ordered.only(nox_g < least_before * (1 - _TIE))

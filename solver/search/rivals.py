@@ -1,0 +1,88 @@
+"""Priorities against lights: the same junctions run each way, with a search for each."""
+
+from collections.abc import Callable, Collection, Mapping
+from functools import partial
+from typing import NamedTuple
+
+from solver.errors import InputError
+from solver.scenario import Node, Phase, Scenario, Signal
+from solver.scenario.catalogue import controls_of
+from solver.search.axes import Axis, is_clearance
+from solver.search.goal import Goal
+from solver.search.study import MAX_AXES, Study, grid_size
+
+_GREEN_S = 30.0
+
+
+class Rival(NamedTuple):
+    title: str
+    study: Study
+    # Makes any version of the scenario fit for the study's controls.
+    prepare: Callable[[Scenario], Scenario] = lambda scenario: scenario
+
+
+def contested_junctions(scenario: Scenario, selected: Collection[str] = ()) -> list[str]:
+    """Those where roads meet: the selected ones, or all if none of them is selected."""
+    network = scenario.network
+    ids = [n.id for n in scenario.nodes if network.is_junction(n) and network.incoming[n.id][1:]]
+    return [id for id in ids if id in selected] or ids
+
+
+def rivals(
+    scenario: Scenario, goal: Goal, node_ids: Collection[str], seed: int, budget: int
+) -> list[Rival]:
+    if not node_ids:
+        raise InputError("No roads merge in this network, so there is nothing to compare.")
+    found = []
+    for title, convert, keys in (
+        ("Priorities", with_priorities, ("beta", "priority.")),
+        ("Lights", with_lights, ("phase",)),
+    ):
+        converted = convert(scenario, node_ids=node_ids)
+        axes = tuple(axis for id in node_ids for axis in _axes(converted, id, keys))
+        if len(axes) > MAX_AXES:
+            raise InputError(
+                f"{len(node_ids):,} junctions have more than {MAX_AXES} controls between them. "
+                "Select a few on the map."
+            )
+        # A grid is sure, so it is worth a few more runs.
+        method = "grid" if grid_size(axes) <= 1.5 * budget else "global"
+        study = Study(converted, axes, goal, method, seed=seed, budget=budget)
+        found.append(Rival(title, study, partial(convert, node_ids=node_ids)))
+    return found
+
+
+def with_priorities(scenario: Scenario, node_ids: Collection[str]) -> Scenario:
+    """Without these nodes' signals, or the events that retime them."""
+    unlit = [node for node in scenario.nodes if node.id in node_ids and node.signal]
+    gone = {c.name for node in unlit for c in controls_of(scenario.network, node) if c.is_timing}
+    events = [
+        event.replace(set=kept)
+        for event in scenario.events
+        if (kept := {name: value for name, value in event.set.items() if name not in gone})
+    ]
+    nodes = _nodes_with(scenario, {node.id: node.replace(signal=None) for node in unlit})
+    return scenario.replace(nodes=nodes, events=events)
+
+
+def with_lights(scenario: Scenario, node_ids: Collection[str]) -> Scenario:
+    """With a phase for each approach at those of these nodes that have no signal."""
+    lit = {}
+    for node in scenario.nodes:
+        if node.id in node_ids and not node.signal and scenario.network.is_junction(node):
+            incoming = scenario.network.incoming[node.id]
+            phases = tuple(Phase(green=(road.id,), duration_s=_GREEN_S) for road in incoming)
+            lit[node.id] = node.replace(signal=Signal(phases=phases), rule="adaptive")
+    return scenario.replace(nodes=_nodes_with(scenario, lit))
+
+
+def _nodes_with(scenario: Scenario, changed: Mapping[str, Node]) -> list[Node]:
+    return [changed.get(node.id, node) for node in scenario.nodes]
+
+
+def _axes(scenario: Scenario, node_id: str, keys: tuple[str, ...]) -> list[Axis]:
+    controls = controls_of(scenario.network, scenario.network.nodes[node_id])
+    chosen = [c for c in controls if c.key.startswith(keys) and not is_clearance(c)]
+    # Shares add up to 1, so the last follows from the others.
+    is_shares = bool(chosen) and chosen[0].key.startswith("priority.")
+    return [Axis.usual(control) for control in (chosen[:-1] if is_shares else chosen)]

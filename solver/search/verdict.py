@@ -1,0 +1,92 @@
+"""What a search's runs come to: the plan to take, and what should be said about it."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.arrays import Record
+from solver.errors import InputError
+from solver.search.findings import Runs
+from solver.search.goal import Goal
+from solver.search.ranking import best_runs
+from solver.search.search import Search
+from solver.search.study import Study
+
+# What stands side by side when plans are compared.
+COMPARED = ("nox_g", "delay_hours", "vehicle_hours", "entered", "on_network", "F_E", "F_T", "F")
+
+_FLAT = 1e-4
+_NOTICEABLY_FEWER = 0.01
+
+
+class Plan(NamedTuple):
+    setting: dict[str, float]
+    totals: Record
+
+
+class Verdict(NamedTuple):
+    current: Plan
+    best: Plan
+    is_flat: bool  # then `best` is the current plan
+    summary: str
+    warnings: list[str]
+
+
+def plan_of(study: Study, runs: Runs, row: int = 0) -> Plan:
+    return Plan(study.setting(runs.points[row]), runs.totals[row])
+
+
+def current_plan(search: Search) -> Plan:
+    return Plan({name: c.value for name, c in search.study.controls.items()}, search.current)
+
+
+def judge(search: Search, goal: Goal) -> Verdict:
+    """Rank the runs so far by any goal. Raises InputError if there are none."""
+    study, runs = search.study, search.findings.runs
+    if search.current is None or not runs.size:
+        reason = next(iter(search.findings.skipped.values()), "")
+        raise InputError(f"No candidate could be run. {reason}".strip())
+    current = current_plan(search)
+    scores = np.append(goal.score(runs.totals), goal.score(current.totals))
+    is_flat = bool(np.ptp(scores) <= _FLAT * np.abs(scores).max() + 1e-9)
+    if is_flat:
+        best = current
+        summary = (
+            f"{goal.measure.label} is flat: no plan tried changes it by {_FLAT * 100:g} %. "
+            "The current setting is kept."
+        )
+    else:
+        best = plan_of(study, best_runs(study, runs, goal))
+        summary = compare(goal, "The best plan", best, "the current setting", current)
+    warnings = [*kept_out("The best plan", best, current), *_skipped(search)]
+    return Verdict(current, best, is_flat, summary, warnings)
+
+
+def compare(goal: Goal, name: str, plan: Plan, other_name: str, other: Plan) -> str:
+    score, other_score = goal.score(plan.totals), goal.score(other.totals)
+    label, change = goal.measure.label, score - other_score
+    if abs(change) <= _FLAT * other_score + 1e-9:
+        return f"{name} gives the same {label} as {other_name}, to {_FLAT * 100:g} %."
+    amount = f"{abs(change) / other_score * 100:,.2f} % " if other_score > 1e-9 else ""
+    return f"{name} gives {amount}{'more' if change > 0 else 'less'} {label} than {other_name}."
+
+
+def kept_out(name: str, plan: Plan, current: Plan) -> list[str]:
+    """A warning if the plan owes its totals to serving less traffic."""
+    for key, deed in (("entered", "keeps vehicles out"), ("exited", "holds vehicles back")):
+        fewer = current.totals[key] - plan.totals[key]
+        if fewer > max(1.0, _NOTICEABLY_FEWER * current.totals[key]):
+            share = fewer / current.totals[key] * 100
+            return [
+                f"{name} {deed}: {fewer:,.0f} fewer have {key} by the end ({share:.0f} %), "
+                "so its totals are for less traffic."
+            ]
+    return []
+
+
+def _skipped(search: Search) -> list[str]:
+    skipped = search.findings.skipped.copy()
+    if not skipped:
+        return []
+    count = "1 candidate" if len(skipped) == 1 else f"{len(skipped):,} candidates, such as this"
+    return [f"Skipped {count}: {skipped[min(skipped)]}"]
