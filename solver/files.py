@@ -22,6 +22,13 @@ _MARKS = (
 
 def read_text(path: Path, max_bytes: int) -> str:
     """The file's text with plain line ends, from UTF-8, UTF-16, UTF-32 or Windows-1252."""
+    text = decoded(read_bytes(path, max_bytes), "cp1252")
+    if text is None:
+        raise InputError(f"{path} is not text in UTF-8, UTF-16 or Windows-1252. Save it as UTF-8.")
+    return text
+
+
+def read_bytes(path: Path, max_bytes: int) -> bytes:
     try:
         with path.open("rb") as file:
             data = file.read(max_bytes + 1)
@@ -29,15 +36,20 @@ def read_text(path: Path, max_bytes: int) -> str:
         raise InputError(f"Cannot read {path}: {error.strerror}.") from error
     if len(data) > max_bytes:
         raise InputError(f"{path} is larger than the limit of {max_bytes / 1e6:g} MB.")
-    for encoding in _likely_encodings(data):
+    return data
+
+
+def decoded(data: bytes, *code_pages: str) -> str | None:
+    """As Unicode if it is, or else in the first of these code pages that fits."""
+    for encoding in _marked_encoding(data) or ("utf-8", *code_pages):
         with suppress(UnicodeDecodeError):
             text = data.decode(encoding)
             if "\0" not in text:
                 return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
-    raise InputError(f"{path} is not text in UTF-8, UTF-16 or Windows-1252. Save it as UTF-8.")
+    return None
 
 
-def _likely_encodings(data: bytes) -> tuple[str, ...]:
+def _marked_encoding(data: bytes) -> tuple[str, ...]:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return (encoding,)
@@ -47,16 +59,18 @@ def _likely_encodings(data: bytes) -> tuple[str, ...]:
         return ("utf-16-le",)
     if start[::2].count(0) > len(start) / 4:
         return ("utf-16-be",)
-    return ("utf-8", "cp1252")
+    return ()
 
 
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """Yield a scratch file that takes the place of `path` only once it is written whole."""
     target = Path(os.path.realpath(path))
-    scratch = target.with_name(f".{uuid.uuid4().hex[:12]}.part{target.suffix}")
+    scratch = target.parent / f".{uuid.uuid4().hex[:12]}.part{target.suffix}"
     try:
-        if path.exists() and not path.is_file() and not path.is_dir():
+        if path.is_dir():
+            raise InputError(f"Cannot write {path}: it is a folder.")
+        if path.exists() and not path.is_file():
             yield path  # a pipe or a device is written to, never replaced
             return
         if target.exists() and not os.access(target, os.W_OK):

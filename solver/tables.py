@@ -1,6 +1,8 @@
 """CSV that a spreadsheet opens as it was meant."""
 
+import codecs
 import csv
+import shutil
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
@@ -27,7 +29,14 @@ def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]
             writer.writerows(map(cell, row) for row in rows)
         # Excel needs a byte-order mark to read other scripts; plain files are better without.
         if not is_ascii and scratch.is_file():
-            scratch.write_bytes(b"\xef\xbb\xbf" + scratch.read_bytes())
+            _add_byte_order_mark(scratch)
+
+
+def _add_byte_order_mark(path: Path) -> None:
+    """By copying, because a file of cells may not fit in memory."""
+    with replacing(path) as marked, marked.open("wb") as target, path.open("rb") as source:
+        target.write(codecs.BOM_UTF8)
+        shutil.copyfileobj(source, target)
 
 
 def as_spreadsheet_text(text: str) -> str:

@@ -2,15 +2,18 @@
 
 import argparse
 import json
+import os
 from collections.abc import Iterator
 from itertools import repeat
 from pathlib import Path
 
 from tqdm import tqdm
 
+from gsomviewer.bundled import locate
 from gsomviewer.cli.options import add_scenario_arguments, chosen_scenario
 from solver.arrays import Floats
 from solver.errors import InputError
+from solver.numbers import parse_number
 from solver.simulation import Run, Totals
 from solver.simulation.fields import QUANTITIES, sample_times_s
 from solver.simulation.measures import MEASURES
@@ -24,9 +27,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_scenario_arguments(parser)
     parser.add_argument("--json", action="store_true", help="print the totals as one JSON object")
     parser.add_argument("--cells", type=Path, metavar="FILE.csv", help="write every cell over time")
-    parser.add_argument(
-        "--every", type=float, metavar="SECONDS", help="how often --cells samples (each step)"
-    )
+    parser.add_argument("--every", metavar="SECONDS", help="how often --cells samples (each step)")
 
 
 def main(arguments: argparse.Namespace) -> None:
@@ -34,13 +35,23 @@ def main(arguments: argparse.Namespace) -> None:
         raise InputError("--every says how often --cells samples. Add --cells FILE.csv.")
     run = Run(chosen_scenario(arguments))
     if arguments.cells:
-        rows = _cell_rows(run, sample_times_s(run, arguments.every))
-        write_csv(arguments.cells, ("time_s", "road", "x_m", *QUANTITIES), rows)
+        _write_cells(run, arguments)
     with tqdm(total=run.clock.steps, unit="step", **_PROGRESS) as progress:
         for step in run.strides_to(run.clock.steps):
             progress.update(step - progress.n)
     totals = run.totals()
     print(json.dumps(totals.as_dict(), indent=2) if arguments.json else _table(run, totals))
+
+
+def _write_cells(run: Run, arguments: argparse.Namespace) -> None:
+    if os.path.realpath(arguments.cells) == os.path.realpath(locate(arguments.scenario)):
+        raise InputError(f"--cells {arguments.cells} would write over the scenario itself.")
+    try:
+        every_s = None if arguments.every is None else parse_number(arguments.every)
+    except InputError as error:
+        raise InputError(f"--every: {error}") from None
+    rows = _cell_rows(run, sample_times_s(run, every_s))
+    write_csv(arguments.cells, ("time_s", "road", "x_m", *QUANTITIES), rows)
 
 
 def _cell_rows(run: Run, times_s: Floats) -> Iterator[tuple[object, ...]]:

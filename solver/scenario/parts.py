@@ -222,3 +222,21 @@ class Node(Value):
 class Event(Value):
     time_s: Seconds
     set: Mapping[str, Number]
+
+    @field_validator("set", mode="before")
+    @classmethod
+    def _names_need_no_quotes(cls, given: Any) -> Any:
+        """TOML reads a bare `J1.beta = 0.4` as one table inside another."""
+        if not isinstance(given, Mapping):
+            return given
+        values: dict[str, Any] = {}
+        pending = list(reversed(list(given.items())))
+        while pending:
+            name, value = pending.pop()
+            if isinstance(value, dict) and value:
+                pending += [(f"{name}.{key}", inner) for key, inner in reversed(value.items())]
+            elif name in values:
+                raise ValueError(f"{name} is set twice.")
+            else:
+                values[name] = value
+        return values

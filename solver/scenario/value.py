@@ -1,6 +1,7 @@
 """The base of every part of a scenario: frozen, checked, and with errors in plain words."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from datetime import date, time
 from typing import Any, Self, get_args
 
 from pydantic import BaseModel, ConfigDict, ValidationError
@@ -9,6 +10,8 @@ from pydantic_core import ErrorDetails
 from solver.errors import InputError, suggestion
 
 _MOST_ERRORS_SHOWN = 5
+# The branches of unions, and pydantic's mark for a table's key, which errors list among the keys.
+_NOT_KEYS = ("<number>", "<list>", "<word>", "<table>", "[key]")
 _EXPECTATIONS = {
     "finite_number": "must be a finite number",
     "float_type": "must be a number",
@@ -51,13 +54,12 @@ def _explain(error: ValidationError, model: type[Value], fields: Mapping[str, An
 
 
 def _sentence(detail: ErrorDetails, model: type[Value], fields: Mapping[str, Any]) -> str:
-    # Angle brackets mark the branch of a union, which is not a key of the file.
-    path = [step for step in detail["loc"] if not str(step).startswith("<")]
+    path = [step for step in detail["loc"] if step not in _NOT_KEYS]
     place = _place(path, fields)
     match detail["type"]:
         case "extra_forbidden":
-            known = _keys_at(model, path[:-1])
-            hint = suggestion(str(path[-1]), known) or f" The keys here are {', '.join(known)}."
+            known, key = _keys_at(model, path[:-1]), str(detail["loc"][-1])
+            hint = suggestion(key, known) or f" The keys here are {', '.join(known)}."
             return f"{place} is not a known key.{hint}"
         case "missing":
             return f"{place} is missing."
@@ -73,7 +75,11 @@ def _sentence(detail: ErrorDetails, model: type[Value], fields: Mapping[str, Any
 def _shown(value: Any) -> str:
     if isinstance(value, int) and value.bit_length() > 64:
         return "a number this large"
-    return "a table" if isinstance(value, Mapping) else repr(value)[:60]
+    if isinstance(value, Mapping | list):
+        return "a list" if isinstance(value, list) else "a table"
+    if isinstance(value, bool | date | time):
+        return str(value).lower()  # as TOML writes it
+    return repr(value)[:60]
 
 
 def _place(path: Sequence[int | str], fields: Any) -> str:
