@@ -1,0 +1,81 @@
+import math
+import tomllib
+from pathlib import Path
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from solver.scenario import Scenario
+from solver.scenario.file import parse_scenario, read_scenario, scenario_text, write_scenario
+from solver.scenario.value import Value
+from tests.support.random_networks import random_tables, scenario_of
+from tests.support.small_networks import one_road
+
+RELEASED = Path(__file__).parents[2] / "fixtures/format-1.toml"
+
+
+def keys_in(value):
+    if isinstance(value, dict):
+        return set(value) | keys_in(list(value.values()))
+    return set().union(*map(keys_in, value)) if isinstance(value, list) else set()
+
+
+def test_the_released_file_uses_every_key():
+    parts = [
+        part for part in Value.__subclasses__() if part.__module__.startswith("solver.scenario")
+    ]
+    known = {field.alias or name for part in parts for name, field in part.model_fields.items()}
+    assert Scenario in parts
+    assert known <= keys_in(tomllib.loads(RELEASED.read_text("utf-8")))
+
+
+def test_the_released_file_keeps_its_meaning():
+    scenario = read_scenario(RELEASED)
+    assert scenario.description == "Two lines of text,\nwith a café and 环岛."
+    assert scenario.lengths_m == pytest.approx((400, 400, 500, 350, 300, 150 * math.pi, 300, 400))
+    expected = {
+        "west.inflow": 1800,
+        "X.beta": 1 / 3,
+        "X.turn.n.back": 0.25,
+        "X.cycle": 48.5,
+        "D.alpha": 0.4,
+        "M.beta": 0.25,
+        "M.strict": 1,
+        "south.capacity": 400,
+        "w.speed": 80,
+        "n.speed": 60,
+    }
+    assert {name: scenario.controls()[name] for name in expected} == pytest.approx(expected)
+    assert list(scenario.events[1].set) == [
+        "D.alpha",
+        "X.turn.w.s",
+        "north.inflow",
+        "south.capacity",
+    ]
+
+
+def test_saved_files_load_equal(tmp_path):
+    randoms = [scenario_of(random_tables(seed, "arz")) for seed in range(25)]
+    for scenario in [read_scenario(RELEASED), one_road(initial={}), *randoms]:
+        write_scenario(scenario, tmp_path / "saved.toml")
+        assert read_scenario(tmp_path / "saved.toml") == scenario
+
+
+@given(st.text(st.characters(codec="utf-8") | st.sampled_from("\"'\\\r\n.<=#"), min_size=1))
+def test_any_text_survives_as_a_name_or_an_id(text):
+    events = [{"time_s": 1, "set": {f"{text}.speed": 30}}]
+    scenario = one_road(id=text, name=text, end={"priority": {text: 1}}, events=events)
+    scenario = scenario.replace(name=text, description=text)
+    assert parse_scenario(scenario_text(scenario)) == scenario
+
+
+@pytest.mark.parametrize("line_end", ["\n", "\r\n", "\r"])
+@pytest.mark.parametrize(
+    "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"]
+)
+def test_files_load_as_editors_save_them(tmp_path, encoding, line_end):
+    scenario = one_road(name="Rue de l’Église").replace(description="5 €\nþ")
+    path = tmp_path / "saved.toml"
+    path.write_bytes(scenario_text(scenario).replace("\n", line_end).encode(encoding))
+    assert read_scenario(path) == scenario

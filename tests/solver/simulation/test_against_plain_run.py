@@ -1,0 +1,33 @@
+import numpy as np
+import pytest
+
+from solver.simulation import Run
+from tests.support.plain_run import PlainRun
+from tests.support.random_networks import random_tables, scenario_of
+
+KINDS = ("cgarz", "arz", "lwr")
+
+
+def assert_agree(tables):
+    run, plain = Run(scenario_of(tables)), PlainRun(tables)
+    totals = run.finish()
+    assert len(plain.sums) == 11
+    for key, expected in plain.sums.items():
+        assert getattr(totals, key) == pytest.approx(expected, rel=1e-7, abs=1e-7), key
+    frame = run.frame_at(run.time_s)
+    density = np.concatenate([road.rho / road.lanes for road in plain.roads])
+    drivers = np.concatenate([road.theta for road in plain.roads])
+    assert frame.density == pytest.approx(density, abs=1e-6)
+    assert frame.density * frame.drivers == pytest.approx(density * drivers, abs=1e-6)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("seed", range(8))
+def test_merges_and_diverges_with_mixed_drivers(kind, seed):
+    assert_agree(random_tables(seed, kind, wide=False, extremes=False))
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("seed", range(100, 105))
+def test_wide_junctions(kind, seed):
+    assert_agree(random_tables(seed, kind, one_kind_of_driver=kind != "lwr", extremes=False))

@@ -1,0 +1,107 @@
+"""Seeded random scenarios, as the tables of a file with nothing left to a default."""
+
+import random
+
+from solver.scenario import Scenario
+
+
+def scenario_of(tables):
+    return Scenario.checked(tables, file_keys=True)
+
+
+def random_tables(seed, kind, *, wide=True, one_kind_of_driver=False, extremes=True):
+    """`wide` allows n × m nodes. `extremes` adds shares of 0 and 1, and empty and jammed roads."""
+    return _Maker(random.Random(seed), kind, wide, one_kind_of_driver, extremes).tables()
+
+
+class _Maker:
+    def __init__(self, rng, kind, wide, one_kind_of_driver, extremes):
+        self.rng, self.kind, self.wide, self.extremes = rng, kind, wide, extremes
+        self.drivers = rng.random() if one_kind_of_driver else None
+        self.nodes, self.roads = [], []
+
+    def tables(self):
+        rng = self.rng
+        shapes = [(1, 1), (1, 2), (1, 3), (2, 1), (2, 1)]
+        shapes += [(2, 2), (3, 1), (3, 3), (4, 2)] if self.wide else []
+        junctions = {f"J{n}": rng.choice(shapes) for n in range(rng.randint(1, 4))}
+        ends = [id for id, (count, _) in junctions.items() for _ in range(count)]
+        starts = [id for id, (_, count) in junctions.items() for _ in range(count)]
+        rng.shuffle(ends)
+        rng.shuffle(starts)
+        for _ in range(rng.randrange(min(len(starts), len(ends)))):
+            self.add_road(starts.pop(), ends.pop())
+        for end in ends:
+            self.add_road(self.add_node(source=self.source()), end)
+        for start in starts:
+            exit = rng.choice(["free", "neumann", {"capacity": 1500 * self.share()}])
+            self.add_road(start, self.add_node(exit=exit))
+        for id in junctions:
+            self.add_junction(id)
+        simulation = {"duration_s": rng.uniform(60, 120), "cell_m": 100}
+        if rng.random() < 0.5:
+            largest_s = 360 / max(road["speed_kmh"] for road in self.roads)
+            simulation["step_s"] = largest_s * (1.0 if self.extremes else 0.9)
+        model = {"kind": self.kind, "diesel_share": rng.choice([0, 0.3])}
+        return {"model": model, "simulation": simulation, "nodes": self.nodes, "roads": self.roads}
+
+    def share(self):
+        if self.extremes and self.rng.random() < 0.3:
+            return self.rng.choice([0.0, 1.0])
+        return self.rng.uniform(0.02, 0.98)
+
+    def theta(self):
+        return self.share() if self.drivers is None else self.drivers
+
+    def shares(self, ids):
+        weights = [self.share() for _ in ids]
+        weights = weights if any(weights) else [1.0] * len(ids)
+        return {id: weight / sum(weights) for id, weight in zip(ids, weights, strict=True)}
+
+    def schedule(self, value):
+        times_s = sorted(self.rng.uniform(1, 100) for _ in range(self.rng.randrange(4)))
+        return [[time_s, value()] for time_s in [0, *times_s]] if times_s else value()
+
+    def source(self):
+        key, most = self.rng.choice([("density", 75), ("flow", 4000)])
+        return {
+            key: self.schedule(lambda: most * self.share()),
+            "drivers": self.schedule(self.theta),
+        }
+
+    def add_node(self, id=None, **fields):
+        self.nodes.append({"id": id or f"N{len(self.nodes)}", "at": [0, len(self.nodes)], **fields})
+        return self.nodes[-1]["id"]
+
+    def add_road(self, start, end):
+        rng, drivers = self.rng, self.theta()
+        jam = 133 * (0.6 + 0.4 * drivers if self.kind == "arz" else 1)
+        self.roads.append(
+            {
+                "id": str(len(self.roads)),
+                "from": start,
+                "to": end,
+                "length_m": rng.choice([30, 100, 170, 200, 455, 620]),
+                "lanes": rng.randint(1, 3),
+                "speed_kmh": rng.choice([30, 50, 70, 90]),
+                "initial": {"density": jam * self.share() ** 2, "drivers": drivers},
+            }
+        )
+
+    def add_junction(self, id):
+        rng = self.rng
+        incoming = [road["id"] for road in self.roads if road["to"] == id]
+        outgoing = [road["id"] for road in self.roads if road["from"] == id]
+        may_be_strict = self.extremes or (len(incoming), len(outgoing)) == (2, 1)
+        fields = {
+            "turns": {road: self.shares(outgoing) for road in incoming},
+            "priority": self.shares(incoming),
+            "rule": rng.choice(["adaptive", "strict"]) if may_be_strict else "adaptive",
+        }
+        if rng.random() < 0.5:
+            phases = [
+                {"green": [road for road in incoming if rng.random() < 0.6], "duration_s": seconds}
+                for seconds in (rng.uniform(3, 20), *rng.choices([0, 0.4, 5, 11.3], k=2))
+            ]
+            fields["signal"] = {"offset_s": rng.uniform(-40, 40), "phases": phases}
+        self.add_node(id, **fields)
