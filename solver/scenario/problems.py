@@ -24,6 +24,7 @@ def find_problems(scenario: Scenario) -> list[Problem]:
         *_trapped_traffic(network),
         *_short_roads(scenario),
         *_fast_roads(scenario),
+        *_late_events(scenario),
     ]
 
 
@@ -34,6 +35,9 @@ def _node_problems(network: Network) -> Iterator[Problem]:
             yield Problem(f"Node {node.id} has no roads.", (node,))
         elif node.source and not outgoing:
             yield Problem(f"The source at {node.id} has no road to feed.", (node,))
+        elif outgoing and not (node.source or network.is_junction(node) or _is_loaded(outgoing)):
+            advice = "Give it a source" if len(outgoing) == 1 else "Draw a road into it"
+            yield Problem(f"No traffic starts from {node.id}. {advice}.", (node,))
         if node.signal:
             served = {id for phase in node.signal.phases if phase.duration_s for id in phase.green}
             for road in incoming:
@@ -48,6 +52,10 @@ def _node_problems(network: Network) -> Iterator[Problem]:
                     yield Problem(message, (node,))
 
 
+def _is_loaded(roads: list[Road]) -> bool:
+    return any(stretch.density for road in roads for stretch in road.initial)
+
+
 def _trapped_traffic(network: Network) -> Iterator[Problem]:
     nodes = network.nodes.values()
     if not any(node.source for node in nodes):
@@ -59,7 +67,7 @@ def _trapped_traffic(network: Network) -> Iterator[Problem]:
     while frontier:
         road = frontier.pop()
         node = network.nodes[road.start]
-        for feeder in network.incoming[node.id]:
+        for feeder in network.incoming[node.id] if network.is_junction(node) else ():
             if feeder.id not in can_leave and network.shares(node, feeder)[road.id] > 0:
                 can_leave.add(feeder.id)
                 frontier.append(feeder)
@@ -95,6 +103,13 @@ def _fast_roads(scenario: Scenario) -> Iterator[Problem]:
             f"falls to zero near {EMISSION_FIT_LIMIT_KMH:g} km/h.",
             fast,
         )
+
+
+def _late_events(scenario: Scenario) -> Iterator[Problem]:
+    duration_s = scenario.simulation.duration_s
+    if late := sum(event.time_s > duration_s for event in scenario.events):
+        count = "1 recorded change comes" if late == 1 else f"{late} recorded changes come"
+        yield Problem(f"{count} after the end of the run, at {duration_s:g} s.", ())
 
 
 def _listed(roads: tuple[Road, ...]) -> str:

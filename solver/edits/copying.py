@@ -1,0 +1,38 @@
+"""Copy and paste. What is copied is a scenario in its own right."""
+
+from collections.abc import Collection, Container, Iterable, Iterator
+
+from solver.edits.draft import free_node_ids, free_road_ids, rebuilt
+from solver.edits.shaping import shifted, with_shapes
+from solver.edits.wiring import delete, rename
+from solver.scenario import Scenario
+
+
+def excerpt(scenario: Scenario, node_ids: Collection[str], road_ids: Collection[str]) -> Scenario:
+    """These roads, and those between these nodes. Where a road was cut off is a loose end."""
+    nodes, roads = set(node_ids), set(road_ids)
+    roads.update(r.id for r in scenario.roads if r.start in nodes and r.end in nodes)
+    bare = [id for id, ways in scenario.network.outgoing.items() if not ways]
+    bare = [id for id in bare if not scenario.network.incoming[id]]
+    rest = delete(scenario, bare, scenario.network.roads.keys() - roads)
+    return rest.replace(name="", description="")
+
+
+def paste(scenario: Scenario, copied: Scenario, shift: complex) -> Scenario:
+    """Add the copied nodes and roads after the others. Ids that are taken give way to new ones."""
+    here, new = scenario.network, copied.network
+    copied = rename(
+        with_shapes(copied, shifted(new, new.nodes, shift)),
+        _new_ids(new.nodes, here.nodes, free_node_ids(here.nodes.keys() | new.nodes.keys())),
+        _new_ids(new.roads, here.roads, free_road_ids(here.roads.keys() | new.roads.keys())),
+    )
+    return rebuilt(
+        scenario,
+        nodes=scenario.nodes + copied.nodes,
+        roads=scenario.roads + copied.roads,
+        events=sorted(scenario.events + copied.events, key=lambda event: event.time_s),
+    )
+
+
+def _new_ids(ids: Iterable[str], taken: Container[str], free: Iterator[str]) -> dict[str, str]:
+    return {id: next(free) for id in ids if id in taken}

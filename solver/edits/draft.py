@@ -1,0 +1,102 @@
+"""A scenario in the middle of an edit, when it need not be consistent."""
+
+from collections.abc import Container, Iterator
+from contextlib import suppress
+from itertools import count, product
+from string import ascii_uppercase
+from typing import Any
+
+from solver.edits import mending, phasing
+from solver.edits.events import carried_events
+from solver.edits.lineage import Lineage
+from solver.errors import InputError
+from solver.scenario import Node, Road, Scenario
+from solver.scenario.network import Network
+from solver.scenario.quantities import Point
+
+
+class Draft:
+    """Change `nodes` and `roads` freely, note new ids in `lineage`, and then `finish`."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self._before = scenario
+        self.nodes = dict(scenario.network.nodes)
+        self.roads = dict(scenario.network.roads)
+        self.lineage = Lineage()
+        self._node_ids = free_node_ids(scenario.network.nodes)
+        self._road_ids = free_road_ids(scenario.network.roads)
+
+    def add_node(self, at: Point, id: str = "") -> str:
+        id = id or next(self._node_ids)
+        self.nodes[id] = Node.checked({"id": id, "at": at})
+        return id
+
+    def add_road(self, start: str, end: str, **fields: Any) -> Road:
+        road = Road.checked({"id": self.new_road_id(), "start": start, "end": end, **fields})
+        self.roads[road.id] = road
+        return road
+
+    def new_road_id(self) -> str:
+        return next(self._road_ids)
+
+    def hand_over(self, old_end: str, new_end: str) -> None:
+        """Offer one node's source and exit to another, which keeps them if it is a loose end."""
+        old, new = self._before.network.nodes[old_end], self.nodes[new_end]
+        self.nodes[new_end] = new.replace(
+            source=new.source or old.source, exit=new.exit or old.exit
+        )
+        self.lineage.loose_ends[old_end] = new_end
+
+    def rephase(self, node_id: str, plan: phasing.Plan) -> None:
+        self.nodes[node_id] = self._rephased(self.nodes[node_id], plan)
+
+    def finish(self) -> Scenario:
+        before = self._before
+        network = Network(before.model, [*self.nodes.values()], [*self.roads.values()])
+        old_ids = {self.lineage.node(id): id for id in before.network.nodes}
+        nodes = [self._mended(network, node, old_ids.get(node.id)) for node in self.nodes.values()]
+        network = Network(before.model, nodes, [*self.roads.values()])
+        events = carried_events(before, network, self.lineage)
+        return rebuilt(before, nodes=nodes, roads=[*self.roads.values()], events=events)
+
+    def _mended(self, network: Network, node: Node, old_id: str | None) -> Node:
+        before, lineage = self._before.network, self.lineage
+        old_in, old_out = (
+            [road.id for road in table[old_id]] if old_id else []
+            for table in (before.incoming, before.outgoing)
+        )
+        if any(id in lineage.roads for id in old_in + old_out):
+            node = lineage.relabelled(node)
+        known_in, known_out = {*map(lineage.arriving, old_in)}, {*map(lineage.leaving, old_out)}
+        incoming, outgoing = network.incoming[node.id], network.outgoing[node.id]
+        if known_in != {road.id for road in incoming} or known_out != {r.id for r in outgoing}:
+            node = mending.refitted(network, node, known_out)
+            if node.signal:
+                node = self._rephased(node, phasing.refitted(network, node, known_in))
+        return mending.uncrossed(network, node)
+
+    def _rephased(self, node: Node, plan: phasing.Plan) -> Node:
+        self.lineage.phases[node.id] = [origin for origin, _ in plan]
+        offset_s = node.signal.offset_s if node.signal else 0.0
+        signal = {"offset_s": offset_s, "phases": [phase for _, phase in plan]}
+        return node.replace(signal=signal if plan else None)
+
+
+def rebuilt(scenario: Scenario, **changes: Any) -> Scenario:
+    """Like `replace`, but a given time step that would turn unstable becomes automatic."""
+    simulation = changes.get("simulation", scenario.simulation)
+    if simulation.step_s is not None:
+        with suppress(InputError):
+            return scenario.replace(**changes)
+        changes["simulation"] = simulation.replace(step_s=None)
+    return scenario.replace(**changes)
+
+
+def free_node_ids(taken: Container[str]) -> Iterator[str]:
+    """A to Z, then AA, AB and so on."""
+    ids = ("".join(word) for size in count(1) for word in product(ascii_uppercase, repeat=size))
+    return (id for id in ids if id not in taken)
+
+
+def free_road_ids(taken: Container[str]) -> Iterator[str]:
+    return (id for id in map(str, count(1)) if id not in taken)

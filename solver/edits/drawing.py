@@ -1,0 +1,117 @@
+"""Adding roads, and cutting them where a new node goes."""
+
+import math
+from collections.abc import Iterable, Sequence
+from itertools import pairwise
+
+from solver.edits.draft import Draft
+from solver.edits.lines import TOUCHING_M, Lines, foot_on, twins
+from solver.scenario import Road, Scenario, Stretch
+from solver.scenario.network import Network
+from solver.scenario.quantities import Point
+
+
+def draw_road(
+    scenario: Scenario, line: Sequence[Point], *, two_way: bool, bridge: bool = False
+) -> Scenario:
+    """Lay a road along a line. It joins what its ends touch and, unless a bridge, what it meets."""
+    stretches = _stretches(Lines(scenario.network), line, bridge)
+    stops = list(dict.fromkeys(at for points in stretches for at in (points[0], points[-1])))
+    for at in stops:
+        scenario = split_at(scenario, at)
+    draft, lines = Draft(scenario), Lines(scenario.network)
+    ids = {at: lines.node_near(at) or draft.add_node(at) for at in stops}
+    for first, *via, last in stretches:
+        start, end = ids[first], ids[last]
+        for way in [(start, end, tuple(via)), (end, start, tuple(via[::-1]))][: 1 + two_way]:
+            present = scenario.network.outgoing.get(way[0], [])
+            if not any((r.start, r.end, r.via, r.bend_deg) == (*way, 0) for r in present):
+                draft.add_road(way[0], way[1], via=way[2])
+        for old_end, new_end in ((start, end), (end, start)):
+            if old_end in scenario.network.nodes and new_end not in scenario.network.nodes:
+                draft.hand_over(old_end, new_end)
+    return draft.finish()
+
+
+def split_at(scenario: Scenario, at: Point) -> Scenario:
+    """Put a node into every road that passes through a point, unless one stands there."""
+    network, lines = scenario.network, Lines(scenario.network)
+    road_ids = lines.roads_through(at)
+    if not road_ids or lines.node_near(at):
+        return scenario
+    draft = Draft(scenario)
+    node_id = draft.add_node(at)
+    halves = {
+        id: _halves(network, network.roads[id], at, node_id, draft.new_road_id()) for id in road_ids
+    }
+    draft.lineage.roads = {id: (id, second.id) for id, (_, second) in halves.items()}
+    # Both halves take the road's place in the file, on which α and β depend.
+    draft.roads = {new.id: new for id, old in draft.roads.items() for new in halves.get(id, [old])}
+    return draft.finish()
+
+
+def make_two_way(scenario: Scenario, road_ids: Iterable[str]) -> Scenario:
+    network, draft = scenario.network, Draft(scenario)
+    for road in (network.roads[id] for id in road_ids):
+        if not twins(network, road):
+            back = turned_round(network, road).replace(id=draft.new_road_id(), initial=())
+            draft.roads[back.id] = back
+    return draft.finish()
+
+
+def turned_round(network: Network, road: Road) -> Road:
+    """The same line the other way, with the initial traffic where it was on the map."""
+    length_m = network.length_m(road)
+    stretches = _from(road.initial, 0.0, length_m)
+    if stretches and stretches[0].from_m > 0:
+        stretches.insert(0, Stretch())
+    ends_m = [*(stretch.from_m for stretch in stretches[1:]), length_m]
+    mirrored = {round(length_m - end_m, 6): s for s, end_m in zip(stretches, ends_m, strict=False)}
+    return road.replace(
+        start=road.end,
+        end=road.start,
+        via=road.via[::-1],
+        bend_deg=-road.bend_deg + 0.0,
+        initial=[mirrored[from_m].replace(from_m=from_m) for from_m in sorted(mirrored)],
+    )
+
+
+def _stretches(lines: Lines, line: Sequence[Point], bridge: bool) -> list[list[Point]]:
+    """The line, cut wherever it meets the network. A loop needs two bends to be one."""
+    stretches = [[line[0]]]
+    for start, end in pairwise(line):
+        if math.dist(start, end) > TOUCHING_M:
+            meetings = [] if bridge else lines.meetings(start, end)
+            if len(stretches[-1]) > 1 and not bridge and lines.roads_through(start):
+                stretches.append([start])
+            for at in meetings:
+                stretches[-1].append(at)
+                stretches.append([at])
+            stretches[-1].append(end)
+    return [s for s in stretches if len(s) > 3 or math.dist(s[0], s[-1]) > TOUCHING_M]
+
+
+def _halves(network: Network, road: Road, at: Point, node_id: str, new_id: str) -> list[Road]:
+    foot = foot_on(network.centre_line(road), at)
+    share = min(max(foot.share, 1e-6), 1 - 1e-6)
+    cut_m = share * network.length_m(road)
+
+    def half(part: float, via: Sequence[Point], **changes: object) -> Road:
+        return road.replace(
+            length_m=road.length_m and max(round(part * road.length_m, 3), 0.001),
+            bend_deg=round(part * road.bend_deg, 6),
+            via=[point for point in via if math.dist(point, at) > TOUCHING_M],
+            **changes,
+        )
+
+    before, after = _from(road.initial, 0.0, cut_m), _from(road.initial, cut_m, math.inf)
+    return [
+        half(share, road.via[: foot.piece], end=node_id, initial=before),
+        half(1 - share, road.via[foot.piece :], id=new_id, start=node_id, initial=after),
+    ]
+
+
+def _from(initial: Sequence[Stretch], start_m: float, end_m: float) -> list[Stretch]:
+    """The initial traffic between two places, measured from the first."""
+    shifted = {max(round(s.from_m - start_m, 6), 0.0): s for s in initial if s.from_m < end_m}
+    return [stretch.replace(from_m=from_m) for from_m, stretch in shifted.items()]

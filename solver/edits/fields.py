@@ -1,0 +1,30 @@
+"""Setting the fields of nodes, roads and the scenario's own tables."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from solver.edits.draft import Draft, rebuilt
+from solver.errors import InputError, suggestion
+from solver.scenario import Scenario
+
+
+def set_node(scenario: Scenario, node_id: str, **fields: Any) -> Scenario:
+    draft = Draft(scenario)
+    draft.nodes[node_id] = draft.nodes[node_id].replace(**fields)
+    return draft.finish()
+
+
+def set_roads(scenario: Scenario, road_ids: Iterable[str], **fields: Any) -> Scenario:
+    draft = Draft(scenario)
+    for id in (fields[key] for key in ("start", "end") if key in fields):
+        if id not in draft.nodes:
+            raise InputError(f'There is no node "{id}".{suggestion(id, draft.nodes)}')
+    for id in road_ids:
+        draft.roads[id] = draft.roads[id].replace(**fields)
+    return draft.finish()
+
+
+def set_table(scenario: Scenario, table: str, **fields: Any) -> Scenario:
+    """`table` is model, simulation or objective. An unstable step is refused only if typed."""
+    changes = {table: getattr(scenario, table).replace(**fields)}
+    return scenario.replace(**changes) if "step_s" in fields else rebuilt(scenario, **changes)

@@ -1,0 +1,55 @@
+"""Turning shares and priorities by their roads, whatever their controls are called."""
+
+from collections.abc import Mapping
+
+from solver.scenario import Node
+from solver.scenario.network import Network
+from solver.scenario.quantities import with_share
+
+# An approach and the road that it turns onto, or None for the approach's priority.
+Movement = tuple[str, str | None]
+
+
+def shares_named(network: Network, node: Node) -> dict[str, Movement]:
+    """The movement that each of a node's α, β, turn and priority controls is the share of."""
+    ways = [None, *(road.id for road in network.outgoing[node.id])]
+    return {
+        name: (road.id, onto_id)
+        for road in network.incoming[node.id]
+        for onto_id in ways
+        for name, value in share_setting(network, node, road.id, onto_id, 1.0).items()
+        if value == 1.0
+    }
+
+
+def share_setting(
+    network: Network, node: Node, road_id: str, onto_id: str | None, share: float
+) -> dict[str, float]:
+    """The control and value that give a movement this share; nothing if there is no choice."""
+    incoming = [road.id for road in network.incoming[node.id]]
+    outgoing = [road.id for road in network.outgoing[node.id]]
+    rivals = incoming if onto_id is None else outgoing
+    is_here = road_id in incoming and (onto_id or road_id) in rivals
+    if not (is_here and network.is_junction(node) and len(rivals) >= 2):
+        return {}
+    rest = round(1 - share, 15)
+    if onto_id is None and len(incoming) == 2:
+        return {f"{node.id}.beta": share if road_id == incoming[1] else rest}
+    if onto_id is None:
+        return {f"{node.id}.priority.{road_id}": share}
+    if (len(incoming), len(outgoing)) == (1, 2):
+        return {f"{node.id}.alpha": share if onto_id == outgoing[0] else rest}
+    return {f"{node.id}.turn.{road_id}.{onto_id}": share}
+
+
+def with_typed_share(shares: Mapping[str, float], chosen: str, share: float) -> dict[str, float]:
+    """Later shares make up the difference if they can, so that a row can be typed in order."""
+    ids = list(shares)
+    later = {id: shares[id] for id in ids[ids.index(chosen) + 1 :]}
+    room = round(shares[chosen] + sum(later.values()) - share, 12)
+    if room == 0:
+        return {**shares, chosen: share, **dict.fromkeys(later, 0.0)}
+    if room < 0 or not later:
+        return with_share(shares, chosen, share)
+    parts = with_share({chosen: 0.0, **later}, chosen, 0.0)
+    return {**shares, **{id: round(parts[id] * room, 12) for id in later}, chosen: share}

@@ -1,0 +1,113 @@
+"""One edit after another, picked by chance."""
+
+from functools import partial
+
+import gsomviewer
+from solver.edits import copying, drawing, fields, shaping, signals, templates, wiring
+from solver.scenario.controls import all_controls
+from tests.support.sketches import with_event
+
+STARTS = [
+    templates.blank,
+    templates.crossroads,
+    templates.ring_road,
+    partial(templates.corridor, 2),
+    partial(gsomviewer.load, "roundabout-signals"),
+    partial(gsomviewer.load, "merge-signal"),
+]
+_NAMES = ["<b>x</b>", "a.b", "Straße", "道", "=1+1", 'q"', "a&b", "1.2"]
+
+
+def random_edit(scenario, random):
+    edits = [_draw]
+    if scenario.roads:
+        edits += [_draw, _drop, _join, _rewire, _rename, _copy, _bend, _signal, _record, _record]
+    return random.choice(edits)(scenario, random)
+
+
+def _point(scenario, random):
+    if scenario.nodes and random.random() < 0.4:
+        return random.choice(scenario.nodes).at
+    return 150.0 * random.randint(-3, 3), 150.0 * random.randint(-3, 3)
+
+
+def _some(parts, random):
+    return [part.id for part in random.sample(parts, min(len(parts), random.randint(1, 3)))]
+
+
+def _draw(scenario, random):
+    line = [_point(scenario, random) for _ in range(random.choice([2, 2, 3, 4]))]
+    two_way, bridge = random.random() < 0.5, random.random() < 0.3
+    return drawing.draw_road(scenario, line, two_way=two_way, bridge=bridge)
+
+
+def _drop(scenario, random):
+    return wiring.drop_node(scenario, random.choice(scenario.nodes).id, _point(scenario, random))
+
+
+def _join(scenario, random):
+    signalised = [node for node in scenario.nodes if node.signal]
+    return wiring.join(scenario, _some(random.choice([signalised, ()]) or scenario.nodes, random))
+
+
+def _rewire(scenario, random):
+    roads, nodes = _some(scenario.roads, random), _some(scenario.nodes, random)
+    return random.choice(
+        [
+            lambda: wiring.reverse(scenario, roads),
+            lambda: wiring.delete(scenario, [], roads),
+            lambda: wiring.delete(scenario, nodes[:1], []),
+            lambda: drawing.make_two_way(scenario, roads),
+            lambda: fields.set_roads(scenario, roads, end=nodes[0]),
+            lambda: fields.set_roads(scenario, roads, speed_kmh=random.choice([30, 110])),
+            lambda: fields.set_roads(scenario, roads, initial={"from_m": 60, "density": 40}),
+            lambda: fields.set_node(scenario, nodes[0], exit={"capacity": 300}),
+        ]
+    )()
+
+
+def _rename(scenario, random):
+    id = f"{random.choice(_NAMES)}{random.getrandbits(40)}"
+    node, road = random.choice(scenario.nodes), random.choice(scenario.roads)
+    return wiring.rename(scenario, {node.id: id}, {road.id: id})
+
+
+def _copy(scenario, random):
+    part = copying.excerpt(scenario, _some(scenario.nodes, random), _some(scenario.roads, random))
+    return copying.paste(scenario, part, 150 + 150j)
+
+
+def _bend(scenario, random):
+    shape = random.choice([{"via": [_point(scenario, random)]}, {"bend_deg": 70}])
+    parts = shaping.bent(scenario.network, random.choice(scenario.roads), **shape)
+    return shaping.with_shapes(scenario, parts)
+
+
+def _signal(scenario, random):
+    road = random.choice(scenario.roads)
+    id, signal = road.end, scenario.network.nodes[road.end].signal
+    if not signal:
+        return signals.add_signals(scenario, [id])
+    index = random.randrange(len(signal.phases))
+    edits = [
+        lambda: signals.add_phase(scenario, id),
+        lambda: signals.swap_phases(scenario, id, 0, index),
+        lambda: signals.toggle_green(scenario, id, index, road.id),
+        lambda: signals.remove_signal(scenario, id),
+    ]
+    if sum(bool(phase.green and phase.duration_s) for phase in signal.phases) >= 2:
+        edits.append(lambda: signals.remove_phase(scenario, id, index))
+        edits.append(lambda: signals.set_clearance(scenario, id, random.choice([0, 2])))
+    return random.choice(edits)()
+
+
+def _record(scenario, random):
+    """Set a junction's, source's or signal's control, from the start or by an event."""
+    controls = [c for c in all_controls(scenario.network) if c.part in scenario.nodes]
+    if not controls:
+        return scenario
+    control = random.choice(controls)
+    values = {control.name: 1.0 if control.unit or control.key == "strict" else random.random()}
+    if random.random() < 0.5:
+        return scenario.with_controls(values)
+    return with_event(scenario, values, random.randrange(600))
