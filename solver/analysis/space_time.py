@@ -56,7 +56,7 @@ def sample_route(
     most_times: int = MOST_TIMES,
     stop: Callable[[], bool] = bool,
 ) -> SpaceTime | None:
-    """Run the scenario and keep density, drivers and what `readers` give. None once told to stop."""
+    """Keeps density, drivers and whatever `readers` give. Returns None once told to stop."""
     run, readers = Run(scenario), {**_ALWAYS_READ, **(readers or {})}
     mesh = run.mesh
     roads = [mesh.road_index[id] for id in route]

@@ -1,0 +1,67 @@
+"""A field over a plot as a picture, with its colour bar."""
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QRectF, Qt
+from PySide6.QtGui import QImage, QPixmap, QTransform
+from PySide6.QtWidgets import QGraphicsItem, QGraphicsPixmapItem
+
+from gsomviewer.ui.plot import Figure
+from gsomviewer.ui.shading import EMPTY_DENSITY, LEVELS, Colours, Shading
+from gsomviewer.ui.theme import appearance
+from solver.analysis.space_time import SpaceTime
+
+_ROWS = 600
+_BAR_PX = 12
+
+
+class HeatMap:
+    def __init__(self, figure: Figure, plot: pg.PlotItem) -> None:
+        self._bar_plot = bar = figure.add_plot("", "")
+        for side in ("left", "bottom"):
+            bar.hideAxis(side)
+        bar.showGrid(y=False)
+        bar.getAxis("right").enableAutoSIPrefix(False)
+        bar.getAxis("right").setStyle(maxTickLevel=1, maxTextLevel=1)
+        bar.vb.setFixedWidth(_BAR_PX)
+        figure.ci.layout.setColumnStretchFactor(0, 1000)
+        self.picture, self._bar = _add_picture(plot), _add_picture(bar)
+
+    def show(self, sample: SpaceTime, shading: Shading, unit_s: float) -> None:
+        theme, top = appearance().theme, shading.top(sample.scenario)
+        ramp, time_s, edges_m = shading.colours(theme), sample.time_s, sample.edges_m
+        levels = np.clip(sample.fields[shading.key] * ((LEVELS - 1) / top), 0, LEVELS - 1)
+        colours = ramp[levels.astype(np.uint8)]
+        colours[sample.fields["density"] < EMPTY_DENSITY] = int(theme.road[1:], 16)
+        # Columns differ in length from road to road, and pixels do not.
+        rows_m = (np.arange(_ROWS) + 0.5) * edges_m[-1] / _ROWS
+        colours = colours[:, np.searchsorted(edges_m, rows_m) - 1].T
+        interval = (time_s[1] - time_s[0]) / unit_s
+        area = QRectF(time_s[0] / unit_s - interval / 2, 0, len(time_s) * interval, edges_m[-1])
+        _place(self.picture, colours, area)
+        _place(self._bar, ramp[:, None], QRectF(0, 0, 1, top))
+        self._bar_plot.setLabel("right", shading.title)
+        self._bar_plot.setRange(xRange=(0, 1), yRange=(0, top), padding=0)
+
+    def clear(self) -> None:
+        self.picture.setPixmap(QPixmap())
+
+
+def _add_picture(plot: pg.PlotItem) -> QGraphicsPixmapItem:
+    picture = QGraphicsPixmapItem()
+    picture.setTransformationMode(Qt.TransformationMode.SmoothTransformation)
+    picture.setShapeMode(QGraphicsPixmapItem.ShapeMode.BoundingRectShape)
+    picture.setCacheMode(QGraphicsItem.CacheMode.DeviceCoordinateCache)
+    plot.vb.addItem(picture, ignoreBounds=True)
+    picture.setZValue(-1)
+    return picture
+
+
+def _place(picture: QGraphicsPixmapItem, colours: Colours, area: QRectF) -> None:
+    height, width = colours.shape
+    pixels = np.ascontiguousarray(colours | np.uint32(0xFF000000))
+    image = QImage(pixels.data, width, height, QImage.Format.Format_RGB32)
+    picture.setPixmap(QPixmap.fromImage(image.copy()))
+    picture.setTransform(
+        QTransform(area.width() / width, 0, 0, area.height() / height, area.x(), area.y())
+    )

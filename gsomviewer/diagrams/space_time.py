@@ -1,0 +1,167 @@
+"""The space-time diagram of a route, with trajectories and red phases."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtWidgets import QCheckBox
+
+from gsomviewer.diagrams.heat_map import HeatMap
+from gsomviewer.diagrams.marks import DASHED, Marks, set_segments
+from gsomviewer.diagrams.route_view import RouteView, Span
+from gsomviewer.diagrams.time_cursor import TimeCursor
+from gsomviewer.document import Document
+from gsomviewer.playback.player import Player
+from gsomviewer.ui.choices import Choice
+from gsomviewer.ui.shading import SHADINGS
+from gsomviewer.ui.theme import SIGNAL_GREEN, SIGNAL_RED, appearance
+from gsomviewer.ui.view import Table
+from gsomviewer.ui.worker import Stop
+from solver.analysis.routes import Route
+from solver.analysis.space_time import SpaceTime, sample_route
+from solver.analysis.trajectories import Trajectories, trajectories
+from solver.scenario import Scenario
+
+_PAGES_S = {math.inf: "Whole run", 3600: "1 hour", 1200: "20 min", 600: "10 min", 120: "2 min"}
+_MOST_CYCLES_IN_VIEW = 25
+_MOST_NODE_NAMES = 12
+_LONGEST_NODE_NAME = 10
+_COLUMNS = {"speed": "speed_kmh", "nox": "nox_g_per_h_per_lane_km"}
+
+
+class Page(NamedTuple):
+    span_s: Span
+    sample: SpaceTime
+    vehicles: Trajectories
+
+
+class SpaceTimeDiagram(RouteView[Page]):
+    """It shows the page of the run that holds the present time."""
+
+    def __init__(self, document: Document, player: Player) -> None:
+        super().__init__(document, player, _analyse)
+        self.field = Choice({key: shading.label for key, shading in SHADINGS.items()})
+        self.pages = Choice(_PAGES_S)
+        self.shows_vehicles = QCheckBox("Trajectories", checked=True)
+        self.field.setAccessibleName("Field")
+        self.pages.setAccessibleName("Time shown")
+        for widget in (self.shows_vehicles, self.field, self.pages):
+            self.header.addWidget(widget)
+        self._paged_route: Route | None = None
+        self._page_in_view: Span | None = None
+
+        self.plot = plot = self.figure.add_plot("", "Distance (m)")
+        plot.showGrid(y=False)
+        plot.showAxis("right")
+        self.heat_map = HeatMap(self.figure, plot)
+        self._add_lines(self.marks, plot)
+        self.time_cursor = TimeCursor(self, player, [plot])
+        document.opened.connect(self._forget_page)
+        self.follow(self._turn_page, player.time_changed, self.pages.chosen)
+        self.follow(self._draw, self.present.changed, self.field.chosen, appearance().changed)
+        changes = self.present.changed, self.baseline.changed, self.shows_vehicles.toggled
+        self.follow(self._draw_vehicles, *changes)
+
+    def span_s(self) -> Span:
+        if self.routes.route != self._paged_route:
+            self._paged_route = self.routes.route
+            self.pages.show_value(_legible_page_s(self._document.shown, self.routes.route))
+        duration_s = self._player.duration_s
+        page_s = min(self.pages.value, duration_s)
+        from_s = min(self._player.time_s // page_s * page_s, duration_s - page_s)
+        return from_s, from_s + page_s
+
+    def table(self) -> Table | None:
+        if self.present.result is None:
+            return None
+        sample = self.present.result.sample
+        roads = [leg.road for leg in sample.legs for _ in leg.edges_m[1:]]
+        x_m = ((sample.edges_m[:-1] + sample.edges_m[1:]) / 2).tolist()
+        rows = (
+            (time_s, *cell)
+            for row, time_s in enumerate(sample.time_s.tolist())
+            for cell in zip(
+                roads, x_m, *(sample.fields[key][row].tolist() for key in SHADINGS), strict=True
+            )
+        )
+        return Table(("time_s", "road", "route_m", *(_COLUMNS.get(k, k) for k in SHADINGS)), rows)
+
+    def _add_lines(self, marks: Marks, plot: pg.PlotItem) -> None:
+        self.nodes = marks.line(plot, "casing", opacity=0.6, is_still=True)
+        self.baseline_vehicles = marks.line(plot, "accent", 1, DASHED, opacity=0.8, is_still=True)
+        self.vehicles = marks.line(plot, "text", opacity=0.7, is_still=True)
+        self.greens = marks.line(plot, SIGNAL_GREEN, 2, is_still=True)
+        # Edged, so that a red shows against the red of its own queue.
+        self._red_edges = marks.line(plot, "surface", 7, is_still=True)
+        self.reds = marks.line(plot, SIGNAL_RED, 5, is_still=True)
+
+    def _forget_page(self) -> None:
+        self._paged_route = None
+
+    def _turn_page(self) -> None:
+        if self.routes.route and (span_s := self.span_s()) != self._page_in_view:
+            self._page_in_view = span_s
+            self.request()
+
+    def _draw(self) -> None:
+        if (page := self.present.result) is None:
+            self.heat_map.clear()
+            self.plot.getAxis("right").setTicks([[]])
+            for line in (self.nodes, self.greens, self._red_edges, self.reds):
+                set_segments(line, [])
+            return
+        self.time_cursor.show_span(*page.span_s)
+        sample, unit_s = page.sample, self.time_cursor.unit_s
+        self.heat_map.show(sample, SHADINGS[self.field.value], unit_s)
+        self.plot.setYRange(0, sample.edges_m[-1], padding=0.02)
+        self.plot.getAxis("right").setTicks([_node_names(sample)])
+
+        start, end = np.divide(page.span_s, unit_s)
+        nodes, greens, reds = [], [], []
+        for leg in sample.legs:
+            x_m = leg.edges_m[-1]
+            (greens if len(leg.reds_s) else nodes).append((start, x_m, end, x_m))
+            reds += [(on, x_m, off, x_m) for on, off in (leg.reds_s / unit_s).tolist()]
+        set_segments(self.nodes, nodes)
+        set_segments(self.greens, greens)
+        set_segments(self._red_edges, reds)
+        set_segments(self.reds, reds)
+
+    def _draw_vehicles(self) -> None:
+        pairs = (self.vehicles, self.present.result), (self.baseline_vehicles, self.baseline.result)
+        for line, page in pairs:
+            if page is None or not self.shows_vehicles.isChecked():
+                line.setData([], [])
+                continue
+            x_m, time_s, _ = page.vehicles
+            # A gap after each vehicle, so that one line can draw them all.
+            time_s = np.pad(time_s, ((0, 0), (0, 1)), constant_values=np.nan).ravel()
+            time = np.where(np.isfinite(time_s), time_s / self.time_cursor.unit_s, np.nan)
+            line.setData(time, np.resize(np.append(x_m, 0), len(time)), connect="finite")
+        if page := self.present.result:
+            self.shows_vehicles.setToolTip(f"One line for every {page.vehicles.every:g} vehicles")
+
+
+def _analyse(scenario: Scenario, route: Route, span_s: Span, stop: Stop) -> Page | None:
+    readers = {key: shading.values for key, shading in SHADINGS.items()}
+    sample = sample_route(scenario, route, readers, span_s, stop=stop)
+    return Page(span_s, sample, trajectories(sample)) if sample else None
+
+
+def _legible_page_s(scenario: Scenario, route: Route) -> float:
+    """The longest page on which the route's signal cycles can be told apart."""
+    network, duration_s = scenario.network, scenario.simulation.duration_s
+    signals = [network.nodes[network.roads[id].end].signal for id in route]
+    most_s = _MOST_CYCLES_IN_VIEW * max((s.cycle_s for s in signals if s), default=math.inf)
+    return next((page for page in _PAGES_S if min(page, duration_s) <= most_s), min(_PAGES_S))
+
+
+def _node_names(sample: SpaceTime) -> list[tuple[float, str]]:
+    """Ticks for the nodes along the route, as many as have room."""
+    roads, gap_m = sample.scenario.network.roads, sample.edges_m[-1] / _MOST_NODE_NAMES
+    ticks = [(0.0, roads[sample.legs[0].road].start)]
+    for leg in sample.legs:
+        if leg.edges_m[-1] >= ticks[-1][0] + gap_m:
+            ticks.append((leg.edges_m[-1], roads[leg.road].end))
+    return [(x_m, id[:_LONGEST_NODE_NAME]) for x_m, id in ticks]
