@@ -4,14 +4,32 @@ from collections.abc import Iterable
 from typing import Any
 
 from solver.edits.draft import Draft, rebuilt
+from solver.edits.mending import DEFAULT_FLOW
 from solver.errors import InputError, suggestion
 from solver.scenario import Scenario
+from solver.scenario.quantities import Schedule, peak
 
 
 def set_node(scenario: Scenario, node_id: str, **fields: Any) -> Scenario:
     draft = Draft(scenario)
     draft.nodes[node_id] = draft.nodes[node_id].replace(**fields)
     return draft.finish()
+
+
+def set_source_kind(scenario: Scenario, node_id: str, kind: str | None) -> Scenario:
+    """Give a node a source by flow or by density, or none. A schedule keeps its shape."""
+    old = scenario.network.nodes[node_id].source
+    if kind is None or (old and old.kind == kind):
+        return set_node(scenario, node_id, source=kind and old)
+    inflow = DEFAULT_FLOW if kind == "flow" else round(scenario.model.jam_density / 10)
+    source: dict[str, Schedule] = {"drivers": old.drivers} if old else {}
+    if old and isinstance(old.inflow, tuple) and (top := peak(old.inflow)):
+        source[kind] = tuple(
+            (from_s, round(value / top * inflow, 3)) for from_s, value in old.inflow
+        )
+    else:
+        source[kind] = inflow
+    return set_node(scenario, node_id, source=source)
 
 
 def set_roads(scenario: Scenario, road_ids: Iterable[str], **fields: Any) -> Scenario:

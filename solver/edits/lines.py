@@ -83,6 +83,12 @@ def foot_on(line: Sequence[Point], at: Point) -> Foot:
     return Foot(as_pair(feet[piece]), piece, float(along_m / (lengths.sum() or 1.0)))
 
 
+def middle_of(line: Sequence[Point]) -> Point:
+    corners = np.array([complex(*point) for point in line])
+    along_m = np.append(0.0, np.cumsum(np.abs(np.diff(corners))))
+    return as_pair(complex(np.interp(along_m[-1] / 2, along_m, corners)))
+
+
 def heading_at_end(line: Sequence[Point]) -> complex:
     step = complex(*line[-1]) - complex(*line[-2])
     return step / abs(step) if step else 1

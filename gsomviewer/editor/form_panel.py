@@ -1,0 +1,92 @@
+"""A side panel that shows one form at a time."""
+
+from collections.abc import Hashable
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QScrollArea, QVBoxLayout
+
+from gsomviewer.editor.editing import Editing
+from gsomviewer.editor.form import Form
+from gsomviewer.playback.player import Player
+from gsomviewer.ui.text import ElidedLabel, plain_label, set_role
+from gsomviewer.ui.view import View
+
+
+class FormPanel(View):
+    """A form is kept while its `layout_key` is the same, so that typing and dragging carry on."""
+
+    from_now_note = ""
+
+    def __init__(self, editing: Editing, player: Player) -> None:
+        super().__init__()
+        self.editing, self.player = editing, player
+        self.form = Form(editing)
+        self.title = ElidedLabel(role="heading")
+        self.note = plain_label(wrap=True)
+        self._key: Hashable = self
+        self._events_passed = 0
+        self._scroll = QScrollArea(widgetResizable=True)
+        self._scroll.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self._scroll.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        top = QVBoxLayout()
+        top.setContentsMargins(10, 6, 10, 0)
+        top.addWidget(self.title)
+        top.addWidget(self.note)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(3)
+        layout.addLayout(top)
+        layout.addWidget(self._scroll, 1)
+        document = editing.document
+        self.follow(
+            self.refresh, document.changed, document.selection_changed, document.from_now_changed
+        )
+        self.follow(self._follow_events, player.time_changed)
+
+    def heading(self) -> str:
+        raise NotImplementedError
+
+    def layout_key(self) -> Hashable:
+        raise NotImplementedError
+
+    def new_form(self) -> Form:
+        raise NotImplementedError
+
+    def refresh(self) -> None:
+        if (key := self.layout_key()) != self._key:
+            self._key = key
+            self._replace_form()
+        self.title.setText(self.heading())
+        self.form.refresh()
+        self._say("")
+
+    def _replace_form(self) -> None:
+        """The place scrolled to is kept while the same thing is shown."""
+        bar = self._scroll.verticalScrollBar()
+        place = bar.value() if self.title.text() == self.heading() else 0
+        self.form.is_retired = True
+        if self.form.isAncestorOf(self.window().focusWidget() or self):
+            self.setFocus()  # or it would pass to the map, where a stray key edits
+        self._scroll.takeWidget()
+        self.form.setParent(self)  # hidden until it goes: it may be in the middle of a signal
+        self.form.deleteLater()
+        self.form = self.new_form()
+        self.form.refused.connect(self._say)
+        self.form.refresh()
+        self._scroll.setWidget(self.form)
+        bar.setValue(place)
+
+    def _follow_events(self) -> None:
+        if self.editing.document.from_now:
+            passed = sum(
+                event.time_s <= self.player.time_s for event in self.editing.scenario.events
+            )
+            if passed != self._events_passed:
+                self._events_passed = passed
+                self.refresh()
+
+    def _say(self, refusal: str) -> None:
+        text = refusal or (self.from_now_note if self.editing.document.from_now else "")
+        self.note.setText(text)
+        self.note.setVisible(bool(text))
+        set_role(self.note, "bad" if refusal else "warning")
