@@ -144,6 +144,7 @@ SLOT = _table(
 )
 
 TALLY = _table(
+    alike=np.bool_,  # all drivers, for the whole run
     initial=float,
     entered=float,
     exited=float,

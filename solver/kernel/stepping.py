@@ -5,7 +5,14 @@ from typing import NamedTuple
 from solver.arrays import Cells, Plans, State
 from solver.junctions.nodes import solve_nodes
 from solver.kernel.measure import add_to_totals, extend_speeds, record_nox
-from solver.kernel.scheme import find_fluxes, read_road_ends, update_cells, write_road_ends
+from solver.kernel.scheme import (
+    drivers_are_alike,
+    find_fluxes,
+    find_fluxes_of_alike,
+    read_road_ends,
+    update_cells,
+    write_road_ends,
+)
 from solver.models.family import Family, free_flow
 
 
@@ -39,11 +46,20 @@ def advance(
         if step > 0:
             read_road_ends(family, free, cells, state.roads)
             solve_nodes(family, plans, cells, state, start_s, end_s)
-            find_fluxes(family, free, cells, count)
+            if tally.alike:
+                find_fluxes_of_alike(family, cells, count)
+            else:
+                find_fluxes(family, free, cells, count)
             write_road_ends(cells, state.roads, step_s)
-        update_cells(family, cells, count, step_s)
+        else:
+            tally.alike = drivers_are_alike(cells, plans.plans)
+        # Constants in these calls let the compiler drop the mixing and the diesel terms.
+        if tally.alike:
+            update_cells(family, cells, count, step_s, True)
+        else:
+            update_cells(family, cells, count, step_s, False)
         extend_speeds(cells, state.roads, plans.turns)
-        if diesel_share == 0.0:  # the constant lets the compiler drop the diesel terms
+        if diesel_share == 0.0:
             state.curve[step, 0] = add_to_totals(family, cells, count, 0.0, tally, step_s)
         else:
             state.curve[step, 0] = add_to_totals(family, cells, count, diesel_share, tally, step_s)

@@ -46,6 +46,8 @@ class Run:
         self._cells = Cells(*self._rows)
         self._recent_frames: dict[int, Frame] = {}
         self.step = -1  # the kernel's step 0 has yet to measure the start
+        if 0 in self._speed_changes:
+            self._set_limits()
 
     @property
     def time_s(self) -> float:
@@ -148,7 +150,7 @@ class Run:
     def _set_limits(self) -> None:
         limit_kmh = self.mesh.limit_kmh.copy()
         for step, changes in self._speed_changes.items():
-            if step <= self.step:
+            if step <= max(self.step, 0):
                 limit_kmh[list(changes)] = list(changes.values())
         set_limits(self.scenario, self.mesh, self._cells, self._state, limit_kmh)
 
