@@ -13,7 +13,10 @@ from solver.scenario.file import read_scenario
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "scenario", nargs="?", metavar="SCENARIO", help="a file, a lesson, or a bundled example's name"
+        "scenario",
+        nargs="?",
+        metavar="SCENARIO",
+        help="a file, a lesson, or a bundled example's name",
     )
 
 

@@ -166,7 +166,7 @@ class MapView(View):
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         is_click = self._pressed_at is not None and event.button() == Qt.MouseButton.LeftButton
         if not self._is_panning and not self.tool.release(event) and is_click:
-            self._pick(self.hit(event.position()), bool(event.modifiers() & _ADDING))
+            self.pick(self.hit(event.position()), bool(event.modifiers() & _ADDING))
         self._pressed_at, self._is_panning = None, False
         self.update()
 
@@ -187,7 +187,9 @@ class MapView(View):
         self._pointer = None
         self.update()
 
-    def _pick(self, hit: Hit, is_adding: bool) -> None:
+    def pick(self, hit: Hit, is_adding: bool) -> None:
+        """Select this alone, or else add it to the selection or take it out."""
+
         def toggled(ids: tuple[str, ...], id: str | None) -> tuple[str, ...]:
             return tuple(each for each in ids if each != id) if id in ids or not id else (*ids, id)
 

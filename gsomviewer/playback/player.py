@@ -83,18 +83,13 @@ class Player(QObject):
         mesh = self.moment.frame.mesh if self.moment else None
         self._replay = Replay(self._document.shown, mesh)
         self._outcomes.submit(self._replay.outcome)
-        self.seek(self.time_s)
+        self._ask_for(self.time_s)
         self.state_changed.emit()
+        # Later, once every view has heard of the new scenario.
+        QTimer.singleShot(0, self, self.time_changed.emit)
 
     def seek(self, time_s: float) -> None:
-        self.time_s = time_s = min(max(time_s, 0.0), self.duration_s)
-        if replay := self._replay:
-
-            def find_moment(stop: Stop) -> Moment | None:
-                frame = replay.frame_at(time_s, stop)
-                return Moment(replay.scenario, frame) if frame else None
-
-            self._frames.submit(find_moment)
+        self._ask_for(time_s)
         self.time_changed.emit()
 
     def play(self) -> None:
@@ -135,6 +130,16 @@ class Player(QObject):
         self._timer.stop()
         self._frames.cancel()
         self._outcomes.cancel()
+
+    def _ask_for(self, time_s: float) -> None:
+        self.time_s = time_s = min(max(time_s, 0.0), self.duration_s)
+        if replay := self._replay:
+
+            def find_moment(stop: Stop) -> Moment | None:
+                frame = replay.frame_at(time_s, stop)
+                return Moment(replay.scenario, frame) if frame else None
+
+            self._frames.submit(find_moment)
 
     def _begin_anew(self) -> None:
         self._replay = self.moment = self.outcome = None

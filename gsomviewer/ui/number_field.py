@@ -1,10 +1,14 @@
 """A field for a number with its unit."""
 
 import re
+from contextlib import suppress
 
 from PySide6.QtCore import QLocale, QSize, Qt
 from PySide6.QtGui import QValidator, QWheelEvent
-from PySide6.QtWidgets import QDoubleSpinBox
+from PySide6.QtWidgets import QDoubleSpinBox, QToolTip
+
+from solver.errors import InputError
+from solver.numbers import parse_number
 
 
 class NumberField(QDoubleSpinBox):
@@ -33,17 +37,26 @@ class NumberField(QDoubleSpinBox):
 
     def validate(self, text: str, position: int) -> tuple[QValidator.State, str, int]:
         typed = self._typed(text)
-        if not re.fullmatch(r"[+-]?\d*\.?\d*", typed, re.ASCII):
+        if not re.fullmatch(r"[+-]?\d*[.,]?\d*", typed, re.ASCII):
             return QValidator.State.Invalid, text, position
-        is_whole = any(map(str.isdigit, typed)) and self.minimum() <= float(typed) <= self.maximum()
-        state = QValidator.State.Acceptable if is_whole else QValidator.State.Intermediate
-        return state, text, position
+        with suppress(InputError):
+            if self.minimum() <= parse_number(typed) <= self.maximum():
+                return QValidator.State.Acceptable, text, position
+        return QValidator.State.Intermediate, text, position
 
     def fixup(self, text: str) -> str:
-        return text  # Qt's own would drop the comma, as a thousands mark
+        """Say why the old value comes back. Qt's own would drop a comma, as a thousands mark."""
+        if self.isVisible() and self._typed(text):
+            try:
+                parse_number(self._typed(text))
+                reason = f"Give a value from {self.minimum():,.12g} to {self.maximum():,.12g}."
+            except InputError as error:
+                reason = str(error)
+            QToolTip.showText(self.mapToGlobal(self.rect().bottomLeft()), reason)
+        return text
 
     def valueFromText(self, text: str) -> float:
-        return float(self._typed(text))
+        return parse_number(self._typed(text))
 
     def textFromValue(self, value: float) -> str:
         text = f"{value:z.{self.decimals()}f}"
@@ -65,4 +78,4 @@ class NumberField(QDoubleSpinBox):
             event.ignore()
 
     def _typed(self, text: str) -> str:
-        return text.strip().removesuffix(self.suffix().strip()).strip().replace(",", ".")
+        return text.strip().removesuffix(self.suffix().strip()).strip()
