@@ -1,6 +1,7 @@
 """`gsomviewer import`."""
 
 import argparse
+import os
 from pathlib import Path
 
 from tqdm import tqdm
@@ -23,7 +24,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def main(arguments: argparse.Namespace) -> None:
-    if arguments.out.suffix.lower() in (".osm", ".pbf", ".xml", ".gz", ".bz2", ".xz", ".csv"):
+    is_the_source = os.path.realpath(arguments.out) == os.path.realpath(arguments.source)
+    if is_the_source or arguments.out.suffix.lower() in (".osm", ".pbf", ".xml", ".csv"):
         raise InputError(f"-o {arguments.out} names a network, not a scenario. Give FILE.toml.")
     shape = "{desc} {bar} {elapsed}"
     with tqdm(total=1.0, bar_format=shape, disable=None, delay=1.0, leave=False) as bar:

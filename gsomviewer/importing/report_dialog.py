@@ -1,6 +1,6 @@
 """The report of an import, shown beside the network while that starts to play."""
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QPoint, QRect, Qt
 from PySide6.QtGui import QFont, QTextBlockFormat, QTextCharFormat, QTextCursor, QTextListFormat
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QTextBrowser, QVBoxLayout, QWidget
 
@@ -8,13 +8,18 @@ from gsomviewer.ui.text import plain_label
 from solver.importers.report import BULLET
 from solver.scenario import Scenario
 
+_WIDTH_PX, _HEIGHT_PX, _MARGIN_PX = 470, 620, 50
+
 
 class ReportDialog(QDialog):
     def __init__(self, parent: QWidget, scenario: Scenario) -> None:
         super().__init__(parent)
         self.setWindowTitle(f"Imported {scenario.name}")
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        self.resize(560, 540)
+        # At the right, over the controls, so that the network stays in sight.
+        box = QRect(0, 0, _WIDTH_PX, min(_HEIGHT_PX, parent.height() - 2 * _MARGIN_PX))
+        box.moveTopRight(parent.geometry().topRight() + QPoint(-10, _MARGIN_PX))
+        self.setGeometry(box)
         warning, *sections, credit = scenario.description.split("\n\n")
         browser = QTextBrowser()
         browser.document().setDocumentMargin(10)

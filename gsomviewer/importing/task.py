@@ -18,5 +18,4 @@ def start_import(shell: Shell, path: Path) -> None:
         if shell.filing.adopt(scenario, unsaved=True):
             ReportDialog(shell, scenario).show()
 
-    task = Task(shell, f"Importing {path.name}", work, adopt)
-    shell.closing.connect(task.reject)
+    Task(shell, f"Importing {path.name}", work, adopt)

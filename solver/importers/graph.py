@@ -1,13 +1,13 @@
 """The plain, changeable graph that every reader fills and the clean-up works on."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from enum import IntEnum
 from typing import Literal
 
 from solver import limits
-from solver.importers.lights import Light
+from solver.importers.lights import Light, Movement
 from solver.importers.limits import MAX_LINKS, check_count
 from solver.importers.lines import angle_deg, first_heading, length_of
 from solver.importers.report import Report, Section
@@ -34,7 +34,7 @@ class Place:
 
 @dataclass(eq=False, slots=True, kw_only=True)
 class Link:
-    """One direction of a road. `precedence` and `light` hold at its end."""
+    """One direction of a road. `precedence`, `light` and `caveats` hold at its end."""
 
     start: Place
     end: Place
@@ -48,6 +48,7 @@ class Link:
     is_ring: bool = False
     precedence: Precedence = Precedence.UNKNOWN
     light: Light | None = None
+    caveats: tuple[str, ...] = ()  # how the light was simplified, for the report
     # The links that its traffic may take next. With none, it leaves the network.
     onward: list["Link"] = field(default_factory=list, repr=False)
     # Restrictions that reach past the next link: True for "only to this", False for "not to this".
@@ -68,6 +69,15 @@ class Link:
     @property
     def last_heading(self) -> complex:
         return -first_heading(self.line[::-1])
+
+    def follow(self, movements: Sequence[Movement]) -> None:
+        """A scenario has one light for an approach: that of its widest, straightest movement."""
+        if served := [each for each in movements if each.light.green_s > 0]:
+            self.light = max(served, key=lambda m: (m.lanes, m.is_straight, -m.light.green_s)).light
+        else:
+            self.caveats += ("Signals with an approach that is never green, and was let go",)
+        if len({each.light for each in movements}) > 1:
+            self.caveats += ("Signals simplified so that each approach follows its main movement",)
 
     def turn_deg(self, onto: "Link") -> float:
         return angle_deg(self.last_heading, first_heading(onto.line))

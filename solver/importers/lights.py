@@ -1,6 +1,5 @@
 """What the signal at the end of one link shows, whatever format it came from."""
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
 
@@ -20,7 +19,7 @@ class Light(NamedTuple):
 # A signal is there, but the file gives no plan for it.
 UNTIMED = Light(0.0, 0.0, ())
 
-BY_MAIN_MOVEMENT = "Signals simplified so that each approach follows its main movement"
+UNUSABLE = "Signals whose plan was replaced, being no fixed cycle of up to 10 minutes"
 
 
 class Movement(NamedTuple):
@@ -29,9 +28,6 @@ class Movement(NamedTuple):
     light: Light
 
 
-def main_light(movements: Sequence[Movement]) -> Light | None:
-    """A scenario has one light for a whole approach: that of its widest, straightest movement."""
-    served = [movement for movement in movements if movement.light.green_s > 0]
-    if not served:
-        return None
-    return max(served, key=lambda each: (each.lanes, each.is_straight, -each.light.green_s)).light
+def is_a_cycle(cycle_s: float) -> bool:
+    """Plans that a program or a person is meant to switch give their phases hours."""
+    return 1 <= cycle_s <= 600

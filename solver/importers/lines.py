@@ -13,9 +13,9 @@ def length_of(line: Sequence[complex]) -> float:
     return sum(abs(b - a) for a, b in pairwise(line))
 
 
-def first_heading(line: Sequence[complex]) -> complex:
+def first_heading(line: Sequence[complex], over_m: float = _HEADING_OVER_M) -> complex:
     """The unit vector along which a line sets off, or 0 if it goes nowhere."""
-    far = next((point for point in line if abs(point - line[0]) >= _HEADING_OVER_M), line[-1])
+    far = next((point for point in line if abs(point - line[0]) >= over_m), line[-1])
     step = far - line[0]
     return step / abs(step) if step else 0j
 
@@ -26,11 +26,11 @@ def angle_deg(before: complex, after: complex) -> float:
 
 
 def halves(line: Sequence[complex]) -> tuple[list[complex], list[complex]]:
-    """A line of some length, cut at its middle. Both halves hold that point."""
+    """A line cut at its middle. Both halves hold that point."""
     left_m, index = length_of(line) / 2, 0
     while (step_m := abs(line[index + 1] - line[index])) < left_m:
         left_m, index = left_m - step_m, index + 1
-    middle = line[index] + (line[index + 1] - line[index]) * left_m / step_m
+    middle = line[index] + (line[index + 1] - line[index]) * left_m / (step_m or 1)
     return [*line[: index + 1], middle], [middle, *line[index + 1 :]]
 
 

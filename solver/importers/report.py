@@ -42,10 +42,10 @@ class Report:
     def name(self, section: Section, what: str, name: str) -> None:
         """Add to a list of the places where something holds."""
         self.say(section, what)
-        self._names[what][shortened(name, _LONGEST_NAME)] = None
+        self._names[what][f"“{shortened(name, _LONGEST_NAME)}”"] = None
 
     def lines(self, section: Section) -> list[str]:
-        return [self._line(topic) for topic in self._topics[section]]
+        return [self._line(section, topic) for topic in self._topics[section]]
 
     def text(self) -> str:
         blocks = [
@@ -55,14 +55,15 @@ class Report:
         ]
         return "\n\n".join([PLACEHOLDER, *blocks, self._credit])
 
-    def _line(self, topic: str) -> str:
+    def _line(self, section: Section, topic: str) -> str:
         if names := list(self._names.get(topic, ())):
             more = f" and {len(names) - _MOST_NAMED:,} more" if len(names) > _MOST_NAMED else ""
             return f"{topic}: {', '.join(names[:_MOST_NAMED])}{more}."
         if topic not in self._counts:
             return topic
         lane_km = round(self._lane_km[topic], 2)
-        amount = f" ({lane_km:,.2f} lane-km)" if lane_km else ""
+        sign = "+" if section is Section.MERGED else ""  # there it is a change
+        amount = f" ({lane_km:{sign},.2f} lane-km)" if lane_km else ""
         return f"{topic}: {self._counts[topic]:,}{amount}."
 
 

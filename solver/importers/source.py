@@ -35,7 +35,8 @@ class Source(NamedTuple):
 
     @property
     def title(self) -> str:
-        return _SUFFIXES.sub("", self.path.name).replace("_", " ")
+        words = _SUFFIXES.sub("", self.path.name).replace("_", " ")
+        return words[:1].upper() + words[1:]
 
 
 def load_source(path: Path, progress: Progress) -> Source:

@@ -11,7 +11,13 @@ from solver import limits
 from solver.errors import InputError
 from solver.extras import require
 from solver.importers.graph import Graph, Link, Place, Precedence
-from solver.importers.lights import BY_MAIN_MOVEMENT, UNTIMED, Light, Movement, main_light
+from solver.importers.lights import (
+    UNTIMED,
+    UNUSABLE,
+    Light,
+    Movement,
+    is_a_cycle,
+)
 from solver.importers.progress import Progress, tracked, within
 from solver.importers.report import Report, Section, shortened
 from solver.importers.road_classes import CLASSES, class_by_speed
@@ -60,7 +66,7 @@ def _parse(source: Source, progress: Progress) -> Any:
 
 
 def _graph(net: Any, source: Source, progress: Progress) -> Graph:
-    credit = f"Data: the SUMO network {source.path.name}, under its own licence."
+    credit = f"Data: the SUMO network {shortened(source.path.name, 80)}, under its own licence."
     if b"openstreetmap" in source.data.lower() or b'type="highway.' in source.data:
         credit += " Made from OpenStreetMap: © OpenStreetMap contributors, ODbL."
     graph = Graph(source.title, Report(credit))
@@ -70,11 +76,14 @@ def _graph(net: Any, source: Source, progress: Progress) -> Graph:
     places: dict[Any, Place] = {}
     links: dict[Any, Link] = {}
     for edge in tracked(net.getEdges(), within(progress, 0, 0.5), "Reading edges"):
-        if lanes := [lane for lane in edge.getLanes() if lane.allows(_CAR)]:
+        lanes = [lane for lane in edge.getLanes() if lane.allows(_CAR)]
+        closed = [lane for lane in edge.getLanes() if lane not in lanes]
+        what = "Lanes closed to cars, beside open ones" if lanes else "Edges closed to cars"
+        count = len(closed) if lanes else 1
+        graph.report.count(Section.DROPPED, what, count, sum(a.getLength() for a in closed) / 1000)
+        if lanes:
             links[edge] = graph.add(_link(edge, lanes, places))
             links[edge].is_ring = edge.getID() in rings
-        else:
-            graph.report.count(Section.DROPPED, "Edges closed to cars")
     programs = {
         signal.getID(): program
         for signal in net.getTrafficLights()
@@ -129,7 +138,8 @@ def _connect(edge: Any, links: dict[Any, Link], programs: dict[str, Any], report
     link.precedence = Precedence.HAS_WAY if has_way else Precedence.GIVES_WAY
     # Level crossings name a signal too, but it has no program.
     if id := next((c.getTLSID() for c in connections if c.getTLSID() in programs), None):
-        link.light = _light(id, programs[id], list(turns.values()), report)
+        _read_light(link, id, programs[id], list(turns.values()))
+        report.say(Section.ASSUMED, "Amber counts as red.")
 
 
 def _is_for_cars(connection: Any) -> bool:
@@ -138,15 +148,16 @@ def _is_for_cars(connection: Any) -> bool:
     return is_open and connection.getDirection() not in _TURNING_ROUND
 
 
-def _light(id: str, program: Any, turns: list[list[Any]], report: Report) -> Light | None:
+def _read_light(link: Link, id: str, program: Any, turns: list[list[Any]]) -> None:
     phases = program.getPhases()
     ends_s = list(accumulate((float(phase.duration) for phase in phases), initial=0.0))
-    is_timed = all(phase.duration >= 0 for phase in phases) and 1 <= ends_s[-1] < limits.MAX_SECONDS
-    if program.getType() == "NEMA" or not is_timed:  # NEMA phases are not a sequence
-        report.name(Section.ASSUMED, "Signals whose plan could not be used", id)
-        return UNTIMED
+    is_timed = all(phase.duration >= 0 for phase in phases) and is_a_cycle(ends_s[-1])
+    # NEMA phases are not a sequence.
+    if program.getType() == "NEMA" or not is_timed or not math.isfinite(program.getOffset()):
+        link.light, link.caveats = UNTIMED, (UNUSABLE,)
+        return
     if program.getType() != "static" or any(phase.next for phase in phases):
-        report.name(Section.ASSUMED, "Actuated signals simplified to their nominal times", id)
+        link.caveats += ("Actuated signals simplified to their nominal times",)
 
     def light_of(connections: list[Any]) -> Light:
         indices = [connection.getTLLinkIndex() for connection in connections]
@@ -159,10 +170,4 @@ def _light(id: str, program: Any, turns: list[list[Any]], report: Report) -> Lig
         )
         return Light(ends_s[-1], program.getOffset() % ends_s[-1], greens)
 
-    movements = [Movement(len(t), t[0].getDirection() == "s", light_of(t)) for t in turns]
-    if len({movement.light for movement in movements}) > 1:
-        report.name(Section.ASSUMED, BY_MAIN_MOVEMENT, id)
-    if (light := main_light(movements)) is None:
-        report.name(Section.ASSUMED, "Signals with an approach never green, which is left open", id)
-    report.say(Section.ASSUMED, "Amber counts as red.")
-    return light
+    link.follow([Movement(len(t), t[0].getDirection() == "s", light_of(t)) for t in turns])

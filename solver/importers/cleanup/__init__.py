@@ -2,7 +2,7 @@
 
 from solver.errors import InputError
 from solver.importers.cleanup.assembly import assemble
-from solver.importers.cleanup.chains import join_chains, split_loops
+from solver.importers.cleanup.chains import join_chains, pair_directions, split_loops
 from solver.importers.cleanup.clusters import collapse_clusters
 from solver.importers.cleanup.edges import drop_scraps, open_closed_parts, separate_ends
 from solver.importers.cleanup.stop_lines import move_lights_to_junctions
@@ -13,6 +13,7 @@ from solver.importers.report import Section
 from solver.scenario import Scenario
 
 _STEPS = (
+    (pair_directions, "Joining roads"),
     (join_chains, "Joining roads"),
     (move_lights_to_junctions, "Placing signals"),
     (join_chains, "Joining roads"),

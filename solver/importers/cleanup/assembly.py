@@ -44,6 +44,9 @@ def assemble(graph: Graph, progress: Progress) -> Scenario:
         for place, meeting in meetings.items()
         if meeting.is_crossed
     }
+    for link in links:
+        for caveat in link.caveats:
+            report.name(Section.ASSUMED, caveat, node_ids[link.end])
     progress(0.1, "Choosing placeholder traffic")
     sources = {link for link in links if link.start not in signals}
     greens = [control.green_share(signals.get(link.end), road_ids[link]) for link in links]

@@ -1,4 +1,4 @@
-"""Joining the pieces of a road, and parting a road that ends where it began."""
+"""Making whole roads: pairing their directions, joining their pieces and parting their loops."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -8,6 +8,18 @@ from solver.importers.lines import halves
 from solver.importers.report import Section
 
 _SHORTEST_LOOP_M = 15.0
+_SAME_STREET_M = 8.0
+
+
+def pair_directions(graph: Graph) -> None:
+    """Put the two directions of a street on one line, so that the map draws them side by side."""
+    by_ends = {(link.start, link.end): link for link in graph.links if not link.is_ring}
+    for (start, end), link in by_ends.items():
+        back = by_ends.get((end, start))
+        if back is None or back is link or back.via == link.via[::-1]:
+            continue
+        if abs(halves(link.line)[1][0] - halves(back.line)[1][0]) < _SAME_STREET_M:
+            back.via = link.via[::-1]
 
 
 def join_chains(graph: Graph) -> None:
@@ -49,7 +61,7 @@ def split_loops(graph: Graph) -> None:
         link.length_m /= 2
         rest = replace(link, id="", start=middle, via=back[1:-1])
         link.end, link.via, link.onward, link.light = middle, out[1:-1], [rest], None
-        link.far_turns = {}
+        link.caveats = ()
         graph.links.append(rest)
 
 
@@ -73,4 +85,5 @@ def _joined(chain: Sequence[Link]) -> Link:
         start=chain[0].start,
         via=[point for link in chain for point in (*link.via, link.end.at)][:-1],
         length_m=sum(link.length_m for link in chain),
+        far_turns={onto: only for link in chain for onto, only in link.far_turns.items()},
     )

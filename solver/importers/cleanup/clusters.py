@@ -24,23 +24,25 @@ def collapse_clusters(graph: Graph) -> None:
     }
     for link in graph.links:
         if link.end in clusters and link not in inner:
-            _carry_through(link, inner, graph)
+            _carry_through(link, inner)
     graph.remove(inner)
     centres: dict[Place, Place] = {}
     for place, cluster in clusters.items():
         if place is cluster[0]:
-            named = max(
-                cluster, key=lambda each: sum(bool(a.light) for a in meetings[each].incoming)
-            )
-            centre = Place(sum(each.at for each in cluster) / len(cluster), named.id)
-            centres |= dict.fromkeys(cluster, centre)
+            centres |= dict.fromkeys(cluster, _centre(cluster, meetings))
     for link in graph.links:
         if link.start in centres or link.end in centres:
             _reattach(link, centres.get(link.start, link.start), centres.get(link.end, link.end))
     change = graph.lane_km - lane_km
     graph.report.count(Section.MERGED, "Tiny links collapsed into junctions", len(inner), change)
-    unkept = sum(bool(link.far_turns) for link in graph.links)
-    graph.report.count(Section.DROPPED, "Turn restrictions that span several junctions", unkept)
+    _restrict_far_turns(graph)
+
+
+def _centre(cluster: Sequence[Place], meetings: Mapping[Place, Meeting]) -> Place:
+    """Amid the real junctions, and named after the one with the most lights."""
+    places = [place for place in cluster if not meetings[place].is_mid_road] or cluster
+    named = max(places, key=lambda place: sum(bool(a.light) for a in meetings[place].incoming))
+    return Place(sum(place.at for place in places) / len(places), named.id)
 
 
 def _is_inner(link: Link) -> bool:
@@ -89,25 +91,34 @@ def _may_merge(first: list[Place], second: list[Place], meetings: Mapping[Place,
     return is_compact and len(places) <= _MOST_PLACES and len(clocks) <= 1
 
 
-def _carry_through(link: Link, inner: set[Link], graph: Graph) -> None:
+def _carry_through(link: Link, inner: set[Link]) -> None:
     """Give an approach the ways out that it had through the cluster, and the light that it met."""
     direct, reached = link.onward, list(link.onward)
     for passed in reached:  # which grows as the search goes
         if passed in inner:
             reached += [onto for onto in passed.onward if onto not in reached]
-    inside = [each for each in reached if each in inner]
-    timed = [each.light for each in (link, *inside) if each.light and each.light is not UNTIMED]
-    if len(set(timed)) > 1:
-        what = "Signals simplified to the first stop line of each approach"
-        graph.report.name(Section.ASSUMED, what, link.end.id)
-    link.light = next((each.light for each in (link, *inside) if each.light), None)
+    lit = [each for each in (link, *(each for each in reached if each in inner)) if each.light]
+    if lit:
+        link.light, link.caveats = lit[0].light, lit[0].caveats
+    if len({each.light for each in lit}) > 1:
+        link.caveats += ("Signals simplified to the first stop line of each approach",)
     if not link.is_ring:
         link.precedence = min(each.precedence for each in (link, *_only_way(link, inner)))
     ways_out = [each for each in reached if each not in inner]
-    for onto in [each for each in link.far_turns if each in ways_out]:
-        is_only = link.far_turns.pop(onto)
-        ways_out = [each for each in ways_out if (each is onto) == is_only]
-    link.onward = [o for o in ways_out if o in direct or not link.is_u_turn(o)] or ways_out
+    # Turning round through a cluster is a U-turn too, unless the file names it.
+    named = {*direct, *link.far_turns}
+    link.onward = [o for o in ways_out if o in named or not link.is_u_turn(o)] or ways_out
+
+
+def _restrict_far_turns(graph: Graph) -> None:
+    """A restriction across several links can hold only where they have become one junction."""
+    for link in graph.links:
+        for onto, is_only in link.far_turns.items():
+            if onto in link.onward:
+                link.onward = [each for each in link.onward if (each is onto) == is_only]
+            elif any(len(each.onward) > 1 for each in link.onward):
+                graph.report.count(Section.DROPPED, "Turn restrictions that span several junctions")
+        link.far_turns = {}
 
 
 def _only_way(link: Link, inner: set[Link]) -> list[Link]:
@@ -116,9 +127,9 @@ def _only_way(link: Link, inner: set[Link]) -> list[Link]:
 
 
 def _reattach(link: Link, start: Place, end: Place) -> None:
-    """Stretch a link to the centres of its clusters, dropping bends that lay inside them."""
+    """Stretch a link to the centres of its clusters, dropping the bends that would now be kinks."""
     drawn_m = link.drawn_m
-    reaches_m = abs(start.at - link.start.at), abs(end.at - link.end.at)
+    reaches_m = 2 * abs(start.at - link.start.at), 2 * abs(end.at - link.end.at)
     link.via = [
         point
         for point in link.via

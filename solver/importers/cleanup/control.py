@@ -6,14 +6,15 @@ from itertools import groupby, pairwise
 from solver import limits
 from solver.importers.graph import Link, Precedence
 from solver.importers.lights import UNTIMED, Light
-from solver.importers.lines import angle_deg
+from solver.importers.lines import angle_deg, first_heading
 from solver.importers.report import Report, Section
 from solver.scenario import Phase, Signal
 
 _MAJOR_WEIGHT, _MINOR_WEIGHT = 9.0, 1.0
 _GREEN_S, _CLEARANCE_S = 25.0, 5.0
 _CROSSING_GREEN_S, _CROSSING_RED_S = 45.0, 15.0
-_OPPOSITE_DEG = 135
+_OPPOSITE_DEG, _ALONGSIDE_DEG = 135, 35
+_ARM_OVER_M = 50.0
 
 
 def priorities(approaches: Sequence[Link]) -> dict[Link, float]:
@@ -76,14 +77,19 @@ def _timed_phases(
 
 
 def _stages(approaches: Sequence[Link]) -> list[list[Link]]:
-    """Opposite approaches go together, and the major road goes first."""
+    """Opposite approaches go together, as do slip roads beside them. The major road goes first."""
+    arms = {link: first_heading(link.line[::-1], _ARM_OVER_M) for link in approaches}
+
+    def go_together(first: Link, second: Link) -> bool:
+        angle = abs(angle_deg(arms[first], arms[second]))
+        # With fewer approaches, two side by side are a merge, which the signal is there to part.
+        is_alongside = angle < _ALONGSIDE_DEG and len(approaches) > 3
+        return (angle > _OPPOSITE_DEG or is_alongside) and not (first.is_ring or second.is_ring)
+
     stages: list[list[Link]] = []
-    for link in sorted(approaches, key=lambda link: -link.importance):
-        for stage in stages:
-            angle = abs(angle_deg(stage[0].last_heading, link.last_heading))
-            if len(stage) == 1 and angle > _OPPOSITE_DEG and not (link.is_ring or stage[0].is_ring):
-                stage.append(link)
-                break
+    for link in sorted(approaches, key=lambda link: (-link.importance, -link.lanes)):
+        if stage := next((s for s in stages if all(go_together(a, link) for a in s)), None):
+            stage.append(link)
         else:
             stages.append([link])
     return stages

@@ -68,7 +68,7 @@ def _appeal(link: Link, onto: Link) -> float:
 
 
 def _times_to_exit_s(links: Sequence[Link], turns: csr_array, times_s: Floats) -> Floats:
-    """From the end of each link, plus its own time unless it is itself a way out."""
+    """From the start of each link to the start of the nearest link that leaves the network."""
     exits = [index for index, link in enumerate(links) if not link.onward]
     backwards = csr_array(turns.T.multiply(np.maximum(times_s, 1e-3)))
     return dijkstra(backwards, indices=exits, min_only=True)

@@ -21,7 +21,7 @@ def read_gmns(path: Path, progress: Progress) -> Graph:
     for link in graph.links:
         if "signal" in folder.nodes[link.end.id]["ctrl_type"].lower():
             link.light = UNTIMED
-    read_signals(folder, read_movements(folder, links), graph.report)
+    read_signals(folder, read_movements(folder, links))
     for link in graph.links:
         if link.end.id in zones:
             link.onward = []

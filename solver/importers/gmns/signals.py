@@ -6,11 +6,16 @@ from collections.abc import Iterable, Sequence
 from solver.importers.gmns.movements import Turn
 from solver.importers.gmns.tables import Folder, Row
 from solver.importers.graph import Link, Place
-from solver.importers.lights import BY_MAIN_MOVEMENT, Light, Movement, main_light
-from solver.importers.report import Report, Section
+from solver.importers.lights import (
+    UNTIMED,
+    UNUSABLE,
+    Light,
+    Movement,
+    is_a_cycle,
+)
 
 
-def read_signals(folder: Folder, turns: Sequence[Turn], report: Report) -> None:
+def read_signals(folder: Folder, turns: Sequence[Turn]) -> None:
     """Each junction runs the first plan that serves it."""
     phases = {row["timing_phase_id"]: row for row in folder.table("signal_timing_phase")}
     plans = {row["timing_plan_id"]: row for row in folder.table("signal_timing_plan")}
@@ -25,24 +30,24 @@ def read_signals(folder: Folder, turns: Sequence[Turn], report: Report) -> None:
             served[turn.link.end][turn] = own
 
     order = {phase: index for index, phase in enumerate(phases.values())}
-    for place, by_turn in served.items():
+    for by_turn in served.values():
         used = sorted({phase for own in by_turn.values() for phase in own}, key=order.__getitem__)
         plan = used[0]["timing_plan_id"]
         greens, cycle_s = _lay_out(phase for phase in used if phase["timing_plan_id"] == plan)
-        if cycle_s < 1:
+        if cycle_s and plan in plans:
+            cycle_s = max(cycle_s, plans[plan].amount("cycle_length") or 0)
+        if not is_a_cycle(cycle_s):
+            for turn in by_turn:
+                turn.link.light, turn.link.caveats = UNTIMED, (UNUSABLE,)
             continue
-        cycle_s = max(cycle_s, plans[plan].amount("cycle_length") or 0 if plan in plans else 0)
         offset_s = (offsets[plan].number("offset") or 0) % cycle_s if plan in offsets else 0.0
         movements: dict[Link, list[Movement]] = defaultdict(list)
         for turn, own in by_turn.items():
             light = Light(cycle_s, offset_s, tuple(greens[p] for p in own if p in greens))
             movements[turn.link].append(Movement(1, turn.row["type"].lower() == "thru", light))
         for link, each in movements.items():
-            link.light = main_light(each)
-            if len({movement.light for movement in each}) > 1:
-                report.name(Section.ASSUMED, BY_MAIN_MOVEMENT, place.id)
-        what = "Signals simplified to their first plan, with each phase at its longest"
-        report.name(Section.ASSUMED, what, place.id)
+            link.caveats += ("Signals simplified to their first plan, each phase at its longest",)
+            link.follow(each)
 
 
 def _lay_out(phases: Iterable[Row]) -> tuple[dict[Row, tuple[float, float]], float]:

@@ -16,6 +16,7 @@ from solver.numbers import parse_number
 _BLANKS = frozenset({"nan", "null", "na", "n/a"})
 _MOST_ROWS = 10 * MAX_LINKS
 _HEADER_WITHIN_LINES = 20
+_LONGEST_HEADER = 20_000
 _WHOLE_FLOAT = re.compile(r"(-?[0-9]+)\.0+")
 
 
@@ -109,13 +110,18 @@ def _rows(path: Path, text: str, needed: tuple[str, ...], progress: Progress) ->
     return rows
 
 
+def _names(line: str, delimiter: str) -> list[str]:
+    cells = csv.reader([line[:_LONGEST_HEADER]], delimiter=delimiter, skipinitialspace=True)
+    return [name.strip().lower() for name in next(cells)]
+
+
 def _find_header(path: Path, text: str, needed: tuple[str, ...]) -> tuple[int, str, list[str]]:
     """The header's line, its delimiter and its names. A title may stand above it."""
     if not text.strip():
         raise InputError(f"{path} is empty.")
     lines = text.split("\n", _HEADER_WITHIN_LINES)[:_HEADER_WITHIN_LINES]
     candidates = [
-        (number, delimiter, [name.strip(' "').lower() for name in line.split(delimiter)])
+        (number, delimiter, _names(line, delimiter))
         for number, line in enumerate(lines, start=1)
         for delimiter in ",;\t"
     ]

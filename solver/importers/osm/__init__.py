@@ -9,7 +9,7 @@ from solver.importers.progress import Progress, within
 from solver.importers.report import Report, Section
 from solver.importers.source import Source
 
-_CREDIT = "Map data © OpenStreetMap contributors, under the ODbL: openstreetmap.org/copyright"
+_CREDIT = "Data: © OpenStreetMap contributors, under the ODbL."
 
 
 def read_osm(source: Source, progress: Progress) -> Graph:

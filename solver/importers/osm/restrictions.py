@@ -45,6 +45,8 @@ def _apply(restriction: Restriction, rule: str, links: Mapping[int, list[Link]])
     for link in arriving if leaving else ():
         if via_ways:
             link.far_turns |= dict.fromkeys(leaving, is_only)
+            if is_only:
+                link.onward = [onto for onto in link.onward if onto in via_ways] or link.onward
             continue
         # On a way that runs through the node, from and to are the same and only one turn is meant.
         named = [o for o in leaving if link.is_u_turn(o)] if "u_turn" in rule else []

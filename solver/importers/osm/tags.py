@@ -54,7 +54,7 @@ def is_open(tags: Tags, direction: Direction) -> bool:
 
 
 def lanes(tags: Tags, direction: Direction) -> int | None:
-    """The lanes for cars in one direction, or None if the tags do not say."""
+    """The lanes in one direction, or None if the tags do not say."""
     is_two_way = len(directions(tags)) == 2
     other = "backward" if direction == "forward" else "forward"
     own, opposite = _count(tags, f"lanes:{direction}"), _count(tags, f"lanes:{other}")
@@ -64,14 +64,17 @@ def lanes(tags: Tags, direction: Direction) -> int | None:
         if is_two_way and not opposite:
             own = (own + (direction == "forward")) // 2  # an odd lane goes forward
         own = max(own, 1)
-    if not own:
-        return None
-    reserved = (
-        _count(tags, f"lanes:{user}:{direction}")
-        or _count(tags, f"lanes:{user}") // (1 + is_two_way)
+    return own or None
+
+
+def reserved_lanes(tags: Tags, direction: Direction) -> int:
+    """How many of `lanes` are kept for buses or taxis. One is always left for cars."""
+    ways = len(directions(tags)) or 1
+    reserved = max(
+        _count(tags, f"lanes:{user}:{direction}") or _count(tags, f"lanes:{user}") // ways
         for user in ("bus", "psv", "taxi")
     )
-    return max(own - max(reserved), 1)
+    return min(reserved, (lanes(tags, direction) or 1) - 1)
 
 
 def facing(node_tags: Tags, direction: Direction) -> bool:

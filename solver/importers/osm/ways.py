@@ -79,8 +79,7 @@ def _is_kept(way: Way, points: Mapping[int, complex], report: Report) -> bool:
     else:
         return True
     lanes = sum(_lanes(way.tags, each) for each in reading.directions(way.tags) or ("forward",))
-    length_m = sum(length_of([points[node] for node in run]) for run in _runs(way, points))
-    report.count(Section.DROPPED, reason, lane_km=lanes * length_m / 1000)
+    report.count(Section.DROPPED, reason, lane_km=lanes * _length_km(way, points))
     return False
 
 
@@ -89,7 +88,12 @@ def _open_directions(tags: Tags) -> list[Direction]:
 
 
 def _lanes(tags: Tags, direction: Direction) -> int:
-    return reading.lanes(tags, direction) or reading.road_class(tags).lanes
+    lanes = reading.lanes(tags, direction) or reading.road_class(tags).lanes
+    return lanes - reading.reserved_lanes(tags, direction)
+
+
+def _length_km(way: Way, points: Mapping[int, complex]) -> float:
+    return sum(length_of([points[node] for node in run]) for run in _runs(way, points)) / 1000
 
 
 def _runs(way: Way, points: Mapping[int, complex]) -> Iterator[list[int]]:
@@ -104,6 +108,10 @@ def _report_gaps(way: Way, points: Mapping[int, complex], report: Report) -> Non
     directions = _open_directions(way.tags)
     if not all(node in points for node in way.nodes):
         report.count(Section.DROPPED, "Ways cut off at the edge of the extract, beyond the edge")
+    if reserved := sum(reading.reserved_lanes(way.tags, direction) for direction in directions):
+        report.count(
+            Section.DROPPED, "Bus and taxi lanes", reserved, reserved * _length_km(way, points)
+        )
     if not all(speed_kmh(way.tags, direction) for direction in directions):
         report.count(Section.ASSUMED, "Ways given the usual speed of their class")
     if not all(reading.lanes(way.tags, direction) for direction in directions):
