@@ -34,7 +34,7 @@ class CrashReporter(QObject):
             show_error(self._window, str(error))
             return
         # A fault in a frame comes again sixty times a second, so each place is told of once.
-        place = "".join(traceback.format_tb(error.__traceback__))
+        place = "".join(traceback.format_tb(error.__traceback__)[-1:])
         if place in self._seen:
             return
         self._seen.add(place)
@@ -51,7 +51,7 @@ class CrashReporter(QObject):
         text += f" There is also a copy in {copy}." if copy else ""
         box = message_box(self._window, QMessageBox.Icon.Critical, text)
         box.setDetailedText(details)
-        box.addButton(QMessageBox.StandardButton.Close)
+        box.setDefaultButton(box.addButton(QMessageBox.StandardButton.Close))
         button = box.addButton("Copy details", QMessageBox.ButtonRole.ActionRole)
         button.clicked.connect(lambda: QApplication.clipboard().setText(details))
         box.open()

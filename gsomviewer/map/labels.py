@@ -12,7 +12,7 @@ from gsomviewer.document import Selection
 from gsomviewer.map.camera import Points, as_point
 from gsomviewer.map.markers import paint_dots
 from gsomviewer.map.projection import Projection
-from gsomviewer.ui.theme import Theme, appearance, translucent
+from gsomviewer.ui.theme import LIGHT, Theme, appearance, translucent
 from solver.scenario import Scenario
 
 _GRID_PX = 12
@@ -55,13 +55,15 @@ class Labels:
 
     def paint_nodes(self, selection: Selection) -> None:
         projection, theme = self._projection, self._theme
-        size_px = max(0.5 * projection.lane_px, 4.0)
-        rings = [(projection.nodes[self._chosen_nodes(selection)], theme.accent, size_px + 7)]
+        size_px = max(0.42 * projection.lane_px, 3.0)
+        chosen = projection.nodes[self._chosen_nodes(selection)]
+        paint_dots(self._painter, chosen, QColor(theme.accent), size_px + 12)
+        paint_dots(self._painter, chosen, QColor(theme.surface), size_px + 4)
         if projection.lane_px >= _NARROWEST_WITH_NODES_PX:
-            rings.insert(0, (projection.nodes[self._seen], theme.text, size_px + 1))
-        for points, colour, diameter_px in rings:
-            paint_dots(self._painter, points, QColor(colour), diameter_px)
-            paint_dots(self._painter, points, QColor(theme.surface), size_px - 2)
+            # The reverse of a marker, so that the two are never confused.
+            for colour, rim_px in ((LIGHT.surface, 2), (LIGHT.text, 0)):
+                nodes = projection.nodes[self._seen]
+                paint_dots(self._painter, nodes, QColor(colour), size_px + rim_px)
 
     def _chosen_nodes(self, selection: Selection) -> list[int]:
         return [self._projection.ribbons.node_index[id] for id in selection.nodes]
@@ -76,10 +78,10 @@ class Labels:
             near = np.minimum(3 * reach_px / projection.length_px[roads], 0.5)
             crowd = np.append(projection.place(roads, np.where(ends, 1 - near, near))[0], lamps)
             clearances = [np.abs(crowd - at - 2 * reach_px * d).min(initial=1e9) for d in _COMPASS]
-            away = _COMPASS[int(np.argmax(np.round(clearances)))]
-            self._write(
-                self._scenario.nodes[index].id, at + away * reach_px, away, self._theme.text
-            )
+            for choice in np.argsort(-np.round(clearances), kind="stable")[:5]:
+                away, name = _COMPASS[choice], self._scenario.nodes[index].id
+                if self._write(name, at + away * reach_px, away, self._theme.text):
+                    break
 
     def _longest_roads(self, chosen: list[int]) -> np.ndarray:
         projection = self._projection

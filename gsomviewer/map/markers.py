@@ -21,10 +21,10 @@ _MOST_DRAWN = 4000
 
 
 def vehicles_per_marker(projection: Projection, jam_density: float) -> int | None:
-    """A power of two that lets a jam's markers just touch. None if roads are too thin for any."""
+    """A power of two that keeps markers apart until traffic is dense. None if roads are too thin for any."""
     if projection.lane_px < _NARROWEST_LANE_PX:
         return None
-    vehicles = jam_density / 1000 * 0.6 * _diameter_px(projection) / projection.camera.px_per_m
+    vehicles = jam_density / 1000 * 0.35 * _diameter_px(projection) / projection.camera.px_per_m
     return 2 ** max(math.ceil(math.log2(vehicles)), 0)
 
 
@@ -75,4 +75,4 @@ def paint_dots(painter: QPainter, points: Points, colour: QColor, diameter_px: f
 
 
 def _diameter_px(projection: Projection) -> float:
-    return max(0.4 * projection.lane_px, 2.0)
+    return max(0.38 * projection.lane_px, 2.0)

@@ -46,6 +46,7 @@ class Player(QObject):
         self._replay: Replay | None = None
         self._compiled_models: set[str] = set()
         self._ticked_at = 0.0
+        self._is_tick_owed = False
         self._frames, self._outcomes = Worker(self), Worker(self)
         self._frames.done.connect(self._take_moment)
         self._outcomes.done.connect(self._take_outcome)
@@ -151,7 +152,8 @@ class Player(QObject):
         self.outcome_changed.emit()
 
     def _tick(self) -> None:
-        if self._frames.is_busy:
+        self._is_tick_owed = self._frames.is_busy
+        if self._is_tick_owed:
             return
         now = time.monotonic()
         elapsed_s, self._ticked_at = min(now - self._ticked_at, _LONGEST_TICK_S), now
@@ -168,6 +170,8 @@ class Player(QObject):
         if moment.scenario.model.kind not in self._compiled_models:
             self._compiled_models.add(moment.scenario.model.kind)
             self.state_changed.emit()
+        if self._is_tick_owed and self.is_playing:
+            self._tick()  # a slow network should not also wait for the timer
 
     def _take_outcome(self, outcome: Outcome) -> None:
         self.outcome = outcome

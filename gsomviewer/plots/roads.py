@@ -34,6 +34,8 @@ class RoadPlots(PlotView):
             key: figure.add_curve(plot, series)
             for (key, plot), series in zip(self.plots.items(), (0, 2, 1), strict=True)
         }
+        for column in range(len(_PLOTTED)):
+            figure.ci.layout.setColumnPreferredWidth(column, 100)  # all alike
         self.header.addWidget(self.caption)
         self.follow(self._refresh, player.moment_changed, document.selection_changed)
 

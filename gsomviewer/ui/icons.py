@@ -1,9 +1,28 @@
 """Material Design icons, which follow the theme's text colour."""
 
+from functools import cache
+
 import qtawesome
-from PySide6.QtGui import QIcon
+from PySide6.QtGui import QColor, QIcon
+
+from gsomviewer.ui.theme import appearance
 
 
 def icon(name: str) -> QIcon:
     """The icon of this name in qtawesome's "mdi6" set, such as "play"."""
-    return qtawesome.icon(f"mdi6.{name}")
+    enabled, disabled = _inks()
+    return qtawesome.icon(f"mdi6.{name}", color=enabled, color_disabled=disabled)
+
+
+@cache
+def _inks() -> tuple[QColor, QColor]:
+    """Every icon paints with these two objects, so changing them recolours all."""
+    enabled, disabled = QColor(), QColor()
+
+    def follow_theme() -> None:
+        enabled.setRgb(QColor(appearance().theme.text).rgb())
+        disabled.setRgb(QColor(appearance().theme.casing).rgb())
+
+    appearance().changed.connect(follow_theme)
+    follow_theme()
+    return enabled, disabled
