@@ -9,6 +9,7 @@ from pathlib import Path
 from PySide6.QtCore import QSettings, QStandardPaths, Qt, QTimer
 from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QApplication
+from pyqtgraph.util.garbage_collector import GarbageCollector
 
 from gsomviewer.bundled import RESOURCES
 from gsomviewer.crash import CrashReporter
@@ -31,6 +32,8 @@ def run_app(scenario: Scenario, path: Path, complaint: str = "") -> int:
     application.setWindowIcon(QIcon(str(RESOURCES / "icons" / "gsomviewer.svg")))
     if application.styleHints().colorScheme() == Qt.ColorScheme.Dark:
         appearance().set_theme(DARK)
+    # Collects on this thread only: a plot that another thread frees can crash Qt.
+    _collector = GarbageCollector(interval=0.5)
     settings = QSettings("gsomviewer", "gsomviewer")
     window = build_window(scenario, settings)
     autosave = _keep_work_safe(window)
