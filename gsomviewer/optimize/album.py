@@ -8,7 +8,7 @@ from PySide6.QtGui import QImage, QPainter
 from PySide6.QtWidgets import QApplication
 
 from gsomviewer.map.picture import MapPicture
-from gsomviewer.optimize.charts import OptimumMap, Sight, landscape_for
+from gsomviewer.optimize.charts import Chart, OptimumMap, Sight, landscape_for
 from gsomviewer.ui.plot import PlotView
 from gsomviewer.ui.shading import SHADINGS
 from gsomviewer.ui.text import plain_label
@@ -47,11 +47,9 @@ class Album:
             chart.layer.hide()
             for layer, name in chart.layers.items():
                 chart.layer.show_value(layer)
-                chart.draw(sight)
-                self._save_view(f"{title} {name}", chart)
+                self._save_chart(f"{title} {name}", chart, sight)
         else:
-            chart.draw(sight)
-            self._save_view(title, chart)
+            self._save_chart(title, chart, sight)
 
     def add_emissions(self, examples: Examples) -> None:
         """The roundabout's NOx at the paper's optima: over time, and along its roads."""
@@ -60,6 +58,11 @@ class Album:
             runs = {row.title: Run(row.case.scenario(examples)) for row in pair}
             self._save(f"Roundabout: {density} NOx map", _snapshots(runs))
             self._save_view(f"Roundabout: {density} NOx rate", _rates(runs))
+
+    def _save_chart(self, title: str, chart: Chart, sight: Sight) -> None:
+        chart.draw(sight)
+        chart.caption.setText(chart.caption.text().replace("current", "the paper's"))
+        self._save_view(title, chart)
 
     def _save_view(self, title: str, view: PlotView) -> None:
         view.setAttribute(Qt.WidgetAttribute.WA_DontShowOnScreen)

@@ -86,6 +86,7 @@ class OptimiseDialog(QDialog):
         self.results.refreshed.connect(self._show_state)
         self.results.picked.connect(self._preview_pick)
         self.tabs.setCurrentIndex(1)
+        self.tabs.setFocus()
 
     def _cancel(self) -> None:
         if self.results:
@@ -169,7 +170,7 @@ class OptimiseDialog(QDialog):
         pick, best = (results.pick, results.reading.best) if results else (None, None)
         is_setting_up = self.tabs.currentIndex() == 0
         footer.start.setEnabled(self.form.is_ready)
-        set_role(footer.start, "primary" if is_setting_up else "")
+        footer.start.setVisible(is_setting_up and footer.cancel.isHidden())
         footer.preview.setText("End &preview" if pick else "&Preview best")
         footer.apply.setText("&Apply preview" if pick else "&Apply best")
         set_role(footer.apply, "" if is_setting_up else "primary")

@@ -26,6 +26,7 @@ class Footer(QWidget):
         for button in buttons:
             row.addWidget(button)
         row.insertStretch(3)
+        set_role(self.start, "primary")
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.addLayout(progress)
@@ -33,7 +34,6 @@ class Footer(QWidget):
 
     def show_session(self, session: Session | None, *, is_stale: bool) -> None:
         is_running = bool(session and session.is_running)
-        self.start.setVisible(not is_running)
         self.cancel.setVisible(is_running)
         self.bar.setVisible(is_running)
         self.export.setEnabled(bool(session and session.runs_made))

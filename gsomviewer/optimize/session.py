@@ -53,6 +53,11 @@ class Session(QObject):
         return (time.monotonic() - self._began) * (1 - share) / share if share else None
 
     @property
+    def is_busy(self) -> bool:
+        """Whether its threads are still at work, as they are for a moment after a cancel."""
+        return self._thread.is_alive()
+
+    @property
     def is_complete(self) -> bool:
         return all(search.is_complete for search in self.searches)
 
@@ -75,7 +80,7 @@ class Session(QObject):
             self._error = error
 
     def _poll(self) -> None:
-        if self._thread.is_alive():
+        if self.is_busy:
             if not self.runs_made:
                 self._began = time.monotonic()  # compiling and connecting say nothing of the pace
             self.progressed.emit()

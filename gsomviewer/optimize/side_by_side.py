@@ -30,6 +30,7 @@ class SideBySide(QFrame):
         self._grid = QGridLayout(self)
         self._grid.setContentsMargins(10, 5, 10, 6)
         self._grid.setVerticalSpacing(0)
+        self._grid.setHorizontalSpacing(12)
         for column, key in enumerate(COMPARED, start=1):
             measure = MEASURES[key]
             head = plain_label(f"{measure.label}\n{measure.unit}".strip(), "caption")

@@ -15,6 +15,7 @@ from solver.search.findings import Batch, Result, as_result
 from solver.search.goal import Goal
 from solver.search.study import Point, Study
 from solver.simulation import Mesh, Run
+from solver.simulation.rerun import Rerun
 
 _PARTS_KEPT = 10_000
 _TRIALS = 5
@@ -26,16 +27,19 @@ class Cancelled(Exception):
 
 
 class Evaluator:
-    """Threads share one. A Dask worker builds its own from the scenario's text."""
+    """Threads share one. A Dask worker builds its own from the scenario's text.
+
+    Only the kernel runs without the GIL, so all that is done for each candidate is kept short.
+    """
 
     def __init__(self, study: Study) -> None:
         self.stop = threading.Event()
         self._study = study
-        self._mesh: Mesh | None = None
         groups = by_part(study.scenario.network, dict.fromkeys(study.controls, 0.0))
         self._groups = [(part, [name for name, _ in values]) for part, values in groups]
-        # Checking a node holds the GIL, and a grid asks for each version of it many times over.
+        # A grid asks for each version of a part many times over.
         self._changed = lru_cache(_PARTS_KEPT)(self._change)
+        self._latest = threading.local()  # each thread's `rerun`, and the `roads` that it has
 
     def __call__(self, points: Sequence[Point]) -> Batch:
         return [(point, self._result(point)) for point in points]
@@ -44,10 +48,8 @@ class Evaluator:
         study = self._study
         return _rebuilt, (scenario_text(study.scenario), study.axes)
 
-    def finish(self, scenario: Scenario) -> tuple[float, ...]:
-        """The totals of a whole run. Raises Cancelled within a stride of `stop` being set."""
-        run = Run(scenario, self._mesh)
-        self._mesh = run.mesh
+    def finish(self, run: Run) -> tuple[float, ...]:
+        """Its totals. Raises Cancelled within a stride of `stop` being set."""
         for _ in run.strides_to(run.clock.steps):
             if self.stop.is_set():
                 raise Cancelled
@@ -55,19 +57,26 @@ class Evaluator:
 
     def _result(self, point: Point) -> Result:
         try:
-            return self.finish(self._candidate(point))
+            return self.finish(self._run_at(point))
         except InputError as error:
             return str(error)
 
-    def _candidate(self, point: Point) -> Scenario:
+    def _run_at(self, point: Point) -> Run:
         setting, scenario = self._study.setting(point), self._study.scenario
-        changed = [
+        if any(part.id in scenario.history.nodes for part, _ in self._groups):
+            return Run(scenario.with_controls(setting))  # its events build on the new values
+        parts = [
             self._changed(group, *(setting[name] for name in names))
             for group, (_, names) in enumerate(self._groups)
         ]
-        nodes = scenario.network.nodes | {p.id: p for p in changed if isinstance(p, Node)}
-        roads = scenario.network.roads | {p.id: p for p in changed if isinstance(p, Road)}
-        return scenario.replace(nodes=tuple(nodes.values()), roads=tuple(roads.values()))
+        nodes = [part for part in parts if isinstance(part, Node)]
+        roads = {part.id: part for part in parts if isinstance(part, Road)}
+        latest = self._latest
+        if getattr(latest, "roads", None) != roads:
+            changed = scenario.replace(roads=[roads.get(road.id, road) for road in scenario.roads])
+            latest.rerun, latest.roads = Rerun(changed, {node.id for node in nodes}), roads
+        latest.rerun.restart(nodes)
+        return latest.rerun
 
     def _change(self, group: int, *values: float) -> Part:
         part, names = self._groups[group]
@@ -90,7 +99,7 @@ def seconds_a_run(scenario: Scenario) -> float:
 
 def _trial(scenario: Scenario, mesh: Mesh) -> float:
     began = time.perf_counter()
-    run = Run(scenario.replace(), mesh)
+    run = Run(scenario, mesh)
     ready = time.perf_counter()
     for _ in run.strides_to(run.clock.steps):
         if time.perf_counter() - ready > _TRIAL_S:

@@ -10,13 +10,16 @@ from solver.search.study import Point
 
 
 def coarse_to_fine(shape: Sequence[int]) -> Iterator[Point]:
-    """The corners first, and then the grid at half the spacing, again and again."""
+    """The corners first, and then the grid at half the spacing, again and again.
+
+    The first axis changes fastest. A map's conditions come last, and cost the most to change.
+    """
     if not shape:
         yield ()
         return
     levels = reduce(np.maximum, np.ix_(*map(_levels, shape)))
-    order = np.argsort(levels, axis=None, kind="stable")
-    for row in np.column_stack(np.unravel_index(order, shape)):
+    order = np.argsort(levels.ravel("F"), kind="stable")
+    for row in np.column_stack(np.unravel_index(order, shape, "F")):
         yield tuple(row.tolist())
 
 

@@ -17,6 +17,7 @@ from solver.search.findings import TOTALS, Batch, Findings, Result
 from solver.search.grid import coarse_to_fine
 from solver.search.pools import Pool, open_pool
 from solver.search.study import Point, Study
+from solver.simulation import Run
 
 # About 50 ms of work: long beside the cost of sending a batch, and short enough to watch.
 _CELL_STEPS_PER_BATCH = 10_000_000
@@ -68,7 +69,7 @@ class Search:
 
     def totals_of(self, scenario: Scenario) -> Record:
         """A run to compare with. Raises Cancelled if the search is."""
-        return np.array(self._evaluator.finish(scenario), TOTALS)[()]
+        return np.array(self._evaluator.finish(Run(scenario)), TOTALS)[()]
 
     def cancel(self) -> None:
         self._evaluator.stop.set()

@@ -1,6 +1,8 @@
 """Turns a scenario's nodes, schedules and events into the kernel's tables of plans."""
 
 from collections.abc import Mapping, Sequence
+from copy import copy
+from typing import Self
 
 import numpy as np
 
@@ -16,19 +18,12 @@ _NEGLIGIBLE = 1e-15
 
 def build_plans(scenario: Scenario, road_index: Mapping[str, int]) -> tuple[Plans, list[int]]:
     """The tables, and the row of each node's first plan."""
-    tables = _Tables(scenario, road_index)
+    tables = PlanTables(scenario, road_index)
     first_plans = [tables.add_node(node) for node in scenario.nodes]
-    plans = Plans(
-        np.array(tables.plans, arrays.PLAN),
-        np.array(tables.phases, arrays.PHASE),
-        np.array(tables.approaches, arrays.APPROACH),
-        np.array(tables.turns, arrays.TURN),
-        np.array(tables.outlets, np.uint32),
-    )
-    return plans, first_plans
+    return tables.as_arrays(), first_plans
 
 
-class _Tables:
+class PlanTables:
     """Rows are tuples in the order of the fields in `solver.arrays`."""
 
     def __init__(self, scenario: Scenario, road_index: Mapping[str, int]) -> None:
@@ -41,7 +36,23 @@ class _Tables:
         self.turns: list[tuple] = []
         self.outlets: list[int] = []
 
+    def copy(self) -> Self:
+        twin = copy(self)
+        twin.plans, twin.phases, twin.turns = self.plans[:], self.phases[:], self.turns[:]
+        twin.approaches, twin.outlets = self.approaches[:], self.outlets[:]
+        return twin
+
+    def as_arrays(self) -> Plans:
+        return Plans(
+            np.array(self.plans, arrays.PLAN),
+            np.array(self.phases, arrays.PHASE),
+            np.array(self.approaches, arrays.APPROACH),
+            np.array(self.turns, arrays.TURN),
+            np.array(self.outlets, np.uint32),
+        )
+
     def add_node(self, node: Node) -> int:
+        """Returns the row of its first plan."""
         first_plan, first_outlet = len(self.plans), len(self.outlets)
         self.outlets += [self._road_index[road.id] for road in self._network.outgoing[node.id]]
         outlets = (first_outlet, len(self.outlets))

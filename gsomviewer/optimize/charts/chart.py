@@ -11,7 +11,7 @@ from gsomviewer.optimize.wording import axis_title
 from gsomviewer.ui.plot import PlotView
 from gsomviewer.ui.text import ElidedLabel, as_rich_text
 from gsomviewer.ui.theme import appearance
-from solver.arrays import Floats
+from solver.arrays import Floats, Integers
 from solver.search import Axis, Goal, Plan, Runs, Search, Study
 from solver.search.ranking import best_runs
 from solver.search.verdict import current_plan, plan_of
@@ -24,6 +24,7 @@ class Sight(NamedTuple):
     """A search at one moment, ranked by a goal."""
 
     runs: Runs
+    skipped: Integers
     goal: Goal
     best: Runs
     current: Plan
@@ -31,8 +32,9 @@ class Sight(NamedTuple):
 
     @classmethod
     def of(cls, search: Search, goal: Goal, preview: Plan | None = None) -> Self:
-        runs = search.findings.runs
-        return cls(runs, goal, best_runs(search.study, runs, goal), current_plan(search), preview)
+        study, runs = search.study, search.findings.runs
+        skipped = np.array(list(search.findings.skipped), np.int64).reshape(-1, len(study.axes))
+        return cls(runs, skipped, goal, best_runs(study, runs, goal), current_plan(search), preview)
 
 
 class _Targets(NamedTuple):
@@ -51,6 +53,7 @@ class Chart(PlotView):
         self.study = study
         self.caption = ElidedLabel(role="caption")
         self.hint = ElidedLabel("Click a point to preview it", "caption")
+        self.header.setSpacing(10)
         self.header.addWidget(self.caption, 1)
         self.header.addWidget(self.hint)
         self._targets: dict[pg.PlotItem, _Targets] = {}

@@ -17,6 +17,7 @@ from solver.search import Axis
 _MOST_NODES = 128
 _PIXELS = 404
 _BAR_PX = 84
+_BLANK = 255  # the level after the colours
 
 
 class Heat:
@@ -27,28 +28,30 @@ class Heat:
         self._nodes = [_spread(axis.values, _MOST_NODES) for axis in axes]
         self.plot = figure.add_plot(*labels, row=0, col=0)
         self.plot.showGrid(False, False)
-        colours = pg.colormap.get("viridis").getLookupTable(nPts=256)
+        colours = np.zeros((_BLANK + 1, 4), np.uint8)
+        colours[:_BLANK] = pg.colormap.get("viridis").getLookupTable(nPts=_BLANK, alpha=True)
         self.image, self._ramp = (pg.ImageItem(axisOrder="col-major", lut=colours) for _ in "12")
         self.contours = pg.PlotCurveItem(pen=pg.mkPen(translucent("#ffffff", 0.55)), antialias=True)
         self._bold = pg.PlotCurveItem(pen=pg.mkPen("#ffffff", width=2), antialias=True)
         self._bold.setSegmentedLineMode("on")
         for item in (self.image, self.contours, self._bold):
             self.plot.addItem(item)
-        self._spans = [_span(axis) for axis in axes]
+        self._spans = [(axis.start, axis.stop) for axis in axes]
         self.plot.setRange(xRange=self._spans[0], yRange=self._spans[1], padding=0.025)
         self._bar = self._add_bar(figure)
 
     def draw(
         self, points: Integers, values: Floats, span: tuple[float, float], title: str, bold: float
     ) -> None:
-        """Colours run over `span`. The contour at the `bold` level stands out."""
+        """Colours run over `span`, and NaN is blank. The contour at the `bold` level stands out."""
         field, smooth = self._field(points, values)
         pixels = [
             _nearest(nodes, np.linspace(*span, _PIXELS))
             for nodes, span in zip(self._nodes, self._spans, strict=True)
         ]
         (left, right), (bottom, top), (low, high) = *self._spans, span
-        levels = np.clip((field - low) / (high - low) * 255, 0, 255).astype(np.uint8)
+        levels = np.clip((field - low) / (high - low), 0, 1) * (_BLANK - 1)
+        levels = np.nan_to_num(levels, nan=_BLANK).astype(np.uint8)
         self.image.setImage(levels[np.ix_(*pixels)], autoLevels=False)
         self.image.setRect(QRectF(left, bottom, right - left, top - bottom))
         self._ramp.setRect(QRectF(0, low, 1, high - low))
@@ -69,7 +72,8 @@ class Heat:
             _nearest(nodes, axis.values[indices])
             for nodes, axis, indices in zip(self._nodes, self._axes, points.T, strict=True)
         )
-        np.minimum.at(field, at, values)
+        with np.errstate(invalid="ignore"):
+            np.minimum.at(field, at, values)
         distances, nearest = distance_transform_edt(np.isinf(field), return_indices=True)
         field = field[tuple(nearest)]
         return field, gaussian_filter(field, 1.5 * distances.mean(), mode="nearest")
@@ -82,7 +86,7 @@ class Heat:
         bar.getAxis("right").setWidth(_BAR_PX - 20)
         bar.setContentsMargins(4, 8, 0, 44)
         bar.setFixedWidth(_BAR_PX)
-        self._ramp.setImage(np.arange(256, dtype=np.uint8)[np.newaxis], autoLevels=False)
+        self._ramp.setImage(np.arange(_BLANK, dtype=np.uint8)[np.newaxis], autoLevels=False)
         bar.addItem(self._ramp)
         return bar
 
@@ -93,12 +97,6 @@ def _spread(values: Floats, most: int) -> Floats:
 
 def _nearest(nodes: Floats, values: Floats) -> Integers:
     return np.searchsorted((nodes[:-1] + nodes[1:]) / 2, values)
-
-
-def _span(axis: Axis) -> tuple[float, float]:
-    """Half a step beyond each end, so that the end cells are as wide as the others."""
-    half = min(axis.step, axis.stop - axis.start) / 2
-    return axis.start - half, axis.stop + half
 
 
 def _round_levels(low: float, high: float) -> list[float]:

@@ -14,6 +14,7 @@ from solver.search import Runs, Study
 _NEAR_BEST = 0.01
 # The worst plans are often far worse, and would leave all the good ones one colour.
 _COLOURED_SHARE = 0.8
+_NOW = "○ current"
 _RATIO, _OBJECTIVE = "ratio", "objective"
 
 
@@ -22,7 +23,7 @@ class _Layer(NamedTuple):
     span: tuple[float, float]
     title: str
     bold: float = np.inf
-    key: str = ""
+    key: str = _NOW
 
 
 class _Map(Chart):
@@ -35,7 +36,9 @@ class _Map(Chart):
 
     def draw_layer(self, sight: Sight, runs: Runs, layer: _Layer) -> None:
         (across, up), points, plot = self._axes, runs.points[:, -2:], self.heat.plot
-        self.heat.draw(points, layer.values, layer.span, layer.title, layer.bold)
+        blank = points[:0] if self.study.conditions else sight.skipped
+        values = np.append(layer.values, np.full(len(blank), np.nan))
+        self.heat.draw(np.vstack([points, blank]), values, layer.span, layer.title, layer.bold)
         self.caption.setText(layer.key)
         self.offer(plot, runs, across.values[points[:, 0]], up.values[points[:, 1]])
         self.mark(plot, sight, lambda p: (p.setting[across.controls[0]], p.setting[up.controls[0]]))
@@ -83,10 +86,14 @@ class OptimumMap(_Map):
             ratios = first / np.maximum(second, 1e-9)
             top = float(np.clip(np.quantile(ratios, _COLOURED_SHARE), 2, 5))
             title = f"{choices[0].name} / {choices[1].name}"
-            return _Layer(np.minimum(ratios, 2 * top), (0, top), title, 1, "Bold line: equal times")
+            return _Layer(
+                np.minimum(ratios, 2 * top), (0, top), title, 1, f"{_NOW}   bold: equal times"
+            )
         axis = choices[chosen]
         layer = _Layer(
             axis.values[points[:, chosen]], (axis.start, axis.stop), axis_title(self.study, axis)
         )
         is_priority = self.study.control_of(axis).key == "beta"
-        return layer._replace(bold=0.5, key="Bold line: equal priority") if is_priority else layer
+        return (
+            layer._replace(bold=0.5, key=f"{_NOW}   bold: equal priority") if is_priority else layer
+        )

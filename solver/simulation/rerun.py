@@ -1,0 +1,28 @@
+"""A run that starts again with other versions of a few nodes, for far less than a new one costs."""
+
+from collections.abc import Collection, Sequence
+
+from solver.scenario import Node, Scenario
+from solver.simulation.plans import PlanTables
+from solver.simulation.run import Run
+
+
+class Rerun(Run):
+    """Its numbers are exactly a new Run's. No event may change the nodes that vary."""
+
+    def __init__(self, scenario: Scenario, varying: Collection[str]) -> None:
+        super().__init__(scenario)
+        self._places = {node.id: place for place, node in enumerate(scenario.nodes)}
+        self._steady = PlanTables(scenario, self.mesh.road_index)
+        for place, node in enumerate(scenario.nodes):
+            if node.id not in varying:
+                self._state.nodes["plan"][place] = self._steady.add_node(node)
+        self._start = self.checkpoint()
+
+    def restart(self, nodes: Sequence[Node]) -> None:
+        """With a checked version of every node that varies. `scenario` stays the original."""
+        self.restore(self._start)
+        tables = self._steady.copy()
+        for node in nodes:
+            self._state.nodes["plan"][self._places[node.id]] = tables.add_node(node)
+        self._plans = tables.as_arrays()

@@ -1,0 +1,79 @@
+"""Real Dask processes on loopback, started as the manual says."""
+
+import json
+import subprocess
+import sys
+import time
+from contextlib import suppress
+
+import pytest
+
+from solver.errors import InputError
+from solver.search import Search, pools
+from tests.support.searches import closed_address, finished, found, study
+
+distributed = pytest.importorskip("distributed")
+
+LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+LIGHT = ("J.phase1=0:40:1", "J.phase2=0:40:2")
+
+
+@pytest.fixture
+def dask(tmp_path):
+    processes = []
+
+    def start(*words):
+        command = [sys.executable, "-m", "dask", *words, *LOOPBACK]
+        processes.append(subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.DEVNULL))
+        return processes[-1]
+
+    yield start
+    for process in processes:
+        process.kill()
+        process.wait()
+
+
+@pytest.fixture
+def scheduler(dask, tmp_path):
+    file = tmp_path / "scheduler.json"
+    process = dask("scheduler", "--port", "0", "--scheduler-file", str(file))
+    while process.poll() is None:
+        with suppress(OSError, ValueError):
+            return process, json.loads(file.read_text())["address"]
+        time.sleep(0.05)
+    pytest.fail("The scheduler did not start.")
+
+
+def test_a_cluster_finds_what_a_thread_does_through_the_loss_of_a_worker(dask, scheduler):
+    process, address = scheduler
+    workers = [dask("worker", address, "--no-nanny", "--nthreads", "1") for _ in range(2)]
+    with distributed.Client(address, set_as_default=False) as client:
+        client.wait_for_workers(2, timeout=120)
+
+    evolved = study("merge-signal", *LIGHT, method="global", budget=80)
+    assert found(finished(evolved, scheduler=address)) == found(finished(evolved, workers=1))
+
+    grid = study("merge-signal", *LIGHT)
+    search = Search(grid, on_batch=lambda batch: workers[0].kill())
+    search.run(scheduler=address)
+    assert workers[0].wait() != 0
+    assert found(search) == found(finished(grid, workers=1))
+
+    orphan = Search(grid, on_batch=lambda batch: process.kill())
+    with pytest.raises(InputError, match="was lost during the search"):
+        orphan.run(scheduler=address)
+    assert 0 < orphan.findings.runs.size < grid.runs
+
+
+def test_a_scheduler_with_no_workers_says_how_to_start_one(scheduler, monkeypatch):
+    monkeypatch.setattr(pools, "_FIRST_WORKER_S", 0.2)
+    with pytest.raises(InputError, match="Start one with `dask worker tcp"):
+        finished(study("merge", "J.beta=0:1:0.5"), scheduler=scheduler[1])
+
+
+@pytest.mark.parametrize("scheme", ["tcp", "tpc"])
+def test_an_unreachable_scheduler_is_named(monkeypatch, scheme):
+    monkeypatch.setattr(pools, "_CONNECT_S", 0.2)
+    address = closed_address().replace("tcp", scheme)
+    with pytest.raises(InputError, match=f"Cannot reach a Dask scheduler at {address}"):
+        finished(study("merge", "J.beta=0:1:0.5"), scheduler=address)
