@@ -22,7 +22,11 @@ _MARKS = (
 
 def read_text(path: Path, max_bytes: int) -> str:
     """The file's text with plain line ends, from UTF-8, UTF-16, UTF-32 or Windows-1252."""
-    text = decoded(read_bytes(path, max_bytes), "cp1252")
+    data = read_bytes(path, max_bytes)
+    text = decoded(data)
+    if text is None:
+        _refuse_damaged_utf8(path, data)
+        text = decoded(data, "cp1252")
     if text is None:
         raise InputError(f"{path} is not text in UTF-8, UTF-16 or Windows-1252. Save it as UTF-8.")
     return text
@@ -47,6 +51,15 @@ def decoded(data: bytes, *code_pages: str) -> str | None:
             if "\0" not in text:
                 return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
     return None
+
+
+def _refuse_damaged_utf8(path: Path, data: bytes) -> None:
+    """Reading it as Windows-1252 for the sake of a stray byte would garble all its accents."""
+    text = data.decode(errors="replace")
+    strays = text.count("\ufffd")
+    if 0 < 2 * strays < len(text) - len(text.encode("ascii", "ignore")):
+        line = text.count("\n", 0, text.index("\ufffd")) + 1
+        raise InputError(f"{path}: line {line} is not UTF-8 like the rest. Type it again.")
 
 
 def _marked_encoding(data: bytes) -> tuple[str, ...]:

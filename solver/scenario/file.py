@@ -1,5 +1,6 @@
 """The scenario file: TOML in, TOML out."""
 
+import re
 import tomllib
 from collections.abc import Mapping
 from pathlib import Path
@@ -14,6 +15,12 @@ from solver.scenario.scenario import Scenario
 
 FORMAT = 1
 _LINE_WIDTH = 100
+# What word processors and habit put in a line, where it is hard to see why TOML refuses it.
+_SLIPS = {
+    "[\xa0\u202f\u200b]": "The line holds a no-break or invisible space. Type it again.",
+    "= *[“”„‘’]": 'Write text in straight quotes, like "this".',
+    r"= *-?\d+,\d": "Write decimals with a point, and no mark between thousands.",
+}
 
 
 def read_scenario(path: Path) -> Scenario:
@@ -38,7 +45,7 @@ def parse_scenario(text: str) -> Scenario:
     try:
         fields = tomllib.loads(text)
     except ValueError as error:
-        raise InputError(f"This is not valid TOML: {error}.") from None
+        raise InputError(f"This is not valid TOML: {error}.{_hint(text, str(error))}") from None
     except RecursionError:
         raise InputError("This is not a scenario: its brackets nest too deeply.") from None
     if not fields:
@@ -52,6 +59,12 @@ def parse_scenario(text: str) -> Scenario:
             "Update gsomviewer to open it."
         )
     return Scenario.checked(fields, file_keys=True)
+
+
+def _hint(text: str, complaint: str) -> str:
+    at = re.search(r"\(at line (\d+), column \d+\)$", complaint)
+    line = text.split("\n")[int(at[1]) - 1] if at else ""
+    return next((f" {hint}" for slip, hint in _SLIPS.items() if re.search(slip, line)), "")
 
 
 def scenario_text(scenario: Scenario) -> str:

@@ -46,6 +46,9 @@ EDITS = [
     ("length_m = 500", "length_m = 1e9", "cells is past the limit of 2,000,000"),
     ("duration_s = 300", "duration_s = 1e8", "steps is past the limit of 2,000,000"),
     ("diesel_share = 0.25", "diesel_share = 0,25", "line 16"),
+    ("diesel_share = 0.25", "diesel_share = 0,25", "Write decimals with a point"),
+    ('"High Street"', "“High Street”", "straight quotes"),
+    ("lanes = 2", "lanes =\xa02", "no-break"),
 ]
 
 
@@ -71,10 +74,11 @@ def test_a_mistake_in_the_file(tmp_path, capsys, old, new, message):
         (b"", "empty"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" * 9, "is not text"),
         (b"#" * 10_000_001, "larger than the limit of 10 MB"),
+        ("# été\n".encode() + b"# \xe9", "line 2 is not UTF-8 like the rest"),
         (b"a = " + b"[" * 5000, "nest too deeply"),
         (b"name = [0x" + b"f" * 5000 + b"]", "name must be text in quotes, not a list"),
     ],
-    ids=["empty", "picture", "huge", "nested", "long number"],
+    ids=["empty", "picture", "huge", "mixed", "nested", "long number"],
 )
 def test_a_file_that_is_no_scenario(tmp_path, capsys, content, message):
     (tmp_path / "bad.toml").write_bytes(content)
