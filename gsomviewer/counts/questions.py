@@ -1,0 +1,59 @@
+"""The reader's questions and notes."""
+
+from collections.abc import Sequence
+from functools import partial
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QComboBox, QScrollArea, QVBoxLayout, QWidget
+
+from gsomviewer.ui.choices import Choice
+from gsomviewer.ui.text import plain_label
+from solver.counts import Question
+
+_MOST_NOTES = 30
+
+
+class Questions(QScrollArea):
+    answered = Signal(str, str)  # the question's text, and the option
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setWidgetResizable(True)
+        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+
+    def show_questions(self, questions: Sequence[Question], notes: Sequence[str]) -> None:
+        """The first open question gets the focus, so that the keys alone can answer them all."""
+        page, first_open = QWidget(), None
+        layout = QVBoxLayout(page)
+        layout.setContentsMargins(0, 0, 6, 0)
+        layout.setSpacing(3)
+        for question in questions:
+            is_open = question.answer is None
+            layout.addWidget(plain_label(question.text, "warning" if is_open else "", wrap=True))
+            layout.addWidget(choice := self._choice(question))
+            layout.addSpacing(6)
+            first_open = first_open or (choice if is_open else None)
+        for note in notes[:_MOST_NOTES]:
+            layout.addWidget(plain_label(note, "muted", wrap=True))
+        if len(notes) > _MOST_NOTES:
+            layout.addWidget(plain_label(f"… and {len(notes) - _MOST_NOTES} more.", "muted"))
+        layout.addStretch()
+
+        scrolled = self.verticalScrollBar().value()
+        if old := self.takeWidget():
+            old.deleteLater()  # later, because one of its lists has just been answered
+        self.setWidget(page)
+        self.verticalScrollBar().setValue(scrolled)
+        if first_open:
+            first_open.setFocus()
+            self.ensureWidgetVisible(first_open)
+
+    def _choice(self, question: Question) -> Choice:
+        choice = Choice({option: option for option in question.options})
+        choice.setAccessibleName(question.text)
+        choice.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        choice.setPlaceholderText("Choose…")
+        choice.setCurrentIndex(choice.findText(question.answer) if question.answer else -1)
+        choice.chosen.connect(partial(self.answered.emit, question.text))
+        return choice
