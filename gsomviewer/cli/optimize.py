@@ -9,10 +9,12 @@ from pathlib import Path
 from gsomviewer.cli.options import add_scenario_arguments, chosen_scenario
 from gsomviewer.cli.searching import add_pool_arguments, run_showing_progress
 from solver.search import Goal, Search, Study, Verdict, judge
+from solver.search.evaluator import seconds_a_run
 from solver.search.goal import OBJECTIVES
 from solver.search.journal import Journal
 from solver.search.notation import parse_axis
 from solver.search.optimum import Optimum
+from solver.search.pools import usable_cores
 from solver.search.sheet import Sheet
 from solver.search.study import METHODS, USUAL_BUDGET
 from solver.search.verdict import COMPARED
@@ -54,6 +56,7 @@ def main(arguments: argparse.Namespace) -> None:
         seed=arguments.seed,
         budget=arguments.max_runs,
     )
+    _offer_global(arguments, study)
     search = _search(arguments, study)
     verdict = judge(search, study.goal)
     for warning in verdict.warnings:
@@ -66,6 +69,17 @@ def main(arguments: argparse.Namespace) -> None:
         print(json.dumps(result | {"evaluations": optimum.evaluations}, indent=2))
     else:
         print(_table(search, verdict))
+
+
+def _offer_global(arguments: argparse.Namespace, study: Study) -> None:
+    if study.runs > study.budget and not arguments.scheduler:
+        cores = min(max(arguments.workers or usable_cores(), 1), usable_cores())
+        seconds = seconds_a_run(study.scenario) * study.runs / cores
+        if study.is_too_long(seconds):
+            _tell(
+                f"These {study.runs:,} runs will take about {seconds / 60:,.0f} minutes. "
+                f"--method global makes at most {study.budget:,}."
+            )
 
 
 def _search(arguments: argparse.Namespace, study: Study) -> Search:

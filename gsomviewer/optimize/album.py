@@ -3,7 +3,6 @@
 import re
 from pathlib import Path
 
-from PySide6.QtCore import Qt
 from PySide6.QtGui import QImage, QPainter
 from PySide6.QtWidgets import QApplication
 
@@ -65,13 +64,10 @@ class Album:
         self._save_view(title, chart)
 
     def _save_view(self, title: str, view: PlotView) -> None:
-        view.setAttribute(Qt.WidgetAttribute.WA_DontShowOnScreen)
         view.resize(*_SIZE_PX)
-        view.show()
         view.grab()  # the axes learn their sizes by being painted
         self._application.processEvents()
         self._save(title, view.grab().toImage())
-        view.hide()
 
     def _save(self, title: str, image: QImage) -> None:
         with replacing(self._path(title, ".png")) as scratch:

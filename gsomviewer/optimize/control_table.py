@@ -1,7 +1,7 @@
 """The list of controls to tick, with the range that each will take."""
 
-from dataclasses import astuple, dataclass
-from typing import Any
+from dataclasses import dataclass
+from typing import Any, Self
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
 
@@ -26,6 +26,10 @@ class Row:
     control: Control
     span: list[float]  # start, stop and step, which may not yet make a range
     is_ticked: bool = False
+
+    @classmethod
+    def of(cls, axis: Axis, control: Control, *, is_ticked: bool = False) -> Self:
+        return cls(axis.controls, control, [axis.start, axis.stop, axis.step], is_ticked)
 
     @property
     def text(self) -> str:
@@ -62,17 +66,14 @@ class ControlTable(QAbstractTableModel):
         controls = sorted(all_controls(scenario.network), key=_rank)
         names = {control.name for control in controls}
         kept = {row.names: row for row in self.ticked if names.issuperset(row.names)}
-        rows = [Row((c.name,), c, list(astuple(Axis.usual(c))[1:])) for c in controls]
+        rows = [Row.of(Axis.usual(control), control) for control in controls]
         for row in rows:
             if old := kept.pop(row.names, None):
                 row.span, row.is_ticked = old.span, True
         self._reset([*kept.values(), *rows])
 
     def tick_study(self, study: Study) -> None:
-        ticked = [
-            Row(axis.controls, study.control_of(axis), [axis.start, axis.stop, axis.step], True)
-            for axis in study.axes
-        ]
+        ticked = [Row.of(axis, study.control_of(axis), is_ticked=True) for axis in study.axes]
         taken = {row.names for row in ticked}
         self.untick_all()
         self._reset([*ticked, *(row for row in self.rows if row.names not in taken)])

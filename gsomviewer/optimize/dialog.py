@@ -170,7 +170,9 @@ class OptimiseDialog(QDialog):
         pick, best = (results.pick, results.reading.best) if results else (None, None)
         is_setting_up = self.tabs.currentIndex() == 0
         footer.start.setEnabled(self.form.is_ready)
-        footer.start.setVisible(is_setting_up and footer.cancel.isHidden())
+        # One of the two always shows, so that no other button slides under the pointer.
+        footer.start.setVisible(is_setting_up and not footer.cancel.isEnabled())
+        footer.cancel.setVisible(footer.start.isHidden())
         footer.preview.setText("End &preview" if pick else "&Preview best")
         footer.apply.setText("&Apply preview" if pick else "&Apply best")
         set_role(footer.apply, "" if is_setting_up else "primary")

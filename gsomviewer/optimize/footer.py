@@ -34,7 +34,7 @@ class Footer(QWidget):
 
     def show_session(self, session: Session | None, *, is_stale: bool) -> None:
         is_running = bool(session and session.is_running)
-        self.cancel.setVisible(is_running)
+        self.cancel.setEnabled(is_running)
         self.bar.setVisible(is_running)
         self.export.setEnabled(bool(session and session.runs_made))
         self.status.setVisible(bool(session))

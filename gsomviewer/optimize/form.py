@@ -19,9 +19,7 @@ from solver.search.axes import MAX_RUNS
 from solver.search.evaluator import seconds_a_run
 from solver.search.pools import usable_cores
 from solver.search.rivals import Rival, contested_junctions, rivals
-from solver.search.study import SMALLEST_BUDGET, USUAL_BUDGET, TooManyRuns, grid_size
-
-_TOO_LONG_S = 120
+from solver.search.study import SMALLEST_BUDGET, USUAL_BUDGET, TooManyRuns
 
 
 class Form(View):
@@ -99,7 +97,7 @@ class Form(View):
         else:
             seconds = (self._run_s or 0) * study.runs / usable_cores()
             text, self.is_ready = self._estimate_text(study, seconds), True
-            is_too_long = seconds > _TOO_LONG_S and grid_size(study.choices) > study.budget
+            is_too_long = study.is_too_long(seconds)
         self.estimate.setText(text)
         set_role(self.estimate, "strong" if self.is_ready else "warning")
         self.offer.setVisible(is_grid and is_too_long)

@@ -89,7 +89,10 @@ class Results(View):
         rival, search, chart = self._pages[self.charts.currentIndex()]
         if search.findings.runs.size:
             shown = self.pick.plan if self.pick and self.pick.rival is rival else None
-            chart.draw(Sight.of(search, goal, shown))
+            sight = Sight.of(search, goal, shown)
+            # A network that had no lights has no current timing, and the other way about.
+            is_as_it_stood = rival.study.scenario == self.session.origin
+            chart.draw(sight if is_as_it_stood else sight._replace(current=None))
         self._due = time.monotonic() + (time.thread_time() - began) / _DRAWING_SHARE
         self.refreshed.emit()
 

@@ -14,9 +14,10 @@ _RANGES = {
     LIGHTS: (25, 90, 1),
 }
 
-# The ramp's traffic (ρ₁, w₁), both on it at the start and arriving later.
+# The ramp's traffic (ρ₁, w₁), both on it at the start and arriving later. An empty ramp has
+# no optimum, so ρ₁ starts a step above 0.
 _RAMP = (
-    Axis(("1.initial_density", "ramp.inflow"), 0, 133, 7),
+    Axis(("1.initial_density", "ramp.inflow"), 7, 133, 7),
     Axis(("1.initial_drivers", "ramp.drivers"), 0, 1, 0.125),
 )
 _MAIN_ROAD = ("2.initial_density", "3.initial_density", "west.inflow")

@@ -35,6 +35,9 @@ class Runs(NamedTuple):
     def only(self, rows: Records) -> "Runs":
         return Runs(self.points[rows], self.totals[rows])
 
+    def joined(self, other: "Runs") -> "Runs":
+        return Runs(np.vstack([self.points, other.points]), np.append(self.totals, other.totals))
+
     def in_grid_order(self) -> "Runs":
         return self.only(np.lexsort(self.points.T[::-1]))
 

@@ -4,6 +4,7 @@ import os
 from collections.abc import Iterator
 from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import AbstractContextManager, contextmanager
+from numbers import Integral
 from typing import Any, NamedTuple
 
 from solver.errors import InputError
@@ -26,7 +27,7 @@ def usable_cores() -> int:
 
 
 def open_pool(workers: int | None, scheduler: str | None) -> AbstractContextManager[Pool]:
-    if workers is not None and not (isinstance(workers, int) and 1 <= workers <= MAX_WORKERS):
+    if workers is not None and not (isinstance(workers, Integral) and 1 <= workers <= MAX_WORKERS):
         raise InputError(f"The number of workers must be from 1 to {MAX_WORKERS}, not {workers}.")
     return _cluster(scheduler) if scheduler else _threads(workers or usable_cores())
 

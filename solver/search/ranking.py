@@ -44,6 +44,15 @@ def slice_through(runs: Runs, point: Integers, column: int) -> Runs:
     return runs.only(matches.all(axis=1)).in_grid_order()
 
 
+def best_along(runs: Runs, goal: Goal, column: int) -> Runs:
+    """For each value tried on one axis, the best run that has it."""
+    indices, scores = runs.points[:, column], goal.score(runs.totals)
+    least = np.full(indices.max(initial=0) + 1, np.inf)
+    np.minimum.at(least, indices, scores)
+    tied = runs.only(scores == least[indices])
+    return tied.only(np.unique(tied.points[:, column], return_index=True)[1])
+
+
 def pareto_front(runs: Runs) -> Runs:
     """The runs whose NOx cannot be cut without adding delay, from the least delay up."""
     ordered = runs.only(np.lexsort([runs.totals["nox_g"], runs.totals["delay_hours"]]))

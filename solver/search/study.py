@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from numbers import Integral
 
 from solver.errors import InputError
 from solver.scenario import Scenario
@@ -20,6 +21,8 @@ METHODS = ("grid", "global")
 MAX_AXES = 40
 USUAL_BUDGET = 10_000
 SMALLEST_BUDGET = 50
+# For a grid that would take longer, the global method is offered.
+_TOO_LONG_S = 120
 
 
 class TooManyRuns(InputError):
@@ -63,6 +66,11 @@ class Study:
         each = each if self.method == "grid" else min(each, self.budget)
         return each * grid_size(self.conditions)
 
+    def is_too_long(self, seconds: float) -> bool:
+        """Whether a search that would take this long had better use the global method."""
+        is_big_grid = self.method == "grid" and grid_size(self.choices) > self.budget
+        return is_big_grid and seconds > _TOO_LONG_S
+
     def control_of(self, axis: Axis) -> Control:
         return self.controls[axis.controls[0]]
 
@@ -95,9 +103,9 @@ class Study:
     def _check_method(self) -> None:
         if self.method not in METHODS:
             raise InputError(f'The method must be grid or global, not "{self.method}".')
-        if not isinstance(self.seed, int) or self.seed < 0:
+        if not isinstance(self.seed, Integral) or self.seed < 0:
             raise InputError(f"The seed must be a whole number from 0 up, not {self.seed}.")
-        if not isinstance(self.budget, int) or not SMALLEST_BUDGET <= self.budget <= MAX_RUNS:
+        if not isinstance(self.budget, Integral) or not SMALLEST_BUDGET <= self.budget <= MAX_RUNS:
             raise InputError(
                 f"The most runs must be a whole number from {SMALLEST_BUDGET} to {MAX_RUNS:,}, "
                 f"not {self.budget}."

@@ -27,7 +27,7 @@ class Sight(NamedTuple):
     skipped: Integers
     goal: Goal
     best: Runs
-    current: Plan
+    current: Plan | None
     preview: Plan | None
 
     @classmethod
@@ -72,7 +72,7 @@ class Chart(PlotView):
         self._targets[plot] = _Targets(runs, x, y)
 
     def mark(
-        self, plot: pg.PlotItem, sight: Sight, place: Callable[[Plan], tuple[float, float] | None]
+        self, plot: pg.PlotItem, sight: Sight, place: Callable[[Plan], tuple[float, float]]
     ) -> None:
         if plot not in self._marks:
             self._marks[plot] = pg.ScatterPlotItem(antialias=True)
@@ -82,7 +82,7 @@ class Chart(PlotView):
         best = None if self.study.conditions else plan_of(self.study, sight.best)
         spots = [
             {
-                "pos": at,
+                "pos": place(plan),
                 "symbol": symbol,
                 "size": size,
                 "brush": fill,
@@ -93,7 +93,7 @@ class Chart(PlotView):
                 (best, "star", 19, "#ffd43b", "#1b2230", 1),
                 (sight.preview, "d", 15, theme.bad, theme.surface, 1),
             )
-            if plan and (at := place(plan))
+            if plan
         ]
         self._marks[plot].setData(spots)
 

@@ -32,7 +32,9 @@ class FrontChart(Chart):
 
     def draw(self, sight: Sight) -> None:
         theme, front = appearance().theme, pareto_front(sight.runs)
-        framed = np.concatenate([front.totals, sight.best.totals, [sight.current.totals]])
+        framed = np.concatenate([front.totals, sight.best.totals])
+        if sight.current:
+            framed = np.append(framed, sight.current.totals)
         if self.extent.value == "all":
             framed = np.concatenate([framed, sight.runs.totals])
         x_range, y_range = steady_range(framed["delay_hours"]), steady_range(framed["nox_g"])
@@ -41,7 +43,7 @@ class FrontChart(Chart):
         self._cloud.setData(*_places(cloud), brush=translucent(theme.series[0], 0.45))
         self._corners.setData(*_places(corners), brush=theme.series[1])
         self.front.setData(*_places(front))
-        drawn = Runs(*map(np.concatenate, zip(corners, cloud, strict=True)))
+        drawn = corners.joined(cloud)
         self.offer(self.plot, drawn, *_places(drawn))
         self.mark(self.plot, sight, lambda plan: (plan.totals["delay_hours"], plan.totals["nox_g"]))
 

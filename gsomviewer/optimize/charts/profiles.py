@@ -2,19 +2,19 @@
 
 import math
 
-import numpy as np
 import pyqtgraph as pg
 
 from gsomviewer.optimize.charts.chart import KEY, Chart, Sight, measure_title, steady_range
 from gsomviewer.ui.choices import Choice
 from gsomviewer.ui.plot import thinned
 from gsomviewer.ui.theme import appearance
-from solver.search import Plan, Study
-from solver.search.ranking import slice_through
-from solver.search.verdict import plan_of
+from solver.arrays import Floats
+from solver.search import Plan, Runs, Study
+from solver.search.ranking import best_along, slice_through
 
 _SLICES_A_PAGE = 6
-_MOST_DOTS = 40
+_MOST_DOTS = 120
+_FEW_RUNS = 40
 _AXIS_PX = 58
 
 
@@ -26,30 +26,31 @@ class _Profiles(Chart):
             for place in range(count)
         ]
         self.curves = [self.figure.add_curve(plot, 0) for plot in self.plots]
-        self._dots = [pg.ScatterPlotItem(size=5, pen=None) for _ in self.plots]
+        self._dots = [pg.ScatterPlotItem(size=4, pen=None) for _ in self.plots]
         for plot, dots in zip(self.plots, self._dots, strict=True):
             plot.addItem(dots)
             plot.getAxis("left").setWidth(_AXIS_PX)
 
-    def draw_profile(self, place: int, sight: Sight, column: int, key: str) -> None:
+    def draw_profile(self, place: int, sight: Sight, column: int, key: str, dotted: Runs) -> None:
+        """The slice through the best point as a line, and some runs as dots."""
         plot, axis = self.plots[place], self.study.axes[column]
-        runs = slice_through(sight.runs, sight.best.points[0], column)
-        x, y = axis.values[runs.points[:, column]], sight.goal.read(runs.totals, key)
-        self.curves[place].setData(*thinned(x, np.ascontiguousarray(y)))
-        dots = slice(None if runs.size <= _MOST_DOTS else 0)
-        self._dots[place].setData(x[dots], y[dots], brush=appearance().theme.series[0])
+
+        def places(runs: Runs) -> tuple[Floats, Floats]:
+            return axis.values[runs.points[:, column]], sight.goal.read(runs.totals, key).copy()
+
+        def place_of(plan: Plan) -> tuple[float, float]:
+            return plan.setting[axis.controls[0]], sight.goal.read(plan.totals, key)
+
+        line = slice_through(sight.runs, sight.best.points[0], column)
+        dotted = dotted.only(slice(None, None, dotted.size // _MOST_DOTS + 1))
+        self.curves[place].setData(*thinned(*places(line)))
+        self._dots[place].setData(*places(dotted), brush=appearance().theme.casing)
+        x, y = places(drawn := line.joined(dotted))
         plot.setLabel("left", measure_title(key))
         plot.setXRange(axis.start, axis.stop, padding=0.04)
         plot.setYRange(*steady_range(y), padding=0.14)
-        self.offer(plot, runs, x)
-        best = plan_of(self.study, sight.best).setting
-
-        def on_the_slice(plan: Plan) -> tuple[float, float] | None:
-            if any(plan.setting[n] != best[n] for n in best if n not in axis.controls):
-                return None
-            return plan.setting[axis.controls[0]], sight.goal.read(plan.totals, key)
-
-        self.mark(plot, sight, on_the_slice)
+        self.offer(plot, drawn, x, y if len(self.study.axes) > 1 else None)
+        self.mark(plot, sight, place_of)
 
 
 class Curves(_Profiles):
@@ -63,8 +64,9 @@ class Curves(_Profiles):
 
     def draw(self, sight: Sight) -> None:
         physical = "nox_g" if sight.goal.objective == "nox_g" else "delay_hours"
+        dotted = sight.runs if sight.runs.size <= _FEW_RUNS else sight.best
         for place, key in enumerate(("F_E", "F_T", "F", physical)):
-            self.draw_profile(place, sight, 0, key)
+            self.draw_profile(place, sight, 0, key, dotted)
 
 
 class Slices(_Profiles):
@@ -74,7 +76,7 @@ class Slices(_Profiles):
         total = len(study.axes)
         count = min(total, _SLICES_A_PAGE)
         super().__init__(study, count, columns=math.ceil(count / 2))
-        self.caption.setText(f"Through the best point   {KEY}")
+        self.caption.setText(f"{KEY}   ― through the best   • best at each value")
         # The last page is full too, so it may overlap the one before.
         firsts = [min(first, total - count) for first in range(0, total, count)]
         self.page = Choice(
@@ -88,4 +90,5 @@ class Slices(_Profiles):
         for place, plot in enumerate(self.plots):
             column = self.page.value + place
             plot.setLabel("bottom", self.label_of(self.study.axes[column]))
-            self.draw_profile(place, sight, column, sight.goal.objective)
+            dotted = best_along(sight.runs, sight.goal, column)
+            self.draw_profile(place, sight, column, sight.goal.objective, dotted)
