@@ -1,10 +1,11 @@
 """The part of `gsomviewer render` that needs Qt."""
 
+import sys
 import tempfile
 from collections.abc import Iterable
 from pathlib import Path
 
-from PySide6.QtCore import QSettings, QSize
+from PySide6.QtCore import QMessageLogContext, QSettings, QSize, QtMsgType, qInstallMessageHandler
 from PySide6.QtWidgets import QApplication
 from tqdm import tqdm
 
@@ -36,12 +37,12 @@ class Studio:
         layout = "{percentage:3.0f} % |{bar}| {remaining} left"
         with tqdm(total=1.0, bar_format=layout, disable=None, leave=False) as bar:
             clip = Clip(start_s, end_s, speed)
-            write_film(self._map, clip, path, lambda share: bar.update(share - bar.n))
+            write_film([self._map], clip, path, lambda share: bar.update(share - bar.n))
 
     def take(self, view: str, time_s: float, path: Path) -> None:
         suffix = path.suffix.lower()
         if view == "map" and suffix != ".csv":
-            picture = still(self._map, Run(self._scenario).frame_at(time_s))
+            picture = still([self._map], [Run(self._scenario).frame_at(time_s)])
             picture.write_png(path) if suffix == ".png" else picture.write_svg(path)
         else:
             self._take_from_window(view, time_s, path)
@@ -54,6 +55,7 @@ class Studio:
         # Settings of its own, so that the user's layout is neither used nor changed.
         with tempfile.TemporaryDirectory() as folder:
             settings = QSettings(f"{folder}/settings.ini", QSettings.Format.IniFormat)
+            usual_handler = qInstallMessageHandler(_print_if_useful)
             shell = build_window(self._scenario, settings)
             try:
                 shell.document.open(self._scenario)
@@ -66,3 +68,9 @@ class Studio:
                 shell.close()
                 shell.deleteLater()
                 settings.sync()
+                qInstallMessageHandler(usual_handler)
+
+
+def _print_if_useful(kind: QtMsgType, context: QMessageLogContext, message: str) -> None:
+    if "This plugin does not support" not in message:  # Qt misses its window manager
+        print(message, file=sys.stderr)

@@ -1,7 +1,7 @@
 """The map at one time or over a stretch of time, drawn with no widget."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -41,26 +41,38 @@ class Clip(NamedTuple):
             )
 
 
-def still(picture: MapPicture, frame: Frame) -> Picture:
-    """The map with the time in its corner."""
+def still(maps: Sequence[MapPicture], frames: Sequence[Frame]) -> Picture:
+    """Maps of one size side by side, each with its time in the corner."""
+    width, height = maps[0].camera[:2]
 
     def paint(painter: QPainter, *, vector: bool) -> None:
-        picture.ratio = painter.device().devicePixelRatioF()
-        picture.paint(painter, frame, vector=vector)
-        _paint_clock(painter, clock_text(frame.time_s, picture.scenario.simulation.duration_s))
+        for picture, frame in zip(maps, frames, strict=True):
+            scenario = picture.scenario
+            picture.ratio = painter.device().devicePixelRatioF()
+            painter.setClipRect(0, 0, width, height)
+            picture.paint(painter, frame, vector=vector)
+            clock = clock_text(frame.time_s, scenario.simulation.duration_s)
+            _paint_caption(painter, f"{clock}  {scenario.name}" if len(maps) > 1 else clock, width)
+            painter.translate(width, 0)
 
-    return Picture(QSize(picture.camera.width, picture.camera.height), paint)
+    return Picture(QSize(width * len(maps), height), paint)
 
 
 def write_film(
-    picture: MapPicture, clip: Clip, path: Path, report: Callable[[float], None], ratio: float = 1.0
+    maps: Sequence[MapPicture],
+    clip: Clip,
+    path: Path,
+    report: Callable[[float], None],
+    ratio: float = 1.0,
 ) -> None:
-    """An MP4 or GIF, by the suffix. It may run on any thread, if the picture is its own."""
+    """An MP4 or GIF, by the suffix. It may run on any thread, if the maps are its own."""
     clip.check()
-    replay, per_second = Replay(picture.scenario), FRAME_RATES[path.suffix.lower()]
-    frames = max(math.ceil(clip.film_s * per_second - 1e-9), 2)
+    replays = [Replay(picture.scenario) for picture in maps]
+    per_second = FRAME_RATES[path.suffix.lower()]
+    count = max(math.ceil(clip.film_s * per_second - 1e-9), 2)
     # H.264 stores colour for blocks of two by two pixels.
-    width, height = (round(side * ratio) // 2 * 2 for side in picture.camera[:2])
+    sides = maps[0].camera.width * len(maps), maps[0].camera.height
+    width, height = (round(side * ratio) // 2 * 2 for side in sides)
     share_done = 0.0
 
     def note(share: float) -> None:
@@ -73,19 +85,20 @@ def write_film(
         return False
 
     def pixels(index: int) -> bytes:
-        time_s = clip.start_s + (clip.end_s - clip.start_s) * index / (frames - 1)
-        frame = replay.frame_at(time_s, is_cancelled)
-        assert frame
-        image = still(picture, frame).image(ratio).copy(0, 0, width, height)
+        time_s = clip.start_s + (clip.end_s - clip.start_s) * index / (count - 1)
+        frames = [frame for each in replays if (frame := each.frame_at(time_s, is_cancelled))]
+        image = still(maps, frames).image(ratio).copy(0, 0, width, height)
         return bytes(image.constBits())
 
-    encode(Reel(width, height, frames, per_second, pixels), path, note)
+    encode(Reel(width, height, count, per_second, pixels), path, note)
 
 
-def _paint_clock(painter: QPainter, text: str) -> None:
+def _paint_caption(painter: QPainter, text: str, width: int) -> None:
     theme = appearance().theme
     painter.setFont(appearance().font(1.2, bold=True))
-    box = QRectF(QFontMetricsF(painter.font()).boundingRect(text))
+    metrics, room = QFontMetricsF(painter.font()), width - 2 * _MARGIN_PX
+    text = metrics.elidedText(text.replace("\n", " "), Qt.TextElideMode.ElideRight, room)
+    box = QRectF(metrics.boundingRect(text))
     box.moveTo(_MARGIN_PX, _MARGIN_PX)
     painter.fillRect(box.adjusted(-4, -2, 4, 2), translucent(theme.canvas, 0.85))
     painter.setPen(QColor(theme.text))

@@ -8,7 +8,9 @@ from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout
 from gsomviewer.export.encoder import find_ffmpeg
 from gsomviewer.export.film import Clip, write_film
 from gsomviewer.export.saving import ask_for_file
+from gsomviewer.export.subjects import subjects
 from gsomviewer.map.picture import MapPicture
+from gsomviewer.map.view import MapView
 from gsomviewer.shell import Shell
 from gsomviewer.ui.choices import Choice
 from gsomviewer.ui.messages import reporting
@@ -90,13 +92,15 @@ class FilmDialog(QDialog):
 
 def _film(shell: Shell, clip: Clip, size: tuple[int, int], path: Path) -> None:
     ratio = max(size[0] / _LAYOUT_WIDTH_PX, 1.0)
-    picture = _copy_of_map(shell, round(size[0] / ratio), round(size[1] / ratio))
+    views = [each.widget for each in subjects(shell).values() if isinstance(each.widget, MapView)]
+    width, height = round(size[0] / ratio / len(views)), round(size[1] / ratio)
+    maps = [_copy_of(view.picture, width, height) for view in views]
     has_ended = threading.Event()
 
     def work(progress: Progress) -> None:
         try:
             doing = f"Writing {path.name}"
-            write_film(picture, clip, path, lambda share: progress(share, doing), ratio)
+            write_film(maps, clip, path, lambda share: progress(share, doing), ratio)
         finally:
             has_ended.set()
 
@@ -111,9 +115,8 @@ def _film(shell: Shell, clip: Clip, size: tuple[int, int], path: Path) -> None:
     task.finished.connect(lambda: shell.closing.disconnect(abandon))
 
 
-def _copy_of_map(shell: Shell, width: int, height: int) -> MapPicture:
+def _copy_of(shown: MapPicture, width: int, height: int) -> MapPicture:
     """With the same looks, and the same view if the user has zoomed in."""
-    shown = shell.map.picture
     picture = MapPicture(shown.scenario, width, height)
     picture.shading = shown.shading
     picture.shows_markers, picture.shows_labels = shown.shows_markers, shown.shows_labels

@@ -1,32 +1,15 @@
 """File > Export, which lists the views that are showing, and the same on a right-click."""
 
 from functools import partial
-from typing import NamedTuple
 
 from PySide6.QtCore import QObject, QPoint, Qt
 from PySide6.QtGui import QCursor
-from PySide6.QtWidgets import QMenu, QWidget
+from PySide6.QtWidgets import QMenu
 
+from gsomviewer.export.subjects import Subject, subjects
 from gsomviewer.map.tool import Tool
-from gsomviewer.panels.totals import TotalsPanel
-from gsomviewer.shell import Area, Shell
+from gsomviewer.shell import Shell
 from gsomviewer.ui.view import View
-
-
-class Subject(NamedTuple):
-    title: str
-    widget: QWidget
-
-
-def subjects(shell: Shell) -> dict[str, Subject]:
-    """What can be exported now, by key. The window comes last, since it holds the others."""
-    areas = shell.areas
-    titles = areas.titles(Area.BESIDE_MAP) | areas.titles(Area.BOTTOM)
-    found = {"map": Subject("Map", shell.map)}
-    found |= {k: Subject(titles[k], areas.view(k)) for k in areas.showing() if k in titles}
-    if (totals := shell.findChild(TotalsPanel)) and totals.isVisible():
-        found["whole-run"] = Subject("Whole run", totals)
-    return found | {"window": Subject("Window", shell)}
 
 
 class ExportMenu(QObject):

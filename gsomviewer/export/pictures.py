@@ -1,14 +1,14 @@
 """Anything that can paint itself, as an image, a PNG file or an SVG file."""
 
-from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple, Protocol
 
 from PySide6.QtCore import QBuffer, QPoint, QRect, QSize
-from PySide6.QtGui import QColor, QImage, QPainter
+from PySide6.QtGui import QColor, QImage, QImageWriter, QPainter
 from PySide6.QtSvg import QSvgGenerator
 from PySide6.QtWidgets import QWidget
 
+from gsomviewer.export.svg import portable
 from gsomviewer.ui.theme import appearance
 from gsomviewer.ui.view import View
 from solver.files import replacing
@@ -32,13 +32,13 @@ class Picture(NamedTuple):
         return image
 
     def write_png(self, path: Path, ratio: float = 1.0) -> None:
-        _write(path, lambda buffer: self.image(ratio).save(buffer, "PNG"))  # type: ignore[call-overload]
+        buffer = QBuffer()
+        QImageWriter(buffer, b"png").write(self.image(ratio))
+        _write(path, bytes(buffer.data().data()))
 
     def write_svg(self, path: Path) -> None:
-        _write(path, self._generate_svg)
-
-    def _generate_svg(self, buffer: QBuffer) -> None:
-        generator = QSvgGenerator()
+        buffer = QBuffer()
+        generator = QSvgGenerator()  # as SVG 1.1 it would clip, but it clips the wrong things
         generator.setOutputDevice(buffer)
         generator.setSize(self.size)
         generator.setViewBox(QRect(QPoint(), self.size))
@@ -48,6 +48,7 @@ class Picture(NamedTuple):
         generator.setDescription("")
         with QPainter(generator) as painter:
             self._paint(painter, vector=True)
+        _write(path, portable(bytes(buffer.data().data())))
 
     def _paint(self, painter: QPainter, *, vector: bool) -> None:
         painter.fillRect(QRect(QPoint(), self.size), QColor(appearance().theme.surface))
@@ -60,10 +61,7 @@ def picture_of(widget: QWidget) -> Picture:
     return Picture(widget.size(), lambda painter, *, vector: widget.render(painter, QPoint()))
 
 
-def _write(path: Path, fill: Callable[[QBuffer], object]) -> None:
-    """By way of memory, because Qt does not say why a file could not be written."""
-    buffer = QBuffer()
-    buffer.open(QBuffer.OpenModeFlag.WriteOnly)
-    fill(buffer)
+def _write(path: Path, data: bytes) -> None:
+    """Qt would write the file itself, but does not say why when it cannot."""
     with replacing(path) as scratch:
-        scratch.write_bytes(buffer.data().data())
+        scratch.write_bytes(data)

@@ -5,7 +5,7 @@ import time
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtWidgets import QApplication, QWidget
 
-from gsomviewer.export.menu import subjects
+from gsomviewer.export.subjects import subjects
 from gsomviewer.shell import Area, Shell
 from gsomviewer.ui.worker import Worker
 from solver.errors import InputError, suggestion
@@ -19,6 +19,7 @@ def stage(shell: Shell, key: str, size: QSize) -> QWidget:
     shell.resize(size if key == "window" else QSize(1366, 768))
     shell.setAttribute(Qt.WidgetAttribute.WA_DontShowOnScreen)
     shell.show()
+    wait_for_work(shell)
     plots = shell.areas.titles(Area.BOTTOM)
     if key in plots:
         shell.areas.show_view(key)
@@ -30,6 +31,8 @@ def stage(shell: Shell, key: str, size: QSize) -> QWidget:
     view = showing[key].widget
     if key != "whole-run":  # a few lines of text, which have a size of their own
         view.setFixedSize(size)
+    wait_for_work(shell)
+    view.grab()  # an axis learns how wide its numbers are by drawing them
     wait_for_work(shell)
     return view
 

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import TYPE_CHECKING, cast
 
-from PySide6.QtCore import QObject, Signal
+from PySide6.QtCore import QObject, QTimer, Signal
 
 from gsomviewer.lessons.course import COURSE
 from gsomviewer.lessons.file import Lesson, read_lesson
@@ -77,7 +77,9 @@ class Classroom(QObject):
         shell.map.set_looks(shading=SHADINGS[header.field])
         for key in shell.areas.titles(Area.BESIDE_MAP):
             shell.areas.hide_view(key)
-        for key in ("controls", PANEL, *header.views):
+        if not shell.isFullScreen():  # a presenter has little room, and chooses with F10
+            shell.areas.show_view("controls")
+        for key in (PANEL, *header.views):
             shell.areas.show_view(key)
         if shell.areas.titles(Area.BOTTOM).keys() & header.views:
             shell.areas.make_room_below(_PLOT_SHARE)
@@ -89,11 +91,15 @@ class Classroom(QObject):
         if lesson is None:
             return
         self._baselines.cancel()
+        # Later, because the views have yet to hear of the scenario that has just opened.
+        QTimer.singleShot(0, self, lambda: self._unpin(lesson))
+        self.set_text_shown(False)
+        self.changed.emit()
+
+    def _unpin(self, lesson: Lesson) -> None:
         pinned = self._shell.player.baseline
         if pinned and pinned.scenario is lesson.baseline:  # one that the user pinned stays
             self._shell.player.pin(None)
-        self.set_text_shown(False)
-        self.changed.emit()
 
     def _build_panel(self) -> "LessonPanel":
         from gsomviewer.lessons.panel import LessonPanel

@@ -31,6 +31,7 @@ Names = Annotated[
 
 class Baseline(Value):
     scenario: str = ""  # the lesson's own
+    name: str = ""  # its scenario's
     set: Mapping[str, Number] = Field(default_factory=dict)
 
 
@@ -73,6 +74,10 @@ def read_lesson(path: Path, choices: Mapping[str, Collection[str]] | None = None
             name = header.baseline.scenario
             baseline = read_scenario(_find_scenario(path, name)) if name else scenario
             baseline = baseline.with_controls(header.baseline.set)
+            baseline = baseline.replace(name=header.baseline.name or baseline.name)
+    elif "baseline" in header.views:
+        with source.blaming("views"):
+            raise InputError('the view "baseline" needs one to show. Add: baseline = {}')
     return Lesson(path, header, LessonText(source.body), scenario, scenario_path, baseline)
 
 

@@ -1,6 +1,7 @@
 """From a lesson's Markdown to a styled document. HTML stays text, and nothing is fetched."""
 
 import os
+import re
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -22,6 +23,7 @@ from gsomviewer.ui.theme import appearance
 
 _FEATURES = QTextDocument.MarkdownFeature
 _MARGIN_PX = 12
+_BEFORE_UNIT = re.compile(r"(?<=\d) (?=%|(?:veh|km|m|s|g|minutes)\b)")
 _HEADING_STEPS = {1: 2, 2: 1}  # above the body's size, on Qt's scale
 
 
@@ -31,6 +33,7 @@ def typeset(markdown: str, folder: Path, width_px: int) -> QTextDocument:
     document.setUndoRedoEnabled(False)
     document.setDefaultFont(appearance().font())
     markdown = markdown.replace("![](", "![picture](")  # Qt drops one that has no description
+    markdown = _BEFORE_UNIT.sub("\N{NO-BREAK SPACE}", markdown)
     document.setMarkdown(markdown, _FEATURES.MarkdownDialectGitHub | _FEATURES.MarkdownNoHTML)
     line_px = QFontMetricsF(document.defaultFont()).height()
     document.setDocumentMargin(_MARGIN_PX)

@@ -9,10 +9,7 @@ from PySide6.QtGui import QAction
 from gsomviewer.shell import Area, Shell
 from gsomviewer.ui.theme import appearance
 
-_KEYS = (
-    "Space plays, Shift+← → skip, 1 to 5 colour the map, F6 changes plot\n"
-    "F8 lesson, F9 plots, F10 controls, Page Down reads on, Esc leaves"
-)
+_KEYS = "Esc leaves. F10 shows or hides the controls, and F1 lists the keys."
 _SKIP_SHARE = 0.05
 # The type grows with the screen, so that it is the same size on the wall whatever the projector.
 _SCREEN_PX_PER_SCALE = 1000
@@ -76,6 +73,8 @@ class Presenter(QObject):
         scale = min(max(round(width / _SCREEN_PX_PER_SCALE, 1), _SCALES[0]), _SCALES[1])
         appearance().set_text_scale(scale)
         shell.showFullScreen()
+        if areas.is_area_shown(Area.LEFT):  # in large type, two panels would crowd out the map
+            areas.set_area_shown(Area.RIGHT, False)
         side = round(0.3 * width)
         areas.splitters["columns"].setSizes([side, width - 2 * side, side])
         shell.installEventFilter(self)

@@ -27,7 +27,7 @@ def render(qapp, tmp_path):
 @pytest.mark.parametrize("suffix", ["png", "svg"])
 @pytest.mark.parametrize(("field", "level"), [("density", -1), ("speed", 0)])
 def test_the_queue_at_the_red_light_has_the_colour_of_a_jam(render, suffix, field, level):
-    pixels = read_picture(render(f"map.{suffix}", "--at", "59", "--field", field))
+    pixels = read_picture(render(f"map.{suffix}", "--at", "75", "--field", field))
     assert pixels.shape == (200, 480, 3)
     at = MapPicture(load("red-light"), 480, 200).camera.to_screen(-50 + 0j)
     jam = list(int(SHADINGS[field].colours(LIGHT)[level]).to_bytes(3))
@@ -37,10 +37,10 @@ def test_the_queue_at_the_red_light_has_the_colour_of_a_jam(render, suffix, fiel
 
 @pytest.mark.parametrize(("suffix", "per_second"), [("mp4", 30), ("gif", 20)])
 def test_a_film_runs_from_its_first_time_to_its_last(render, suffix, per_second):
-    film = render(f"a film: é.{suffix}", "--at", "20", "--until", "59", "--speed", "39")
+    film = render(f"a film: é.{suffix}", "--at", "36", "--until", "75", "--speed", "39")
     frames, rate = read_film(film)
     assert (len(frames), rate) == (per_second, per_second)
-    first, last = (read_picture(render(f"{at}.png", "--at", at)) for at in ("20", "59"))
+    first, last = (read_picture(render(f"{at}.png", "--at", at)) for at in ("36", "75"))
     assert share_unlike(frames[0], first) < share_unlike(frames[0], last) / 2
     assert share_unlike(frames[-1], last) < share_unlike(frames[-1], first) / 2
 
@@ -51,7 +51,7 @@ def test_a_film_of_odd_size_loses_a_pixel(render):
 
 
 def test_a_plot_and_its_numbers(render):
-    words = "--view", "roads", "--road", "before", "--at", "59"
+    words = "--view", "roads", "--road", "before", "--at", "75"
     assert read_picture(render("roads.png", *words)).shape == (200, 480, 3)
     with render("roads.csv", *words).open(newline="") as file:
         densities = [float(row["density"]) for row in csv.DictReader(file)]
@@ -77,7 +77,7 @@ def test_the_window_renders_with_no_display_and_keeps_no_settings(tmp_path):
         ("-o x.png --field sped", 'Did you mean "speed"?'),
         ("-o x.png --view total", 'Did you mean "totals"?'),
         ("-o x.png --road befor", 'Did you mean "before"?'),
-        ("-o x.png --at 145", "from 0 to 144 s"),
+        ("-o x.png --at 161", "from 0 to 160 s"),
         ("-o x.png --at nan", "not a finite number"),
         ("-o x.png --size 99999x200", "from 120 to 4096"),
         ("-o x.png --speed 2", "are for films"),

@@ -1,5 +1,6 @@
 import csv
 import sys
+from xml.etree import ElementTree
 
 import pytest
 from PySide6.QtCore import Qt
@@ -52,6 +53,17 @@ def test_every_view_exports_as_png_svg_and_csv(open_window, tmp_path):
     assert "<image" not in (tmp_path / "map.svg").read_text(encoding="utf-8")
 
 
+def test_a_plot_in_svg_needs_no_pen_that_some_programs_ignore(open_window, tmp_path):
+    scenario = load("lane-drop")
+    first, second = scenario.roads
+    window = open_window(scenario.replace(roads=[first.replace(name="<a & \x07b>"), second]))
+    window.areas.show_view("roads")
+    export(window, "Roads", "Picture as SVG", tmp_path / "roads.svg")
+    root = ElementTree.parse(tmp_path / "roads.svg").getroot()
+    assert "<a & b>" in "".join(root.itertext())
+    assert not root.findall(".//{*}g[@transform]/*[@vector-effect='non-scaling-stroke']")
+
+
 def test_the_totals_export_as_they_were_computed(window, tmp_path):
     export(window, "Whole run", "Data", tmp_path / "totals")
     values = {row["total"]: float(row["value"]) for row in rows_of(tmp_path / "totals.csv")}
@@ -101,6 +113,23 @@ def test_the_animation_is_filmed_in_the_background(window, tmp_path):
     wait_until(lambda: window.notices.text() == "Saved film.mp4")
     frames, per_second = read_film(tmp_path / "film.mp4")
     assert (len(frames), per_second, frames[0].shape) == (30, 30, (360, 640, 3))
+
+
+def test_a_baseline_side_by_side_is_filmed_too(open_window, tmp_path):
+    window = open_window("red-light")
+    window.player.pin(window.player.outcome)
+    window.areas.show_view("baseline")
+    window.document.set_controls({"Light.phase1": 0})
+    dialog = film_dialog(window)
+    dialog.kind.show_value(".gif")
+    for field, value in ((dialog.end, 75), (dialog.speed, 1000)):
+        field.setValue(value)
+    answer(tmp_path / "both")
+    click(dialog.save)
+    wait_until(lambda: window.notices.text() == "Saved both.gif")
+    last = read_film(tmp_path / "both.gif")[0][-1][200:500]
+    jammed = (abs(last - (0x3B, 0x0F, 0x70)).max(axis=2) < 12).sum(axis=0)
+    assert jammed[:640].sum() == 0 < jammed[640:].sum()
 
 
 @pytest.mark.parametrize("way", ["cancel", "close"])

@@ -64,7 +64,7 @@ def red_light(lesson):
     queue_m = scenario.lengths_m[0] - run.edge_m("before", "density", 70, green_at_s)
     yield [flow, lane.jam, density, shock, red_s, agreed(shock / 3.6 * red_s, queue_m)]
 
-    at_line = (run.along("before", "density", 90)[-1] + run.along("after", "density", 90)[0]) / 2
+    at_line = (run.along("before", "density", 106)[-1] + run.along("after", "density", 106)[0]) / 2
     capacity = agreed(lane.capacity, run.flow("before", green_at_s + 1, green_at_s + 40))
     yield [agreed(lane.jam / 2, at_line), capacity]
 
@@ -72,12 +72,12 @@ def red_light(lesson):
     yield [agreed(flow * red_s / 3600, held), capacity, flow, clearing_s(run, flow)]
 
     # The time that the queue needs shows only under a green that is long enough for it.
-    longer = tried(scenario, {"West.inflow": 30, "before.initial_density": 30, "Light.phase2": 120})
-    run = Observed(longer.replace(simulation=longer.simulation.replace(duration_s=180)), 0.5)
-    flow = agreed(lane.flow(30), run.flow("before", 0, 20))
+    longer = tried(scenario, {"West.inflow": 30, "Light.phase2": 120})
+    run = Observed(longer.replace(simulation=longer.simulation.replace(duration_s=200)), 0.5)
+    flow = agreed(lane.flow(30), run.flow("before", 36, 40))
     yield [flow, shock_kmh(run, 30), clearing_s(run, flow), controls["Light.phase2"]]
     as_tried = Observed(tried(scenario, {"West.inflow": 30}))
-    agreed(capacity, as_tried.flow("before", 140, 144))  # still draining as the green ends
+    agreed(capacity, as_tried.flow("before", 156, 160))  # still draining as the green ends
 
 
 def lane_drop(lesson):
@@ -183,7 +183,7 @@ def spillback(lesson):
 def merge_rules(lesson):
     strict, adaptive = lesson.scenario, lesson.baseline
     capacity = Greenshields(strict.model).capacity
-    main, ramp = (strict.controls()[name] for name in ("West.inflow", "South.inflow"))
+    main, ramp = (strict.controls()[name] for name in ("West.inflow", "North.inflow"))
 
     def flows(scenario, beta):
         run = Observed(tried(scenario, {"Merge.beta": beta}), 100)

@@ -101,7 +101,7 @@ def test_another_scenario_takes_the_lesson_and_its_baseline_away(window, open_ow
     wait_until(lambda: window.player.baseline)
     window.filing.adopt(load("roundabout"))
     assert "lesson" not in window.areas.showing()
-    assert window.player.baseline is None
+    wait_until(lambda: window.player.baseline is None, 10)
     assert not action(window, "Lessons", "Lesson text").isEnabled()
 
 

@@ -12,7 +12,7 @@ from gsomviewer.lessons.file import MAX_BYTES, read_lesson
 from gsomviewer.lessons.text import LessonText
 from solver.errors import InputError
 
-CHOICES = {"views": ["totals", "roads"], "field": ["density", "speed"]}
+CHOICES = {"views": ["totals", "roads", "baseline"], "field": ["density", "speed"]}
 
 
 @pytest.fixture
@@ -59,6 +59,7 @@ def test_files_as_windows_saves_them(read, encoding):
         ('views = ["total"]', 'line 3: views: there is no "total". Did you mean "totals"?'),
         ('field = "sped"', 'line 3: field: there is no "sped". Did you mean "speed"?'),
         ('\nroads = ["9"]', 'line 4: roads: there is no "9". There are: 1, 2, 3.'),
+        ('views = ["baseline"]', 'line 3: the view "baseline" needs one to show'),
         ("speed = nan", "line 3: speed must be a finite number"),
         ("speed = 0", "line 3: speed must be greater than"),
         ("field = speed", "at line 3"),

@@ -30,6 +30,13 @@ def test_presenting_fills_the_screen_in_large_type_and_escape_puts_all_back(wind
     assert window.areas.is_area_shown(Area.RIGHT)
 
 
+def test_a_lesson_takes_the_place_of_the_controls(window):
+    press(window, Key.Key_PageDown, Qt.KeyboardModifier.ControlModifier)
+    press(window, Key.Key_F5)
+    press(window, Key.Key_PageDown, Qt.KeyboardModifier.ControlModifier)
+    assert set(window.areas.showing()) == {"lesson", "cumulative"}
+
+
 def test_keys_run_the_show_with_the_menus_hidden(window):
     press(window, Key.Key_F5)
     press(window, Key.Key_Right, Qt.KeyboardModifier.ShiftModifier)
