@@ -19,13 +19,14 @@ from gsomviewer.counts.questions import Questions
 from gsomviewer.counts.sheet import SheetModel
 from gsomviewer.shell import Shell
 from gsomviewer.ui.text import ElidedLabel, plain_label, set_role
+from gsomviewer.ui.worker import Worker
 from solver.counts import Reading, read_counts
 from solver.counts.sheets import MAX_BYTES
 from solver.errors import InputError
 from solver.files import read_bytes
 
 _KINDS = "Tables (*.csv *.tsv *.txt *.xlsx *.xlsm)"
-_WIDEST_COLUMN_PX = 170
+_NARROWEST_COLUMN_PX, _WIDEST_COLUMN_PX = 60, 170
 _HINT = """Open or drop a CSV file or an .xlsx workbook, or paste cells from a spreadsheet.
 
 Inflows need a column of times, and a column for each source.
@@ -47,7 +48,10 @@ class CountsDialog(QDialog):
         self.preview = Preview()
         self.status = plain_label(wrap=True)
         self.apply_button = QPushButton("Apply")
+        self.worker = Worker(self)
         self._lay_out()
+        self.worker.done.connect(self._show_newest)
+        self.finished.connect(self.worker.cancel)
         self.questions.answered.connect(self._answer)
         self.finished.connect(self.deleteLater)
         QShortcut(QKeySequence.StandardKey.Paste, self).activated.connect(self.paste)
@@ -57,6 +61,7 @@ class CountsDialog(QDialog):
         try:
             self._read(path.name, read_bytes(path, MAX_BYTES))
         except InputError as error:
+            self.worker.cancel()
             self._source.setText(path.name)
             self._show(Reading(error=str(error)))
 
@@ -64,7 +69,7 @@ class CountsDialog(QDialog):
         self._read("Pasted cells", QApplication.clipboard().text().encode(errors="replace"))
 
     def accept(self) -> None:
-        if self._reading.scenario is not None:
+        if self._reading.scenario is not None and not self.worker.is_busy:
             self._shell.document.apply(self._reading.scenario, "Import counts")
             self._shell.notices.flash(f"The counts have set {_changes(self._reading)}.")
             super().accept()
@@ -84,11 +89,23 @@ class CountsDialog(QDialog):
     def _read(self, source: str, data: bytes) -> None:
         self._source.setText(source)
         self._data, self._answers = data, {}
-        self._show(read_counts(data, self._shell.document.scenario, {}))
+        self._show(Reading())
+        self._read_again()
 
     def _answer(self, question: str, option: str) -> None:
         self._answers[question] = option
-        self._show(read_counts(self._data, self._shell.document.scenario, self._answers))
+        self._read_again()
+
+    def _read_again(self) -> None:
+        """In the background, because a table near the limit takes seconds."""
+        given = self._data, self._shell.document.scenario, dict(self._answers)
+        self.apply_button.setEnabled(False)
+        self._say("Reading…", "muted")
+        self.worker.submit(lambda stop: read_counts(*given))
+
+    def _show_newest(self, reading: Reading) -> None:
+        if not self.worker.is_busy:
+            self._show(reading)
 
     def _show(self, reading: Reading) -> None:
         self._reading = reading
@@ -99,21 +116,22 @@ class CountsDialog(QDialog):
         self._table.setVisible(not is_blank)
         self.questions.setVisible(not is_blank)
         self.apply_button.setEnabled(reading.scenario is not None)
-        if reading.scenario is not None:
-            self.apply_button.setFocus()
         self.preview.show_reading(reading, self._shell.document.scenario)
         self.questions.show_questions(reading.questions, reading.notes)
-        text, role = _status(reading)
+        self._say(*_status(reading))
+
+    def _say(self, text: str, role: str) -> None:
         self.status.setText(text)
         set_role(self.status, role)
 
     def _lay_out(self) -> None:
         self.setWindowTitle("Import traffic counts")
         self.setAcceptDrops(True)
-        self.resize(900, 620)
+        self.resize(1060, 620)
         self._table.setModel(self._sheet)
         self._table.setWordWrap(False)
         self._table.setTabKeyNavigation(False)
+        self._table.horizontalHeader().setMinimumSectionSize(_NARROWEST_COLUMN_PX)
         self._table.horizontalHeader().setMaximumSectionSize(_WIDEST_COLUMN_PX)
         self._table.horizontalHeader().setResizeContentsPrecision(30)
         self._table.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 6)
@@ -126,9 +144,13 @@ class CountsDialog(QDialog):
             top.addWidget(button)
         top.addSpacing(8)
         top.addWidget(self._source, 1)
+        left = QVBoxLayout()
+        for widget in (self._hint, self._table, self.preview):
+            left.addWidget(widget, 1)
         middle = QHBoxLayout()
-        for widget, stretch in ((self._hint, 1), (self._table, 3), (self.questions, 2)):
-            middle.addWidget(widget, stretch)
+        middle.setSpacing(12)
+        middle.addLayout(left, 2)
+        middle.addWidget(self.questions, 1)
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
         buttons.addButton(self.apply_button, QDialogButtonBox.ButtonRole.AcceptRole)
         buttons.accepted.connect(self.accept)
@@ -138,8 +160,7 @@ class CountsDialog(QDialog):
         bottom.addWidget(buttons)
         layout = QVBoxLayout(self)
         layout.addLayout(top)
-        layout.addLayout(middle, 3)
-        layout.addWidget(self.preview, 2)
+        layout.addLayout(middle, 1)
         layout.addLayout(bottom)
         self.apply_button.setDefault(True)
 
@@ -149,7 +170,7 @@ def _status(reading: Reading) -> tuple[str, str]:
         return reading.error, "bad"
     if reading.scenario is not None:
         return f"This will set {_changes(reading)}, as one step that can be undone.", ""
-    count = sum(question.answer is None for question in reading.questions)
+    count = len(reading.open_questions)
     if not count:
         return "", ""
     return f"Answer {_counted(count, 'question')} to see the result.", "warning"

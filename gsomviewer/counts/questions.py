@@ -18,13 +18,16 @@ class Questions(QScrollArea):
 
     def __init__(self) -> None:
         super().__init__()
+        self._choices: dict[str, Choice] = {}
         self.setWidgetResizable(True)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
 
     def show_questions(self, questions: Sequence[Question], notes: Sequence[str]) -> None:
-        """The first open question gets the focus, so that the keys alone can answer them all."""
-        page, first_open = QWidget(), None
+        """The focus stays on the question that had it, or else goes to the first open one."""
+        focused = [text for text, choice in self._choices.items() if choice.hasFocus()]
+        focused += [question.text for question in questions if question.answer is None]
+        page, self._choices = QWidget(), {}
         layout = QVBoxLayout(page)
         layout.setContentsMargins(0, 0, 6, 0)
         layout.setSpacing(3)
@@ -33,7 +36,7 @@ class Questions(QScrollArea):
             layout.addWidget(plain_label(question.text, "warning" if is_open else "", wrap=True))
             layout.addWidget(choice := self._choice(question))
             layout.addSpacing(6)
-            first_open = first_open or (choice if is_open else None)
+            self._choices[question.text] = choice
         for note in notes[:_MOST_NOTES]:
             layout.addWidget(plain_label(note, "muted", wrap=True))
         if len(notes) > _MOST_NOTES:
@@ -41,13 +44,11 @@ class Questions(QScrollArea):
         layout.addStretch()
 
         scrolled = self.verticalScrollBar().value()
-        if old := self.takeWidget():
-            old.deleteLater()  # later, because one of its lists has just been answered
         self.setWidget(page)
         self.verticalScrollBar().setValue(scrolled)
-        if first_open:
-            first_open.setFocus()
-            self.ensureWidgetVisible(first_open)
+        if focused and focused[0] in self._choices:
+            self._choices[focused[0]].setFocus()
+            self.ensureWidgetVisible(self._choices[focused[0]])
 
     def _choice(self, question: Question) -> Choice:
         choice = Choice({option: option for option in question.options})

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from enum import Enum
+from functools import lru_cache
 
 
 class Role(Enum):
@@ -37,9 +38,20 @@ def _spaced(heading: str) -> str:
     return unicodedata.normalize("NFKC", heading).casefold().replace("_", " ")
 
 
+@lru_cache(maxsize=1000)
 def role_of(heading: str) -> Role | None:
     words = set(re.findall(r"[^\W\d]+", re.sub(_UNIT_WORDS, "", _spaced(heading))))
     return next((role for role in Role if words.intersection(role.value.split())), None)
+
+
+def is_only_role(heading: str) -> bool:
+    """True of "From road" and "End (s)", but not of "From the north" or "Road 9"."""
+    known = {word for role in Role for word in role.value.split()} | {*SECONDS_IN, "no", "number"}
+    return known.issuperset(re.findall(r"\w+", _spaced(heading)))
+
+
+def is_per_lane(heading: str) -> bool:
+    return bool(re.search(r"(/|\bper) ?(lane|ln)\b|\bvphpl\b", _spaced(heading)))
 
 
 def rate_period_s(text: str) -> float | None:
@@ -65,6 +77,7 @@ def is_unit(text: str) -> bool:
     return bare in (*SECONDS_IN, "hh:mm", "mm:ss", "%") or bool(re.fullmatch(_UNIT_WORDS, bare))
 
 
+@lru_cache(maxsize=1000)
 def without_unit(heading: str) -> str:
     """The name in "west (veh/h)". Other brackets stay, since "High St (north)" is another road."""
     bare = re.sub(rf"[(\[]? ?(?:{_UNIT_WORDS}) ?[)\]]?", "", _spaced(heading))

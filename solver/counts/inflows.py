@@ -7,10 +7,11 @@ from typing import NamedTuple
 from solver import limits
 from solver.counts.cells import Cell
 from solver.counts.dialogue import LEAVE_OUT, Dialogue
-from solver.counts.headings import rate_period_s, says_per_interval
+from solver.counts.headings import is_per_lane, rate_period_s, says_per_interval
 from solver.counts.intervals import Interval, find_intervals, span_text
 from solver.counts.layout import Count
 from solver.counts.names import Names, road_text
+from solver.errors import InputError
 from solver.scenario import Node
 from solver.scenario.quantities import Schedule
 
@@ -66,6 +67,8 @@ def find_inflows(
 
 def _period_s(heading: str, title: str, lengths_s: set[float], dialogue: Dialogue) -> float | None:
     """The time in which a count's vehicles arrive, or None if that is the row's own interval."""
+    if is_per_lane(heading) or is_per_lane(title):
+        raise InputError("The flows are per lane. Give each one for the whole road instead.")
     if period_s := rate_period_s(heading):
         return period_s
     stated_s = rate_period_s(title)

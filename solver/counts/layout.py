@@ -9,6 +9,7 @@ from solver.counts.cells import Cell, Row, column_letters
 from solver.counts.dialogue import Dialogue
 from solver.counts.headings import Role, role_of
 from solver.counts.names import Names
+from solver.counts.roles import find_roles
 from solver.counts.table import Table
 from solver.counts.times import Stamp
 from solver.errors import InputError
@@ -25,7 +26,7 @@ class Count(NamedTuple):
 
 
 def find_counts(table: Table, names: Names, dialogue: Dialogue) -> list[Count]:
-    roles = _roles(table, names)
+    roles = find_roles(table, names)
     if _is_matrix(table, roles, names):
         return list(_matrix_counts(table, names, dialogue))
     if not roles.keys() & {Role.TIME, Role.END, Role.FROM, Role.PLACE}:
@@ -33,7 +34,8 @@ def find_counts(table: Table, names: Names, dialogue: Dialogue) -> list[Count]:
 
     labels = {role: _filled_down(table.column(index)) for role, index in roles.items()}
     columns = _number_columns(table, set(roles.values()), names, dialogue)
-    is_list = bool(roles.keys() & {Role.FROM, Role.PLACE})
+    is_named = any(names.is_counted(table.header[index].text) for index in columns)
+    is_list = bool(roles.keys() & {Role.FROM, Role.PLACE}) and not is_named
     if is_list and len(columns) > 1:
         columns = _chosen_columns(table, columns, dialogue)
     headings = {index: _heading(table.header[index]) for index in columns}
@@ -54,31 +56,6 @@ def find_counts(table: Table, names: Names, dialogue: Dialogue) -> list[Count]:
             counted = named if is_list else parts[index]
             counts.append(Count(row[index], headings[index], counted, place, stamp))
     return counts
-
-
-def _roles(table: Table, names: Names) -> dict[Role, int]:
-    """The columns that say where and when, known by their cells or else by their headings."""
-    roles: dict[Role, int] = {}
-    for index, (heading, first) in enumerate(zip(table.header, table.body[0], strict=True)):
-        role = role_of(heading.text)
-        is_named = bool(names.entries(heading.text)) or len(names.parts(heading.text)) == 2
-        if first.is_clock and not (role is Role.DATE and _has_later_clock(table, index)):
-            role = Role.END if Role.TIME in roles or role in (Role.END, Role.TO) else Role.TIME
-        elif is_named and index > 0:
-            continue
-        elif role is None and index > 0 and not first.is_number and names.entries(first.text):
-            role = Role.PLACE
-        if role not in (None, Role.TOTAL):
-            roles.setdefault(role, index)
-    if Role.FROM in roles and Role.TO in roles and not roles.keys() & {Role.TIME, Role.END}:
-        pairs = [(row[roles[Role.FROM]], row[roles[Role.TO]]) for row in table.body]
-        if all(a.is_number and b.is_number and not names.turns(a.text, b.text) for a, b in pairs):
-            roles[Role.TIME], roles[Role.END] = roles.pop(Role.FROM), roles.pop(Role.TO)
-    return roles
-
-
-def _has_later_clock(table: Table, index: int) -> bool:
-    return any(cell.is_clock for cell in table.body[0][index + 1 :])
 
 
 def _stamp(table: Table, roles: dict[Role, int], label: dict[Role, Cell]) -> Stamp | None:

@@ -11,7 +11,9 @@ from solver.scenario.network import Network
 
 Turn = tuple[Road, Road]
 
-_ARROW = re.compile(r" ?(?:→|-+>|=>|>) ?| to ", re.IGNORECASE)
+_ARROW = re.compile(r" ?(?:→|-+>|=>) ?")
+# These join two roads only if both are known: "A4 to London" is one name.
+_JOINER = re.compile(r" to |[-–_/>]", re.IGNORECASE)
 
 
 class Names:
@@ -56,8 +58,14 @@ class Names:
             return (name,)
         if len(halves := _ARROW.split(name)) == 2:
             return tuple(halves)
-        splits = ((name[:i], name[i + 1 :]) for i, letter in enumerate(name) if letter in "-–_/")
+        splits = (
+            (name[: at.start()].strip(), name[at.end() :].strip()) for at in _JOINER.finditer(name)
+        )
         return next((halves for halves in splits if self.turns(*halves)), (name,))
+
+    def is_counted(self, name: str) -> bool:
+        """Whether this names an entry or a movement."""
+        return bool(self.entries(name)) or len(self.parts(name)) == 2
 
     def _named_roads(self, name: str) -> list[Road]:
         if name in self.network.roads:

@@ -32,6 +32,10 @@ class Reading:
     scenario: Scenario | None = None
     error: str = ""
 
+    @property
+    def open_questions(self) -> list[Question]:
+        return [question for question in self.questions if question.answer is None]
+
 
 def read_counts(data: bytes, scenario: Scenario, answers: Mapping[str, str]) -> Reading:
     """`data` is a text file or a workbook. `answers` maps a question's text to an option."""

@@ -15,19 +15,15 @@ def read(table, *replies, scenario=ROUNDABOUT):
     data, answers = table.encode() if isinstance(table, str) else table, {}
     reading = read_counts(data, scenario, answers)
     for reply in replies:
-        question = open_questions(reading)[0]
+        question = reading.open_questions[0]
         assert reading.scenario is None and not reading.error
         (answers[question.text],) = (option for option in question.options if reply in option)
         reading = read_counts(data, scenario, answers)
     return reading
 
 
-def open_questions(reading):
-    return [question for question in reading.questions if question.answer is None]
-
-
 def applied(reading):
-    assert reading.scenario is not None, reading.error or open_questions(reading)
+    assert reading.scenario is not None, reading.error or reading.open_questions
     return reading.scenario
 
 

@@ -6,13 +6,18 @@ from PySide6.QtWidgets import QApplication, QComboBox, QLabel, QPushButton
 import gsomviewer
 from gsomviewer.counts.dialog import CountsDialog
 from tests.support.counts import workbook
-from tests.support.window import action, answer, click, settle
+from tests.support.window import action, answer, click, settle, wait_until
+
+
+def ready(dialog):
+    wait_until(lambda: not dialog.worker.is_busy)
+    return dialog
 
 
 def pasted(window, text):
     QApplication.clipboard().setText(text)
     action(window, "File", "Import", "Paste").trigger()
-    return window.findChild(CountsDialog)
+    return ready(window.findChild(CountsDialog))
 
 
 def choose(dialog, question, option):
@@ -22,6 +27,7 @@ def choose(dialog, question, option):
     index = choice.findText(option, Qt.MatchFlag.MatchContains)
     choice.view().setCurrentIndex(choice.model().index(index, 0))
     QTest.keyClick(choice.view(), Qt.Key.Key_Return)
+    ready(dialog)
 
 
 def listed(tree):
@@ -57,7 +63,7 @@ def test_turning_counts_from_a_workbook_show_beside_the_present_shares(window, t
     dialog = window.findChild(CountsDialog)
     answer(path)
     click(next(button for button in dialog.findChildren(QPushButton) if "Open" in button.text()))
-    assert listed(dialog.preview.turns) == [
+    assert listed(ready(dialog).preview.turns) == [
         ["J2", "road 2", "road 3", "100", "60.0 %", "25.0 %"],
         ["J2", "road 2", "road 4", "300", "40.0 %", "75.0 %"],
     ]
@@ -69,7 +75,7 @@ def test_a_bad_file_names_its_cell_and_changes_nothing(window, tmp_path):
     path = tmp_path / "counts.CSV"
     path.write_text("time,west\n7:00,5\n8:00,many")
     window.filing.open(path)
-    dialog = window.findChild(CountsDialog)
+    dialog = ready(window.findChild(CountsDialog))
     assert dialog.status.text() == "Row 3, column B: “many” is not a count."
     QTest.keyClick(dialog, Qt.Key.Key_Return)
     assert dialog.isVisible()

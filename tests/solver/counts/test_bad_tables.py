@@ -8,7 +8,7 @@ import pytest
 
 from solver.counts import read_counts
 from solver.scenario.file import parse_scenario, scenario_text
-from tests.support.counts import ROUNDABOUT, open_questions, read, workbook
+from tests.support.counts import ROUNDABOUT, read, workbook
 
 ROUNDS = 900
 WORKBOOK = workbook(Counts=[["min", "west"], [0, 5], [60, 7]])
@@ -50,6 +50,7 @@ REFUSALS = [
     ("time,west\n7:00-8:00,5\n8:00,5", "has no end"),
     ("time,west\n7:00,12,5\n8:00,5", "Row 2, column C: “5” has no heading above it"),
     ("from,to,count\n,3,5", "Row 2 does not say where"),
+    ("source,veh/h/lane\nwest,500", "per lane"),
     ("from,to,count\n2,3,0", "Nothing in the table counts traffic"),
     ("time," + ",".join(f"x{n}" for n in range(99)) + "\n7:00" + ",1" * 99, "More than 60 names"),
     ("time,west\n" + "0,1\n" * 60_000, "limit of 100,000 cells"),
@@ -70,7 +71,7 @@ def test_refusals(table, message):
 
 def is_read_after_any_answers(data, rng):
     answers = {}
-    while questions := open_questions(reading := read_counts(data, ROUNDABOUT, answers)):
+    while questions := (reading := read_counts(data, ROUNDABOUT, answers)).open_questions:
         assert reading.scenario is None and not reading.error
         answers[questions[0].text] = rng.choice(questions[0].options)
     assert bool(reading.error) != (reading.scenario is not None)

@@ -4,7 +4,7 @@ import pytest
 
 import gsomviewer
 from solver.counts import read_counts
-from tests.support.counts import ROUNDABOUT, applied, flows, open_questions, read, workbook
+from tests.support.counts import ROUNDABOUT, applied, flows, read, workbook
 from tests.support.small_networks import one_road
 
 WEST = ((0, 400), (900, 602), (1800, 0))
@@ -44,6 +44,9 @@ COUNTED = "counted in 15 min"
         ("time,road,count\n7:00,1,100\n,5,50\n7:15,1,150.5\n,5,75", []),
         ("source,time,veh/h\nwest,7:00,400\nwest,7:15,602\neast,7:00,200\neast,7:15,300", []),
         ("count,road,time\n100,1,7:00\n50,5,7:00\n150.5,1,7:15\n75,5,7:15", []),
+        ("time,High Street,West End\n7:00,400,200\n7:15,602,300", ["west", "east", "per hour"]),
+        ("time,Road 9,A4 to Bath\n7:00,400,200\n7:15,602,300", ["west", "east", "per hour"]),
+        ("site,period,time,1,5\nA,1,7:00,400,200\nA,2,7:15,602,300", ["Leave", "per hour"]),
         ("07:00\t400\t200\n07:15\t602\t300", ["west", "east", "per hour"]),
         ("time,A4,B7,°C\n07:00,400,200,-3\n07:15,602,300,2", ["west", "east", "Leave", "per hour"]),
         (
@@ -124,7 +127,7 @@ def test_classes_of_vehicle_add_up():
 
 def test_counts_with_no_times_hold_for_the_whole_run():
     assert flows(read("source,veh/h\nwest,400")) == {"west": ((0, 400), (3600, 0))}
-    assert "whole run" in open_questions(read("source,count\nwest,400"))[0].options[0]
+    assert "whole run" in read("source,count\nwest,400").open_questions[0].options[0]
 
 
 def test_drivers_and_other_events_stay_and_what_goes_is_said():

@@ -2,7 +2,7 @@ import pytest
 
 from solver.counts import read_counts
 from solver.scenario import Scenario
-from tests.support.counts import ROUNDABOUT, applied, flows, open_questions, read
+from tests.support.counts import ROUNDABOUT, applied, flows, read
 from tests.support.small_networks import junction
 
 SHARES = {"J2": {"2": {"3": 0.25, "4": 0.75}}, "J4": {"6": {"7": 0.9, "8": 0.1}}}
@@ -64,7 +64,7 @@ def test_an_unknown_name_is_asked_about_once():
 
 def test_a_trip_across_several_junctions_is_never_dropped_unasked():
     table = "from,to,count\n2,3,1\n2,4,3\n1,7,50"
-    assert "“1” to “7” does not cross a single junction" in open_questions(read(table))[0].text
+    assert "“1” to “7” does not cross a single junction" in read(table).open_questions[0].text
     assert turns(read(table, "Leave"))["J2"] == SHARES["J2"]
 
 
