@@ -5,6 +5,7 @@ import os
 import signal
 import subprocess
 import sys
+import tempfile
 from pathlib import Path
 
 import pytest
@@ -74,14 +75,16 @@ def test_a_full_disk_that_shows_only_on_flushing(old, monkeypatch):
 
 
 @posix_only
-def test_a_read_only_folder(old):
-    old.chmod(0o666)
-    old.parent.chmod(0o555)
-    # Root may write anywhere, so it saves as nobody.
-    done = save_with("os.geteuid() or os.seteuid(65534)", old)
-    old.parent.chmod(0o755)
-    assert done.stdout == f"Cannot write {old}: {os.strerror(errno.EACCES)}.\n"
-    assert old.read_text() == "old"
+def test_a_read_only_folder():
+    """Root may write anywhere, so it saves as nobody, who cannot see into pytest's folders."""
+    with tempfile.TemporaryDirectory() as folder:
+        old = Path(folder, "plan.toml")
+        old.write_text("old")
+        old.chmod(0o666)
+        old.parent.chmod(0o555)
+        done = save_with("os.geteuid() or os.seteuid(65534)", old)
+        assert done.stdout == f"Cannot write {old}: {os.strerror(errno.EACCES)}.\n"
+        assert old.read_text() == "old"
 
 
 @posix_only

@@ -21,13 +21,15 @@ def keys_in(value):
     return set().union(*map(keys_in, value)) if isinstance(value, list) else set()
 
 
-def test_the_released_file_uses_every_key():
+def test_the_released_files_open_and_use_every_key():
     parts = [
         part for part in Value.__subclasses__() if part.__module__.startswith("solver.scenario")
     ]
     known = {field.alias or name for part in parts for name, field in part.model_fields.items()}
     assert Scenario in parts
-    assert known <= keys_in(tomllib.loads(RELEASED.read_text("utf-8")))
+    texts = [path.read_text("utf-8") for path in RELEASED.parent.glob("format-*.toml")]
+    assert all(map(parse_scenario, texts))
+    assert known <= keys_in(list(map(tomllib.loads, texts)))
 
 
 def test_the_released_file_keeps_its_meaning():

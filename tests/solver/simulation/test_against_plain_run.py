@@ -29,5 +29,11 @@ def test_merges_and_diverges_with_mixed_drivers(kind, seed):
 
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize("seed", range(100, 105))
-def test_wide_junctions(kind, seed):
-    assert_agree(random_tables(seed, kind, one_kind_of_driver=kind != "lwr", extremes=False))
+def test_wide_junctions_with_drivers_who_are_all_alike(kind, seed):
+    assert_agree(random_tables(seed, kind, one_kind_of_driver=True, extremes=False))
+
+
+@pytest.mark.parametrize("seed", range(200, 205))
+def test_wide_junctions_with_mixed_drivers(seed):
+    """Under LWR no supply depends on the mix, which the plain node needs."""
+    assert_agree(random_tables(seed, "lwr", extremes=False))

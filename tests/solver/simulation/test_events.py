@@ -65,6 +65,12 @@ def test_an_event_acts_inside_a_step():
     assert Run(scenario).finish().entered == pytest.approx(10.1 + 99.8)
 
 
+def test_other_drivers_may_join_a_run_in_which_all_were_alike():
+    run = Run(one_road(source=TRAFFIC, initial=TRAFFIC, events=[at(100, a_drivers=1)]))
+    assert run.frame_at(95).drivers == pytest.approx([0.5] * 10)
+    assert run.frame_at(600).drivers == pytest.approx([1] * 10)
+
+
 def test_a_schedule_survives_an_inflow_of_zero():
     source, events = {"flow": [[0, 360], [300, 720]]}, [at(100, a_inflow=0), at(200, a_inflow=360)]
     assert Run(one_road(source=source, events=events)).finish().entered == pytest.approx(
