@@ -90,9 +90,8 @@ class OptimumMap(_Map):
                 np.minimum(ratios, 2 * top), (0, top), title, 1, f"{_NOW}   bold: equal times"
             )
         axis = choices[chosen]
-        layer = _Layer(
-            axis.values[points[:, chosen]], (axis.start, axis.stop), axis_title(self.study, axis)
-        )
+        values = axis.values[points[:, chosen]]
+        layer = _Layer(values, steady_range(values), axis_title(self.study, axis))
         is_priority = self.study.control_of(axis).key == "beta"
         return (
             layer._replace(bold=0.5, key=f"{_NOW}   bold: equal priority") if is_priority else layer
