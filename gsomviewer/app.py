@@ -6,10 +6,10 @@ import sys
 import threading
 from pathlib import Path
 
+from pyqtgraph.util.garbage_collector import GarbageCollector
 from PySide6.QtCore import QSettings, QStandardPaths, Qt, QTimer
 from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QApplication
-from pyqtgraph.util.garbage_collector import GarbageCollector
 
 from gsomviewer.bundled import RESOURCES
 from gsomviewer.crash import CrashReporter

@@ -32,6 +32,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         parser = argparse.ArgumentParser(f"gsomviewer {name}", description=summary)
     else:
         module, parser = "app", _app_parser()
+    # Where PyQt is installed too, pyqtgraph and qtawesome would otherwise choose it.
+    os.environ.update(PYQTGRAPH_QT_LIB="PySide6", QT_API="pyside6")
     command = import_module(f"{__name__}.{module}")
     command.add_arguments(parser)
     _tolerate_narrow_encodings()

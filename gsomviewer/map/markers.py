@@ -21,7 +21,7 @@ _MOST_DRAWN = 4000
 
 
 def vehicles_per_marker(projection: Projection, jam_density: float) -> int | None:
-    """A power of two that keeps markers apart until traffic is dense. None if roads are too thin for any."""
+    """A power of two that keeps markers apart until traffic is dense. None on hairline roads."""
     if projection.lane_px < _NARROWEST_LANE_PX:
         return None
     vehicles = jam_density / 1000 * 0.35 * _diameter_px(projection) / projection.camera.px_per_m
