@@ -3,10 +3,11 @@
 import threading
 import time
 from collections.abc import Callable
-from contextlib import suppress
+from functools import cache, partial
 from typing import Any
 
 from PySide6.QtCore import QObject, Qt, Signal
+from shiboken6 import isValid
 
 Stop = Callable[[], bool]
 Job = Callable[[Stop], Any]
@@ -23,7 +24,6 @@ class Worker(QObject):
     """
 
     done = Signal(object)
-    _finished = Signal(int, object)
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
@@ -32,7 +32,7 @@ class Worker(QObject):
         self._is_running = False
         # Jobs are numbered as they come. Those up to `_settled` have reported or were cancelled.
         self._newest = self._settled = 0
-        self._finished.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
+        self._courier = _courier()
 
     @property
     def is_busy(self) -> bool:
@@ -69,20 +69,40 @@ class Worker(QObject):
 
         def stop() -> bool:
             is_overtaken = number < self._newest and time.monotonic() > impatient_at
-            return is_overtaken or number <= self._settled
+            return is_overtaken or self._is_unwanted(number)
 
         try:
             result = job(stop)
         except Exception as error:
             result = error
-        with suppress(RuntimeError):  # its window has gone
-            self._finished.emit(number, result)
+        self._courier.sent.emit(partial(self._deliver, number, result))
+
+    def _is_unwanted(self, number: int) -> bool:
+        return number <= self._settled or not isValid(self)
 
     def _deliver(self, number: int, result: Any) -> None:
-        if number <= self._settled:
+        if self._is_unwanted(number):
             return
         self._settled = number
         if isinstance(result, Exception):
             raise result
         if result is not None:
             self.done.emit(result)
+
+
+class _Courier(QObject):
+    """Carries calls to the window's thread. A Worker could be destroyed in mid-signal."""
+
+    sent = Signal(object)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.sent.connect(self._call, Qt.ConnectionType.QueuedConnection)
+
+    def _call(self, function: Callable[[], None]) -> None:
+        function()
+
+
+@cache
+def _courier() -> _Courier:
+    return _Courier()
