@@ -28,7 +28,7 @@ SECONDS_IN = {
     **dict.fromkeys(("d", "day"), 86400.0),
 }
 
-_VEHICLES = r"(?:veh(?:icle)?s?|cars|pcus?|kfz|fz|véh|flow|count)"
+_VEHICLES = r"(?:veh(?:icle)?s?|cars|pcus?|kfz|fz|véh|flows?|counts?|volumes?)"
 _RATE = rf"{_VEHICLES} ?(?:/|per) ?([1-9]\d{{0,3}})? ?({'|'.join(SECONDS_IN)})\b|\bvph\b"
 _PER_INTERVAL = r"\b(?:counts?|veh|vehicles|per interval)\b"
 _UNIT_WORDS = rf"{_RATE}|{_PER_INTERVAL}|\b(?:in)?flow\b"

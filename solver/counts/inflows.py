@@ -1,5 +1,6 @@
 """Counts of arriving traffic, as schedules of flow at the sources."""
 
+import re
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
@@ -72,8 +73,8 @@ def _period_s(heading: str, title: str, lengths_s: set[float], dialogue: Dialogu
     if period_s := rate_period_s(heading):
         return period_s
     stated_s = rate_period_s(title)
-    if lengths_s == {3600} and not stated_s:
-        return None
+    if lengths_s == {3600} and not stated_s and not re.search(r"/|\bper\b", heading):
+        return None  # both readings agree
     length = span_text(*lengths_s) if len(lengths_s) == 1 else "their interval"
     counted = f"Vehicles counted in {length}" if lengths_s else "Vehicles in the whole run"
     options = {counted: None, _HOURLY: 3600.0}

@@ -16,9 +16,7 @@ def find_intervals(stamps: Sequence[Stamp], dialogue: Dialogue) -> dict[Stamp, I
     """In seconds from the start of the run. A lone time tells nothing of a length: it has None."""
     times = read_times(stamps, dialogue)
     if times.ends_s:
-        for stamp in times.starts_s.keys() - times.ends_s.keys():
-            raise stamp.time.refusal("has no end, unlike other rows")
-        intervals = {stamp: (times.starts_s[stamp], end) for stamp, end in times.ends_s.items()}
+        intervals = _as_given(times, dialogue)
     elif len(set(times.starts_s.values())) == 1:
         return dict.fromkeys(times.starts_s)
     else:
@@ -32,6 +30,19 @@ def span_text(seconds: float) -> str:
     if seconds < 60 or seconds % 30:
         return f"{seconds:g} s"
     return f"{seconds / 60:g} min" if seconds < 7200 or seconds % 900 else f"{seconds / 3600:g} h"
+
+
+def _as_given(times: Times, dialogue: Dialogue) -> dict[Stamp, Interval]:
+    intervals, starts_s = {}, set(times.starts_s.values())
+    for stamp, start_s in times.starts_s.items():
+        if (end_s := times.ends_s.get(stamp)) is None:
+            raise stamp.time.refusal("has no end, unlike other rows")
+        short_s = (start_s - end_s) % 300
+        if times.is_clock and short_s in (1, 60) and end_s not in starts_s:
+            dialogue.note("An interval such as 07:00–07:14 is taken to include its last minute.")
+            end_s += short_s
+        intervals[stamp] = start_s, end_s
+    return intervals
 
 
 def _between(times: Times, heading: str, dialogue: Dialogue) -> dict[float, Interval]:

@@ -3,7 +3,7 @@
 import csv
 import io
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import islice
 
 from solver.counts.cells import Row, rows_of
@@ -55,9 +55,9 @@ def _text(data: bytes, dialogue: Dialogue) -> str:
     return texts[dialogue.ask("The file's encoding is", texts, evident=next(iter(texts)))]
 
 
-def _split(text: str) -> Iterator[list[str]]:
+def _split(text: str) -> Iterable[list[str]]:
     if declared := re.match(r'"?sep=(.)"?\n', text):
-        return _fields(text[declared.end() - 1 :], declared[1])
+        return _all_fields(text[declared.end() - 1 :], declared[1])
     divided = {
         delimiter: sum(len(row) > 1 for row in islice(_fields(text, delimiter), _SAMPLE_ROWS))
         for delimiter in _DELIMITERS
@@ -65,7 +65,15 @@ def _split(text: str) -> Iterator[list[str]]:
     most = max(divided.values())
     if most < 2 <= text.strip().count("\n") or most == 0:
         return (line.split() for line in text.split("\n"))
-    return _fields(text, next(d for d, rows in divided.items() if rows > most / 2))
+    return _all_fields(text, next(d for d, rows in divided.items() if rows > most / 2))
+
+
+def _all_fields(text: str, delimiter: str) -> list[list[str]]:
+    """A quote left open would swallow the rows below it, and so the blank one added here."""
+    rows = list(_fields(f"{text}\n\n", delimiter))
+    if rows[-1]:
+        raise InputError(f"Row {len(rows)} opens a quote that is never closed.")
+    return rows
 
 
 def _fields(text: str, delimiter: str) -> Iterator[list[str]]:

@@ -44,7 +44,7 @@ def find_table(rows: list[Row], names: Names, dialogue: Dialogue) -> Table:
     _check_widths(header, body)
     if _has_times_across(header):
         header, *body = map(list, zip(header, *body, strict=True))
-        header[0] = header[0]._replace(text="")
+        header[0] = header[0]._replace(text="time")
         body = [row for row in body if row[0].text and _is_body(row, header, names, dialogue)]
     return Table(title, header, body)
 
@@ -119,6 +119,9 @@ def _is_body(row: Row, header: Row, names: Names, dialogue: Dialogue) -> bool:
     first = cells[0]
     is_named = bool(names.entries(first.text) or names.arriving(first.text))
     is_remark = first.text.startswith("# ") or not any(c.text[0].isdigit() for c in cells)
+    starts_alike = len(cells) > 1 and row[0].text == header[0].text
+    if starts_alike or (is_remark and any(names.entries(cell.text) for cell in cells[1:])):
+        raise InputError(f"Row {first.row + 1} begins a second table. Import one at a time.")
     if not is_named and (is_remark or role_of(first.text) is Role.TOTAL):
         dialogue.note(f"{first.place}: the line “{first.text[:40]}” is left out.")
         return False

@@ -100,7 +100,7 @@ def _seconds(cells: list[Cell], heading: str, dialogue: Dialogue) -> tuple[dict[
         seconds = {cell: _clock_s(cell) for cell in cells}
         if all(re.fullmatch(r"\d+:\d\d", cell.text) for cell in cells):
             options = _CLOCK_TIMES, _MINUTES_AND_SECONDS
-            evident = _evident_clock(heading, min(seconds.values()))
+            evident = _evident_clock(heading, seconds[cells[0]])
             if dialogue.ask("The times are", options, evident) == _MINUTES_AND_SECONDS:
                 return {cell: time_s / 60 for cell, time_s in seconds.items()}, False
         return seconds, True
@@ -121,13 +121,13 @@ def _seconds(cells: list[Cell], heading: str, dialogue: Dialogue) -> tuple[dict[
     return seconds, units[answer] == DAY_S
 
 
-def _evident_clock(heading: str, earliest_s: float) -> str | None:
+def _evident_clock(heading: str, first_s: float) -> str | None:
     """Times that begin at 0:00 may well be a stopwatch's."""
     if re.search(r"h:mm|clock", heading, re.IGNORECASE):
         return _CLOCK_TIMES
     if re.search(r"m:ss|min:s", heading, re.IGNORECASE):
         return _MINUTES_AND_SECONDS
-    return _CLOCK_TIMES if earliest_s > 0 else None
+    return _CLOCK_TIMES if first_s > 0 else None
 
 
 def _clock_s(cell: Cell) -> float:

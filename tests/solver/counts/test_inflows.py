@@ -29,7 +29,7 @@ COUNTED = "counted in 15 min"
         ("time,west,east\n00:00,400,200\n15:00,602,300", ["Minutes and", "per hour"]),
         ("time,west,east\n12:45 PM,400,200\n1:00 pm,602,300", ["per hour"]),
         ("time,west,east\n12:45,400,200\n1:00,602,300", ["12-hour", "per hour"]),
-        ("time,west,east\n23:45,400,200\n00:00,602,300", ["Clock", "per hour"]),
+        ("time,west,east\n23:45,400,200\n00:00,602,300", ["per hour"]),
         ("time,west,east\n07:15,602,300\n07:00,400,200", ["sort", "per hour"]),
         ("minute,west,east\n15,400,200\n30,602,300", ["Ends", "per hour"]),
         ("minute,west,east\n420,400,200\n435,602,300", ["Begins", "With the", "per hour"]),
@@ -47,6 +47,8 @@ COUNTED = "counted in 15 min"
         ("time,High Street,West End\n7:00,400,200\n7:15,602,300", ["west", "east", "per hour"]),
         ("time,Road 9,A4 to Bath\n7:00,400,200\n7:15,602,300", ["west", "east", "per hour"]),
         ("site,period,time,1,5\nA,1,7:00,400,200\nA,2,7:15,602,300", ["Leave", "per hour"]),
+        ("period,west,east\n07:00-07:14,100,50\n07:15-07:29,150.5,75", [COUNTED]),
+        ("Counts per 15 min\ntime,west,east\n7:00,100,50\n7:15,150.5,75", []),
         ("07:00\t400\t200\n07:15\t602\t300", ["west", "east", "per hour"]),
         ("time,A4,B7,°C\n07:00,400,200,-3\n07:15,602,300,2", ["west", "east", "Leave", "per hour"]),
         (
