@@ -58,7 +58,10 @@ def parse_scenario(text: str) -> Scenario:
             f"format = {version} is from a newer gsomviewer; this one reads format {FORMAT}. "
             "Update gsomviewer to open it."
         )
-    return Scenario.checked(fields, file_keys=True)
+    try:
+        return Scenario.checked(fields, file_keys=True)
+    except ValueError:  # Python will not turn an integer of thousands of digits into an id
+        raise InputError("This is not a scenario: it holds an enormous number.") from None
 
 
 def _hint(text: str, complaint: str) -> str:
@@ -81,7 +84,8 @@ def scenario_text(scenario: Scenario) -> str:
             blocks.append(_table(f"[{key}]", value))
         elif isinstance(value, tuple):
             blocks += [_table(f"[[{key}]]", entry) for entry in value]
-    return "\n".join(blocks)
+    # A name taken from a file's own may hold bytes that are no text.
+    return "\n".join(blocks).encode(errors="replace").decode()
 
 
 def _table(heading: str, fields: Mapping[str, Any]) -> str:

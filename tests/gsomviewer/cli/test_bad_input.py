@@ -77,8 +77,9 @@ def test_a_mistake_in_the_file(tmp_path, capsys, old, new, message):
         ("# été\n".encode() + b"# \xe9", "line 2 is not UTF-8 like the rest"),
         (b"a = " + b"[" * 5000, "nest too deeply"),
         (b"name = [0x" + b"f" * 5000 + b"]", "name must be text in quotes, not a list"),
+        (b"name = 0x" + b"f" * 5000, "enormous number"),
     ],
-    ids=["empty", "picture", "huge", "mixed", "nested", "long number"],
+    ids=["empty", "picture", "huge", "mixed", "nested", "long number in a list", "long number"],
 )
 def test_a_file_that_is_no_scenario(tmp_path, capsys, content, message):
     (tmp_path / "bad.toml").write_bytes(content)

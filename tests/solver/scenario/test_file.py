@@ -64,6 +64,10 @@ def test_saved_files_load_equal(tmp_path):
         assert read_scenario(tmp_path / "saved.toml") == scenario
 
 
+def test_a_name_from_an_undecodable_file_name_can_be_saved():
+    assert parse_scenario(scenario_text(one_road().replace(name="caf\udce9"))).name == "caf?"
+
+
 @given(st.text(st.characters(codec="utf-8") | st.sampled_from("\"'\\\r\n.<=#"), min_size=1))
 def test_any_text_survives_as_a_name_or_an_id(text):
     events = [{"time_s": 1, "set": {f"{text}.speed": 30}}]
