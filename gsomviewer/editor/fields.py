@@ -1,19 +1,16 @@
 """Fields that say when the user has finished with them, and never fire for a value shown."""
 
-from PySide6.QtCore import QEvent, Qt, Signal
+from PySide6.QtCore import QEvent, Signal
 from PySide6.QtGui import QFocusEvent, QKeyEvent, QKeySequence, QValidator
 from PySide6.QtWidgets import QLineEdit, QPlainTextEdit
 
 from gsomviewer.ui.number_field import NumberField
-from solver.errors import InputError
-from solver.numbers import parse_number
 
 
 class NumberEntry(NumberField):
     """Also fires for a value typed again, since it may be meant for several roads."""
 
     entered = Signal(float)
-    refused = Signal(str)
 
     def __init__(self, low: float, high: float, unit: str, step: float, decimals: int) -> None:
         super().__init__(low, high, unit, step, decimals)
@@ -25,12 +22,12 @@ class NumberEntry(NumberField):
     def event(self, event: QEvent) -> bool:
         return (_is_undo_key(event) and self._typing is None) or super().event(event)
 
-    def _note_typing(self, text: str) -> None:
-        self._typing = text
-
     def stepBy(self, steps: int) -> None:
         self._typing = None
         super().stepBy(steps)
+
+    def _note_typing(self, text: str) -> None:
+        self._typing = text
 
     def _announce_step(self, value: float) -> None:
         if self._typing is None:
@@ -38,18 +35,8 @@ class NumberEntry(NumberField):
 
     def _announce_typed(self) -> None:
         typed, self._typing = self._typing, None
-        if typed is None:
-            return
-        try:
-            parse_number(typed.strip().removesuffix(self.suffix().strip()))
-        except InputError as error:
-            self.refused.emit(str(error))
-            return
-        if self.validate(typed, 0)[0] == QValidator.State.Acceptable:
+        if typed and self.validate(typed, 0)[0] == QValidator.State.Acceptable:
             self.entered.emit(self.value())
-        else:
-            low, high = map(self.textFromValue, (self.minimum(), self.maximum()))
-            self.refused.emit(f"Give a number from {low} to {high}{self.suffix()}.")
 
 
 class TextEntry(QLineEdit):
@@ -79,7 +66,6 @@ class ParagraphEntry(QPlainTextEdit):
     def __init__(self) -> None:
         super().__init__(tabChangesFocus=True)
         self.setFixedHeight(4 * self.fontMetrics().height())
-        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
 
     def show_value(self, text: str) -> None:
         if not self.document().isModified() and text != self.toPlainText():

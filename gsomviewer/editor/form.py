@@ -58,15 +58,15 @@ class Form(QWidget):
     def commit(self, label: str, edit: Callable[[], Change], gesture: object = None) -> bool:
         if self.is_retired:
             return False
+        refusal = ""
         try:
             self.editing.apply(label, edit(), gesture)
         except InputError as error:
-            self._refuse(str(error))
-            return False
+            refusal = str(error)
         if not self.is_retired:
-            self.refused.emit("")
+            self.refused.emit(refusal)
             self.refresh()
-        return True
+        return not refusal
 
     def add_heading(self, text: str) -> None:
         heading = plain_label(text, "strong")
@@ -105,7 +105,6 @@ class Form(QWidget):
         field = self.fields[label] = NumberEntry(*span)
         field.setAccessibleName(label)
         field.entered.connect(partial(self._write, label, write))
-        field.refused.connect(lambda reason: self._refuse(f"{label}: {reason}"))
         self.on_refresh(lambda: field.show_value(read()))
         return field
 
@@ -163,11 +162,6 @@ class Form(QWidget):
 
     def _write(self, label: str, write: Write, value: Any) -> None:
         self.commit(_change(label), partial(write, value))
-
-    def _refuse(self, reason: str) -> None:
-        if not self.is_retired:
-            self.refused.emit(reason)
-            self.refresh()
 
 
 def _change(label: str) -> str:

@@ -61,9 +61,10 @@ class FormPanel(View):
         self._say("")
 
     def _replace_form(self) -> None:
-        """The place scrolled to is kept while the same thing is shown."""
-        bar = self._scroll.verticalScrollBar()
-        place = bar.value() if self.title.text() == self.heading() else 0
+        """The focus and the place scrolled to are kept while the same thing is shown."""
+        bar, is_same = self._scroll.verticalScrollBar(), self.title.text() == self.heading()
+        place = bar.value() if is_same else 0
+        focused = [label for label, field in self.form.fields.items() if field.hasFocus()]
         self.form.is_retired = True
         if self.form.isAncestorOf(self.window().focusWidget() or self):
             self.setFocus()  # or it would pass to the map, where a stray key edits
@@ -75,6 +76,8 @@ class FormPanel(View):
         self.form.refresh()
         self._scroll.setWidget(self.form)
         bar.setValue(place)
+        if is_same and focused and focused[0] in self.form.fields:
+            self.form.fields[focused[0]].setFocus()
 
     def _follow_events(self) -> None:
         if self.editing.document.from_now:

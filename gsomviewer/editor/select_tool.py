@@ -97,7 +97,7 @@ class SelectTool(EditTool):
         elif band is not None:
             self._select_within(band)
         elif press.bend is None:
-            self._pick(press.hit, press.has_shift or has_control(event))
+            self.view.pick(press.hit, press.has_shift or has_control(event))
         return True
 
     def double_click(self, event: QMouseEvent) -> bool:
@@ -187,17 +187,8 @@ class SelectTool(EditTool):
         document = self.editing.document
         document.select([*document.selection.nodes, *nodes], [*document.selection.roads, *roads])
 
-    def _pick(self, hit: Hit, is_adding: bool) -> None:
-        document = self.editing.document
-        nodes, roads = document.selection if is_adding else ((), ())
-        document.select(_toggled(nodes, hit.node), _toggled(roads, hit.road))
-
     def _offer_menu(self, event: QMouseEvent) -> None:
         hit = self.view.hit(event.position())
         if not self._is_selected(hit):
-            self._pick(hit, False)
+            self.view.pick(hit, False)
         self._menu.popup(event.globalPosition().toPoint())
-
-
-def _toggled(ids: tuple[str, ...], id: str | None) -> list[str]:
-    return [each for each in ids if each != id] + ([id] if id and id not in ids else [])

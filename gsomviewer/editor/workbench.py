@@ -54,6 +54,7 @@ class Workbench(QObject):
         if self._tool:
             if not old_tool:
                 self._open_panels()
+                self._make_room_for_hint()
             if name is ToolName.SIGNAL or not old_tool or "signal" in shell.areas.showing():
                 shell.areas.show_view("signal" if name is ToolName.SIGNAL else "inspector")
             shell.map.setFocus()
@@ -73,6 +74,14 @@ class Workbench(QObject):
             self._shell.areas.show_view(key)
         self._problems_tab = self._shell.areas.tabs[Area.RIGHT].currentIndex()
         self._check()
+
+    def _make_room_for_hint(self) -> None:
+        """A network that is fitted to the map reaches under the hint."""
+        view = self._shell.map
+        nodes, middle_px = view.picture.projection.nodes, view.height() / 2
+        top_px, clear_px = nodes.imag.min(initial=middle_px), 4 * view.fontMetrics().height()
+        if top_px < clear_px < middle_px and view.camera.sees(nodes).all():
+            view.move_camera(view.camera.zoomed((middle_px - clear_px) / (middle_px - top_px)))
 
     def _check(self) -> None:
         if self._tool:
