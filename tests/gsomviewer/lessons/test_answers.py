@@ -74,7 +74,7 @@ def red_light(lesson):
     # The time that the queue needs shows only under a green that is long enough for it.
     longer = tried(scenario, {"West.inflow": 30, "Light.phase2": 120})
     run = Observed(longer.replace(simulation=longer.simulation.replace(duration_s=200)), 0.5)
-    flow = agreed(lane.flow(30), run.flow("before", 36, 40))
+    flow = agreed(lane.flow(30), run.flow("before", 0, 20, "in"))
     yield [flow, shock_kmh(run, 30), clearing_s(run, flow), controls["Light.phase2"]]
     as_tried = Observed(tried(scenario, {"West.inflow": 30}))
     agreed(capacity, as_tried.flow("before", 156, 160))  # still draining as the green ends
