@@ -142,7 +142,7 @@ class _Source:
 
 
 def _find_scenario(lesson: Path, name: str) -> Path:
-    """A file in or below the lesson's folder, with or without .toml, or else an example."""
+    """A path from the lesson's folder, with or without .toml, or else an example."""
     relative = Path(name.replace("\\", "/") or lesson.with_suffix(".toml").name)
     # A full path would work on its author's machine only, and may lead to another machine.
     if relative.anchor:
