@@ -80,7 +80,8 @@ class Labels:
             clearances = [np.abs(crowd - at - 2 * reach_px * d).min(initial=1e9) for d in _COMPASS]
             for choice in np.argsort(-np.round(clearances), kind="stable")[:5]:
                 away, name = _COMPASS[choice], self._scenario.nodes[index].id
-                if self._write(name, at + away * reach_px, away, self._theme.text):
+                clear_px = reach_px * (abs(away.real) + abs(away.imag))  # of a crossing's corner
+                if self._write(name, at + away * clear_px, away, self._theme.text):
                     break
 
     def _longest_roads(self, chosen: list[int]) -> np.ndarray:

@@ -75,4 +75,4 @@ def paint_dots(painter: QPainter, points: Points, colour: QColor, diameter_px: f
 
 
 def _diameter_px(projection: Projection) -> float:
-    return max(0.38 * projection.lane_px, 2.0)
+    return min(0.55 * projection.lane_px, 3.5 + 0.17 * projection.lane_px)

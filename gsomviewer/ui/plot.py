@@ -6,7 +6,7 @@ import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPalette, QPen
-from PySide6.QtWidgets import QGraphicsItem, QHBoxLayout, QVBoxLayout
+from PySide6.QtWidgets import QGraphicsItem, QHBoxLayout, QLabel, QVBoxLayout, QWidget
 
 from gsomviewer.ui.text import ElidedLabel
 from gsomviewer.ui.theme import appearance, translucent
@@ -86,10 +86,15 @@ class PlotView(View):
         layout.addWidget(self.figure, 1)
 
     def paint_into(self, painter: QPainter, *, vector: bool) -> None:
-        """The captions and the figure, without the header's choices and hints."""
+        """All but the header's choices and hints."""
         painter.fillRect(self.rect(), QColor(appearance().theme.surface))
-        labels = self.findChildren(ElidedLabel, options=Qt.FindChildOption.FindDirectChildrenOnly)
-        caption = "   ".join(label.text() for label in labels if label.isVisibleTo(self))
+        captions = []
+        for label in self.findChildren(QLabel, options=Qt.FindChildOption.FindDirectChildrenOnly):
+            if label.isVisibleTo(self) and self.header.indexOf(label) < 0:
+                label.render(painter, label.pos(), renderFlags=QWidget.RenderFlag.DrawChildren)
+            elif label.isVisibleTo(self) and isinstance(label, ElidedLabel):
+                captions.append(label.text())
+        caption = "   ".join(captions)
         painter.setFont(self.font())
         painter.setPen(QColor(appearance().theme.muted))
         painter.drawText(self.header.contentsRect(), Qt.AlignmentFlag.AlignVCenter, caption)
