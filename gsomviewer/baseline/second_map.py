@@ -1,7 +1,7 @@
 """The baseline's map, beside the main one."""
 
 import numpy as np
-from PySide6.QtCore import QPoint, Qt
+from PySide6.QtCore import Qt
 from PySide6.QtGui import QPainter
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
@@ -42,7 +42,7 @@ class SecondMap(MapView):
         super().paint_into(painter, vector=vector)
         if painter.device() is not self:  # on screen the label paints itself
             flags = QWidget.RenderFlag.DrawChildren
-            self.title.render(painter, QPoint(self.title.pos()), renderFlags=flags)
+            self.title.render(painter, self.title.pos(), renderFlags=flags)
 
     @property
     def _shows_same_place(self) -> bool:

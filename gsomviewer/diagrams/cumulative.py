@@ -20,7 +20,7 @@ from solver.scenario import Scenario
 _PLOTS = {
     "Vehicles so far": {"vehicles_in": 0, "vehicles_out": 1},
     "Queue length (m)": {"queue_m": 3},
-    "Travel time on entering (s)": {"travel_time_s": 2},
+    "Travel time (s)": {"travel_time_s": 2},
 }
 
 
@@ -35,7 +35,8 @@ class CumulativeCurves(RouteView[Cumulative]):
                 self.baselines[key] = figure.add_curve(plot, series, faint=True)
                 self.curves[key] = figure.add_curve(plot, series)
         counts = self.plots["Vehicles so far"]
-        figure.ci.layout.setColumnStretchFactor(0, 2)
+        for column, stretch in enumerate((4, 3, 3)):
+            figure.ci.layout.setColumnStretchFactor(column, stretch)
         for row, (text, series) in enumerate((("━ In", 0), ("━ Out", 1))):
             self.marks.words(counts, text, series, (-0.1, -0.8 * row)).setParentItem(counts.vb)
         self._tops = dict.fromkeys(_PLOTS, 0.0)

@@ -89,7 +89,7 @@ class FundamentalDiagram(PlotView):
         self._show_cells(self.cells, moment, road)
         self._show_cells(self.baseline_cells, self._baseline.moment, road)
         if moment is None or road is None:
-            self.caption.setText("No roads yet." if moment else "")
+            self.caption.show_text("No roads yet." if moment else "", "")
             return
         limit = limit_kmh(moment.scenario, road, moment.frame.time_s)
         if self._is_new("family", (moment.scenario.model, limit, road.lanes)):
@@ -147,10 +147,11 @@ class FundamentalDiagram(PlotView):
                 density, flow = _curve(model, drivers, function)
                 curve.setData(density, flow * entry.flow_scale)
                 self._names[name].setPos(density[side], 1.03 * flow[side] * entry.flow_scale)
-        hint = "" if self._document.selection.roads else " Click a road to see it here."
-        self.caption.setText(
+        hint = "" if self._document.selection.roads else "Click a road to see it here."
+        self.caption.show_text(
             f"Each dot is a cell of {road.label}. Its end can send {arrival.demand:,.0f} veh/h, "
-            f"and its start can take {taken:,.0f} veh/h.{hint}"
+            f"and its start can take {taken:,.0f} veh/h.",
+            hint,
         )
 
 

@@ -12,7 +12,8 @@ from gsomviewer.ui.theme import appearance
 from solver.analysis.space_time import SpaceTime
 
 _ROWS = 600
-_BAR_PX = 12
+_BAR_PX = 14
+_BAR_AXIS_PX = 54
 
 
 class HeatMap:
@@ -23,8 +24,7 @@ class HeatMap:
         bar.showGrid(y=False)
         bar.getAxis("right").enableAutoSIPrefix(False)
         bar.getAxis("right").setStyle(maxTickLevel=1, maxTextLevel=1)
-        bar.vb.setFixedWidth(_BAR_PX)
-        figure.ci.layout.setColumnStretchFactor(0, 1000)
+        self._time_axis = plot.getAxis("bottom")
         self.picture, self._bar = _add_picture(plot), _add_picture(bar)
 
     def show(self, sample: SpaceTime, shading: Shading, unit_s: float) -> None:
@@ -40,11 +40,18 @@ class HeatMap:
         area = QRectF(time_s[0] / unit_s - interval / 2, 0, len(time_s) * interval, edges_m[-1])
         _place(self.picture, colours, area)
         _place(self._bar, ramp[:, None], QRectF(0, 0, 1, top))
-        self._bar_plot.setLabel("right", shading.title)
-        self._bar_plot.setRange(xRange=(0, 1), yRange=(0, top), padding=0)
+        self._label_bar(shading, top)
 
     def clear(self) -> None:
         self.picture.setPixmap(QPixmap())
+
+    def _label_bar(self, shading: Shading, top: float) -> None:
+        bar, axis_px = self._bar_plot, _BAR_AXIS_PX * appearance().text_scale
+        bar.setLabel("right", shading.unit)
+        bar.getAxis("right").setWidth(axis_px)
+        bar.setFixedWidth(_BAR_PX + axis_px)
+        bar.layout.setContentsMargins(0, 1, 0, self._time_axis.maximumHeight())
+        bar.setRange(xRange=(0, 1), yRange=(0, top), padding=0)
 
 
 def _add_picture(plot: pg.PlotItem) -> QGraphicsPixmapItem:

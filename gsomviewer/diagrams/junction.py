@@ -5,11 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 from PySide6.QtCore import Qt
+from PySide6.QtGui import QPainter
 from PySide6.QtWidgets import QHBoxLayout, QLabel, QSizePolicy, QVBoxLayout
 
 from gsomviewer.baseline.moments import BaselineMoments
 from gsomviewer.diagrams.junction_words import verdict
-from gsomviewer.diagrams.marks import DOTTED, Ink, Marks, in_ink
+from gsomviewer.diagrams.marks import DOTTED, Ink, Marks, in_ink, paint_labels
 from gsomviewer.document import Document
 from gsomviewer.playback.player import Moment, Player
 from gsomviewer.ui.plot import PlotView
@@ -71,6 +72,10 @@ class JunctionDiagram(PlotView):
         ]
         return Table(("veh_per_h", *(road.label for road in self.state.pair), "total"), rows)
 
+    def paint_into(self, painter: QPainter, *, vector: bool) -> None:
+        super().paint_into(painter, vector=vector)
+        paint_labels(painter, self.key, self.verdict)
+
     def _lay_out(self) -> None:
         self.header.addWidget(self.caption)
         words, row, column = QVBoxLayout(), QHBoxLayout(), self.layout()
@@ -103,10 +108,10 @@ class JunctionDiagram(PlotView):
     def _refresh(self) -> None:
         moment = self._player.moment
         node = self._node(moment.scenario) if moment else None
-        self.plot.setVisible(node is not None)
+        self.plot.setOpacity(node is not None)  # hiding it would collapse the layout
         if moment is None or node is None:
             self.state = None
-            self.caption.setText("This network has no merge or diverge." if moment else "")
+            self.caption.show_text("This network has no merge or diverge." if moment else "", "")
             self.verdict.clear()
             self.key.clear()
             return
@@ -120,10 +125,9 @@ class JunctionDiagram(PlotView):
         self._lines += self._draw_baseline(node, state)
         self.key.setText(_key(state, self._lines))
         self.verdict.setText(verdict(state))
-        hint = (
-            "" if node in self._document.selection.nodes else " Click a merge or diverge to see it."
-        )
-        self.caption.setText(f"The {type(state).__name__.lower()} at {node}.{hint}")
+        is_selected = node in self._document.selection.nodes
+        hint = "" if is_selected else "Click a merge or diverge to see it."
+        self.caption.show_text(f"The {type(state).__name__.lower()} at {node}.", hint)
 
     def _set_axes(self, moment: Moment, state: Merge | Diverge) -> float:
         scenario, roads = moment.scenario, (*state.pair, state.single)

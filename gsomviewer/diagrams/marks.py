@@ -6,8 +6,8 @@ from html import escape
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QObject, Qt
-from PySide6.QtGui import QPen
-from PySide6.QtWidgets import QGraphicsItem
+from PySide6.QtGui import QPainter, QPen
+from PySide6.QtWidgets import QGraphicsItem, QLabel
 
 from gsomviewer.ui.theme import appearance, translucent
 from solver.arrays import Floats
@@ -26,6 +26,12 @@ def colour_of(ink: Ink) -> str:
 def in_ink(text: str, ink: Ink) -> str:
     """Rich text, for a key to a plot."""
     return f"<span style='color:{colour_of(ink)}'>{escape(text)}</span>"
+
+
+def paint_labels(painter: QPainter, *labels: QLabel) -> None:
+    """For an export: each label where it lies in its view."""
+    for label in labels:
+        label.render(painter, label.pos(), renderFlags=QLabel.RenderFlag.DrawChildren)
 
 
 def set_segments(line: pg.PlotCurveItem, segments: Sequence[Sequence[float]] | Floats) -> None:

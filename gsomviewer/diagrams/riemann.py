@@ -4,9 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 from PySide6.QtCore import Qt
+from PySide6.QtGui import QPainter
 from PySide6.QtWidgets import QLabel, QSizePolicy, QVBoxLayout
 
-from gsomviewer.diagrams.marks import Ink, Marks, in_ink, set_segments
+from gsomviewer.diagrams.marks import Ink, Marks, in_ink, paint_labels, set_segments
 from gsomviewer.diagrams.state_plane import StatePlane
 from gsomviewer.document import Document
 from gsomviewer.playback.player import Player
@@ -26,7 +27,7 @@ from solver.scenario import Model
 States = tuple[Traffic, Traffic]
 
 EXAMPLES: dict[States | None, str] = {
-    (Traffic(0.2, 1.0), Traffic(0.45, 0.2)): "Fast behind slow",
+    (Traffic(0.5, 1.0), Traffic(0.35, 0.2)): "Fast behind slow",
     (Traffic(0.55, 0.2), Traffic(0.1, 1.0)): "Slow behind fast",
     (Traffic(0.25, 1.0), Traffic(1.0, 1.0)): "Red light",
     (Traffic(1.0, 1.0), Traffic(0.0, 1.0)): "Green light",
@@ -81,21 +82,25 @@ class RiemannExplorer(PlotView):
             columns[f"numerical_{key}"] = np.repeat(getattr(numerical, key), repeats)
         return Table(list(columns), np.column_stack(list(columns.values())).tolist())
 
+    def paint_into(self, painter: QPainter, *, vector: bool) -> None:
+        super().paint_into(painter, vector=vector)
+        paint_labels(painter, self.waves)
+
     def _add_header(self) -> None:
         self.examples = Choice(EXAMPLES)
         self.examples.setAccessibleName("Example")
         self.caption = ElidedLabel(role="muted")
         self.cell_size = JumpSlider()
         self.cell_size.setRange(0, len(CELLS_M) - 1)
-        self.cell_size.setValue(2)
+        self.cell_size.setValue(CELLS_M.index(25))
         self.cell_size.setPageStep(1)
         self.cell_size.setFixedWidth(110)
         self.cell_size.setAccessibleName("Cell size")
-        self._cell_label = plain_label()
+        label = plain_label("Finer cells")
         self.field = Choice({key: label.split()[0] for key, label in _FIELDS.items()})
         self.field.setAccessibleName("Field")
         self.header.setSpacing(8)
-        for widget in (self.examples, self.caption, self._cell_label, self.cell_size, self.field):
+        for widget in (self.examples, self.caption, label, self.cell_size, self.field):
             self.header.addWidget(widget, int(widget is self.caption))
         self.waves = QLabel(textFormat=Qt.TextFormat.RichText, indent=10, margin=2)
         self.waves.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
@@ -113,14 +118,14 @@ class RiemannExplorer(PlotView):
         }
         self._profile_plot = plot = figure.add_plot("", "")
         self.exact = marks.line(plot, "text", 1.5)
-        self.numerical = figure.add_curve(plot, 0)
+        self.numerical = marks.line(plot, 0, 2)
         self._key = [
             marks.words(plot, "━ Exact", "text", (-0.05, 0)),
             marks.words(plot, "", 0, (-0.02, -0.8)),
         ]
         for words in self._key:
             words.setParentItem(plot.vb)
-        for column, stretch in enumerate((3, 3, 5)):
+        for column, stretch in enumerate((4, 3, 5)):
             figure.ci.layout.setColumnStretchFactor(column, stretch)
 
     def _choose_example(self, states: States | None) -> None:
@@ -145,10 +150,9 @@ class RiemannExplorer(PlotView):
         solution = solve_riemann(family, left, right)
         self.plane.show(model, (left, right), solution)
         self._draw_waves(model, solution.waves)
-        self._cell_label.setText(f"Cells of {cell_m} m")
-        self.caption.setText(
-            f"{model.kind.upper()}. Drag L ({_in_words(model, left)}) "
-            f"and R ({_in_words(model, right)})."
+        self.caption.show_text(
+            f"{model.kind.upper()}. L: {_in_words(model, left)}. R: {_in_words(model, right)}.",
+            "Drag them.",
         )
         self._worker.submit(
             lambda _: Comparison(
@@ -186,7 +190,9 @@ class RiemannExplorer(PlotView):
         steps = np.repeat(numerical.edges_m, 2)[1:-1], np.repeat(getattr(numerical, key), 2)
         self.numerical.setData(*steps)
         error = shock_tube.misplaced_vehicles(numerical, exact)
-        self._key[1].setText(f"━ Scheme, L¹ error {error:.2f} veh")
+        self._key[1].setText(
+            f"━ Cells of {numerical.edges_m[1] + REACH_M:.0f} m: L¹ error {error:.2f} veh"
+        )
         capacity = model.jam_density * model.speed_kmh * demand(model.family, 1.0, 1.0)
         tops = {"density": model.jam_density, "speed_kmh": model.speed_kmh, "flow": capacity}
         plot, end_s = self._profile_plot, shock_tube.duration_s(model)

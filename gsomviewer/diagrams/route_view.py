@@ -88,22 +88,23 @@ class RouteView(PlotView, Generic[Result]):
         self._slow.timeout.connect(self._show_status)
         self.present.changed.connect(self._show_status)
         document.opened.connect(self.present.clear)
-        self.appeared.connect(self._follow_document)  # hiding may have cut a run short
-        self.follow(self._follow_document, document.changed, document.selection_changed)
-        self.follow(self.request, self.routes.route_changed, player.baseline_changed)
+        self.appeared.connect(self.request)  # hiding may have cut a run short
+        changes = document.changed, document.selection_changed, self.routes.route_changed
+        self.follow(self.request, *changes, player.baseline_changed)
 
     def span_s(self) -> Span:
         return 0.0, self._player.duration_s
 
     def request(self) -> None:
+        self.routes.follow_document()
         scenario, route, baseline = self._document.shown, self.routes.route, self._player.baseline
         if not route:
-            self.caption.setText("No roads yet.")
+            self.caption.show_text("No roads yet.", "")
             self.present.clear()
             self.baseline.clear()
             return
         span_s = self.span_s()
-        self.caption.setText(f"Along {route_name(scenario.network, route)}. {self.routes.hint}")
+        self.caption.show_text(f"Along {route_name(scenario.network, route)}.", self.routes.hint)
         self.present.ask(scenario, route, span_s)
         if baseline and is_route(baseline.scenario.network, route):
             self.baseline.ask(baseline.scenario, route, span_s)
@@ -114,10 +115,6 @@ class RouteView(PlotView, Generic[Result]):
     def hideEvent(self, event: QHideEvent) -> None:
         self.present.interrupt()
         self.baseline.interrupt()
-
-    def _follow_document(self) -> None:
-        self.routes.follow_document()
-        self.request()
 
     def _show_status(self) -> None:
         is_slow = self.present.is_busy and not self._slow.isActive()

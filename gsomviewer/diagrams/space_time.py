@@ -63,10 +63,15 @@ class SpaceTimeDiagram(RouteView[Page]):
         changes = self.present.changed, self.baseline.changed, self.shows_vehicles.toggled
         self.follow(self._draw_vehicles, *changes)
 
-    def span_s(self) -> Span:
+    def request(self) -> None:
+        self.routes.follow_document()
         if self.routes.route != self._paged_route:
             self._paged_route = self.routes.route
             self.pages.show_value(_legible_page_s(self._document.shown, self.routes.route))
+        self._page_in_view = self.span_s()
+        super().request()
+
+    def span_s(self) -> Span:
         duration_s = self._player.duration_s
         page_s = min(self.pages.value, duration_s)
         from_s = min(self._player.time_s // page_s * page_s, duration_s - page_s)
@@ -100,8 +105,7 @@ class SpaceTimeDiagram(RouteView[Page]):
         self._paged_route = None
 
     def _turn_page(self) -> None:
-        if self.routes.route and (span_s := self.span_s()) != self._page_in_view:
-            self._page_in_view = span_s
+        if self.span_s() != self._page_in_view:
             self.request()
 
     def _draw(self) -> None:

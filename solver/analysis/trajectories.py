@@ -26,7 +26,7 @@ class Trajectories(NamedTuple):
     every: float  # vehicles from one line to the next
 
 
-def trajectories(sample: SpaceTime, about: int = 40) -> Trajectories:
+def trajectories(sample: SpaceTime, about: int = 30) -> Trajectories:
     """Evenly spaced vehicles that stay on the route, and others where traffic joins it."""
     time_s = sample.time_s
     busiest = max(leg.numbers[-1, 0] - leg.numbers[0, -1] for leg in sample.legs)
