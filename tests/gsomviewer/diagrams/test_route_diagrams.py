@@ -27,7 +27,7 @@ def test_the_route_follows_the_selection_or_the_list(window):
     assert roads_of(view) == "124"
     window.document.select(roads=["1", "6"])
     assert roads_of(view) == "6"
-    assert "do not join" in view.caption.text()
+    assert "do not join" in view.routes.hint
     choose(view.routes, "Main route")
     assert roads_of(view).endswith("67")
     choose(view.routes, "From west to north")

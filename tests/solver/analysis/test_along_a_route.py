@@ -69,7 +69,7 @@ def test_reds_are_when_nothing_leaves_even_after_a_change_of_timing():
 
 
 def test_vehicles_in_steady_traffic_go_at_its_speed_evenly_spaced():
-    x_m, time_s, every = trajectories(sample_route(steady_road(), ("r",)))
+    x_m, time_s, every = trajectories(sample_route(steady_road(), ("r",)), about=60)
     whole = time_s[np.isfinite(time_s).all(axis=1)]
     assert len(whole) > 20
     assert whole - whole[:, :1] == pytest.approx(np.tile(x_m / 16, (len(whole), 1)), abs=1e-3)
@@ -88,7 +88,7 @@ def test_a_vehicle_stands_in_the_queue_until_the_fan_reaches_it():
 @pytest.mark.parametrize("span_s", [(0, 3600), (600, 1200)])
 def test_no_vehicle_speeds_or_runs_a_red_light(span_s):
     sample = sample_route(gsomviewer.load("roundabout-signals"), tuple("12467"), span_s=span_s)
-    x_m, time_s, _ = trajectories(sample)
+    x_m, time_s, _ = trajectories(sample, about=60)
     assert (time_s[:, 1:] >= time_s[:, :-1] + np.diff(x_m) / (70 / 3.6) - 1e-6).all()
     for leg in (sample.legs[0], sample.legs[2]):
         crossing_s = time_s[:, np.flatnonzero(x_m == leg.edges_m[-1])[1], None]
