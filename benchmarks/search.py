@@ -1,6 +1,7 @@
 """The speed of searches, alone and beside the animation, and the global method's reliability."""
 
 import time
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 from benchmarks.report import report
@@ -14,6 +15,19 @@ from solver.search.pools import usable_cores
 from solver.simulation import Run
 
 
+def kernel_gain(study: Study) -> float:
+    """What a second thread gains with no Python in the way: near 2 only on two real cores."""
+    hours = study.scenario.simulation.replace(duration_s=3600 * 1000)
+    long = study.scenario.replace(simulation=hours)
+    seconds = {}
+    for workers in (1, 2):
+        runs, start = [Run(long), Run(long)], time.perf_counter()
+        with ThreadPoolExecutor(workers) as pool:
+            list(pool.map(Run.finish, runs))
+        seconds[workers] = time.perf_counter() - start
+    return seconds[1] / seconds[2]
+
+
 def grid_alone(study: Study) -> None:
     Run(study.scenario).finish()
     seconds = {}
@@ -24,6 +38,9 @@ def grid_alone(study: Study) -> None:
     report("101 × 101 grid on one thread", seconds[1], "s")
     report("101 × 101 grid on two threads", seconds[2], "s", most=15)
     report("two threads against one", seconds[1] / seconds[2], "times", least=1.7)
+    report(
+        "the same for the kernel alone, which is this machine's limit", kernel_gain(study), "times"
+    )
     best = judge(search, study.goal).best
     report("its best F, in thousandths", best.totals["F"] * 1000, "", most=2856)
 

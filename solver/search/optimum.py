@@ -15,7 +15,7 @@ class Optimum:
     best: dict[str, float]  # ready for `Scenario.with_controls`
     totals: Totals
     evaluations: int
-    notes: tuple[str, ...]  # a flat objective, vehicles kept out, candidates skipped
+    notes: tuple[str, ...]  # such as a flat objective, or vehicles kept out
     runs: dict[str, Floats] = field(repr=False)  # a column for each control and each total
 
     @classmethod

@@ -6,6 +6,8 @@ import numpy as np
 
 from solver.arrays import Record
 from solver.errors import InputError
+from solver.scenario import Scenario
+from solver.scenario.problems import find_problems
 from solver.search.findings import Runs
 from solver.search.goal import Goal
 from solver.search.ranking import best_runs
@@ -59,6 +61,8 @@ def judge(search: Search, goal: Goal) -> Verdict:
         best = plan_of(study, best_runs(study, runs, goal))
         summary = compare(goal, "The best plan", best, "the current setting", current)
     warnings = [*kept_out("The best plan", best, current), *_skipped(search)]
+    if search.is_complete and not is_flat and not study.conditions:
+        warnings += _new_problems(study.scenario, best)
     return Verdict(current, best, is_flat, summary, warnings)
 
 
@@ -82,6 +86,13 @@ def kept_out(name: str, plan: Plan, current: Plan) -> list[str]:
                 "so its totals are for less traffic."
             ]
     return []
+
+
+def _new_problems(scenario: Scenario, plan: Plan) -> list[str]:
+    """Such as a road that is never green, or too fast for the emission model."""
+    old = {problem.message for problem in find_problems(scenario)}
+    problems = find_problems(scenario.with_controls(plan.setting))
+    return [problem.message for problem in problems if problem.message not in old]
 
 
 def _skipped(search: Search) -> list[str]:

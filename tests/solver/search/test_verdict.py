@@ -40,7 +40,15 @@ def test_a_plan_that_wins_by_closing_a_road_is_warned_of(objective, warns):
     asked = study("merge", "J.beta=0:1:0.02", objective=objective)
     verdict = judge(finished(asked), asked.goal)
     assert (verdict.best.setting["J.beta"] == 0) == warns
-    assert ["keeps vehicles out" in warning for warning in verdict.warnings] == [True] * warns
+    assert any("keeps vehicles out" in warning for warning in verdict.warnings) == warns
+
+
+def test_a_plan_that_wins_beyond_the_emission_model_is_warned_of():
+    found = gsomviewer.search(
+        gsomviewer.load("roundabout"), {"3.speed": (70, 130, 60)}, objective="nox_g"
+    )
+    assert found.best == {"3.speed": 130}
+    assert "NOx is too low on road 3" in found.notes[0]
 
 
 @given(st.lists(st.tuples(st.integers(0, 6), st.integers(0, 6)), min_size=1))
