@@ -8,7 +8,7 @@ Item = TypeVar("Item")
 # Called with the share done (None if unknown) and what is being done.
 Progress = Callable[[float | None, str], None]
 
-_ITEMS_BETWEEN_REPORTS = 500
+_MOST_BETWEEN_REPORTS = 500
 
 
 def silently(share: float | None, doing: str) -> None:
@@ -26,7 +26,8 @@ def within(progress: Progress, start: float, end: float) -> Progress:
 
 def tracked(items: Iterable[Item], progress: Progress, doing: str) -> Iterator[Item]:
     total = len(items) if isinstance(items, Sized) else 0
+    stride = min(total // 100 + 1, _MOST_BETWEEN_REPORTS) if total else _MOST_BETWEEN_REPORTS
     for done, item in enumerate(items):
-        if done % _ITEMS_BETWEEN_REPORTS == 0:
+        if done % stride == 0:
             progress(done / total if total else None, doing)
         yield item

@@ -1,8 +1,10 @@
 """What an import read, dropped, merged and assumed."""
 
+import re
 from collections import Counter, defaultdict
 from enum import Enum
 
+_UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
 _MOST_NAMED = 8
 _LONGEST_NAME = 24
 
@@ -69,5 +71,5 @@ class Report:
 
 def shortened(text: str, longest: int) -> str:
     """Text from a file, made fit to show: printable, on one line and not too long."""
-    line = " ".join("".join(c if c.isprintable() else " " for c in text[: 4 * longest]).split())
+    line = " ".join(_UNPRINTABLE.sub(" ", text[: 4 * longest]).split())
     return line if len(line) <= longest else f"{line[: longest - 1]}…"

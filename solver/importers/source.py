@@ -1,6 +1,7 @@
 """Unpacking a network file within the size limit, and telling its format from its content."""
 
 import bz2
+import codecs
 import gzip
 import io
 import lzma
@@ -22,7 +23,7 @@ from solver.importers.report import shortened
 
 _CHUNK_BYTES = 1 << 20
 _SUFFIXES = re.compile(r"(\.(osm|pbf|net|xml|gz|bz2|xz))+$", re.IGNORECASE)
-_DECLARED_ENCODING = re.compile(rb"""<\?xml[^>]{0,80}?encoding=["']([\w.-]{1,40})["']""")
+_DECLARED_ENCODING = re.compile(r"""\A(<\?xml[^>]{0,80}?encoding=["'])([\w.-]{1,40})""")
 _FORMATS = "Give OpenStreetMap (.osm, .osm.pbf), SUMO (.net.xml) or a GMNS folder."
 _DAMAGE = (EOFError, OSError, ValueError, zlib.error, lzma.LZMAError)
 
@@ -95,13 +96,16 @@ def _read(path: Path, stream: IO[bytes] | io.BufferedIOBase, progress: Progress)
 
 
 def _as_parsers_want(data: bytes) -> bytes:
-    """Without blank lines on top, and in UTF-8 where another code page is declared."""
-    data = data.lstrip()
-    declared = _DECLARED_ENCODING.match(data)
-    if declared and declared[1].lower() != b"utf-8":
+    """In UTF-8, and without blank lines on top. A byte-order mark overrules the declaration."""
+    data = data.removeprefix(codecs.BOM_UTF8).lstrip()
+    declared = _DECLARED_ENCODING.match(data[:200].decode("latin-1"))
+    encoding = declared[2].lower() if declared else "utf-8"
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        encoding = "utf-16"
+    if encoding != "utf-8":
         with suppress(LookupError, ValueError):  # the parser then names the fault
-            rest = data[declared.end(1) :].decode(declared[1].decode()).encode()
-            return data[: declared.start(1)] + b"UTF-8" + rest
+            text = data.decode(encoding).lstrip()
+            return _DECLARED_ENCODING.sub(r"\1UTF-8", text, count=1).encode()
     return data
 
 

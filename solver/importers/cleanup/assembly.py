@@ -9,6 +9,7 @@ import numpy as np
 from solver import limits
 from solver.errors import InputError
 from solver.importers.cleanup import control
+from solver.importers.cleanup.capacity import capacities
 from solver.importers.cleanup.demand import Demand, placeholder_demand
 from solver.importers.cleanup.naming import short_ids
 from solver.importers.graph import Graph, Link, Meeting
@@ -16,9 +17,8 @@ from solver.importers.limits import CUT_IT_DOWN
 from solver.importers.lines import simplified
 from solver.importers.progress import Progress, tracked, within
 from solver.importers.report import Section, shortened
-from solver.scenario import Model, Scenario, Signal
+from solver.scenario import Scenario, Signal
 from solver.scenario.file import scenario_text
-from solver.scenario.parts import DEFAULT_DRIVERS
 
 _DURATION_S = 3600.0
 _CELL_SIZES_M = (10, 15, 20, 25, 30, 40, 50, 75, 100, 150, 200, 300, 500, 1000)
@@ -49,8 +49,7 @@ def assemble(graph: Graph, progress: Progress) -> Scenario:
             report.name(Section.ASSUMED, caveat, node_ids[link.end])
     progress(0.1, "Choosing placeholder traffic")
     sources = {link for link in links if link.start not in signals}
-    greens = [control.green_share(signals.get(link.end), road_ids[link]) for link in links]
-    demand = placeholder_demand(links, sources, _capacities(links, greens))
+    demand = placeholder_demand(links, sources, capacities(road_ids, signals))
 
     origin = complex(min(p.at.real for p in meetings), min(p.at.imag for p in meetings))
     speed_kmh = Counter(round(link.speed_kmh, 1) for link in links).most_common(1)[0][0]
@@ -98,14 +97,6 @@ def choose_cell_m(links: Sequence[Link]) -> float:
 
     faithful_m = max(filter(is_faithful, _CELL_SIZES_M), default=_CELL_SIZES_M[0])
     return float(max(faithful_m, next(filter(is_quick, _CELL_SIZES_M), _CELL_SIZES_M[-1])))
-
-
-def _capacities(links: Sequence[Link], green_shares: Sequence[float]) -> list[float]:
-    model = Model()
-    critical = model.family.critical_density(DEFAULT_DRIVERS)
-    per_lane_and_kmh = model.jam_density * model.family.flow(critical, DEFAULT_DRIVERS)
-    pairs = zip(links, green_shares, strict=True)
-    return [per_lane_and_kmh * a.lanes * a.speed_kmh * max(green, 0.01) for a, green in pairs]
 
 
 def _behaviour(

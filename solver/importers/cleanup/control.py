@@ -50,12 +50,6 @@ def signal(approaches: Sequence[Link], ids: Mapping[Link, str], report: Report) 
     return Signal(phases=tuple(phase for pair in pairs for phase in pair))
 
 
-def green_share(plan: Signal | None, id: str) -> float:
-    if plan is None:
-        return 1.0
-    return sum(phase.duration_s for phase in plan.phases if id in phase.green) / plan.cycle_s
-
-
 def _timed_phases(
     approaches: Sequence[Link], timed: Sequence[Light], ids: Mapping[Link, str]
 ) -> list[dict[str, object]]:

@@ -5,7 +5,7 @@ gives the load on every link and the mean trip without simulating anything.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -32,7 +32,7 @@ class Demand(NamedTuple):
 
 
 def placeholder_demand(
-    links: Sequence[Link], sources: set[Link], capacities: Sequence[float]
+    links: Sequence[Link], sources: set[Link], capacities: Mapping[Link, float]
 ) -> Demand:
     turns = turn_matrix(links)
     rows, columns = turns.nonzero()
@@ -50,7 +50,7 @@ def placeholder_demand(
         system = splu(((1 + 1e-9) * eye_array(len(links)) - matrix).tocsc())
         if system.solve(wanted) @ times_s <= _LONGEST_MEAN_TRIP_S * wanted.sum():
             break
-    inflows = _eased(wanted, system, np.asarray(capacities))
+    inflows = _eased(wanted, system, np.array([capacities[link] for link in links]))
     by_link: dict[Link, dict[Link, float]] = {link: {} for link in links}
     for (link, onto), share in zip(pairs, shares.tolist(), strict=True):
         by_link[link][onto] = share

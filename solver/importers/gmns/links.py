@@ -126,6 +126,7 @@ def _facility(row: Row) -> str:
 
 
 def _class(row: Row, speed_kmh: float, is_at_zone: bool) -> RoadClass:
+    """Each planning model has its own word for the links that join a zone to the roads."""
     unknown = (
         CONNECTOR if is_at_zone and _facility(row) else class_by_speed(speed_kmh or _USUAL_KMH)
     )

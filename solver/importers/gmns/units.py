@@ -37,23 +37,22 @@ def measure(
     ratios = [d / s for s, d in zip(stated, drawn, strict=True) if s and d]
     scale = 1.0
     if ratios:
-        typical = max(median(ratios), 1e-12)
-        fitting = [name for name in _METRES if _agree(_METRES[name], typical)]
-        if not shapes.is_to_scale:
-            unit = declared or next(iter(fitting), _unit_by_size(stated))
-            scale = 1.0 if unit in fitting else _METRES[unit] / typical
+        drawn_per_unit = max(median(ratios), 1e-12)
+        if shapes.is_to_scale:
+            unit = _unit_by_geometry(drawn_per_unit, declared)
+        else:
+            unit = _unit_by_size(median(filter(None, stated)), drawn_per_unit, declared)
+            if not _agree(_METRES[unit], drawn_per_unit):
+                scale = _METRES[unit] / drawn_per_unit
             report.say(Section.ASSUMED, "No crs is given, so the lengths set the map's scale.")
-        elif fitting:
-            unit = fitting[0]
-        elif not (declared and _SHORTEST_RATIO < _METRES[declared] / typical < 3):
-            unit = ""
         _report_unit(unit, declared, report)
     elif not shapes.is_to_scale:
         report.say(Section.ASSUMED, "No crs or lengths are given; the coordinates are metres.")
-    metres = _METRES.get(unit, 0.0)
-    pairs = zip(stated, drawn, strict=True)
-    checked = shapes.is_to_scale
-    return [_length_m((s or 0) * metres, d * scale, checked, report) for s, d in pairs], scale, unit
+    lengths_m = [
+        _length_m((s or 0) * _METRES.get(unit, 0), d * scale, shapes.is_to_scale, report)
+        for s, d in zip(stated, drawn, strict=True)
+    ]
+    return lengths_m, scale, unit
 
 
 def kmh_per_unit(config: Row, length_unit: str, report: Report) -> float:
@@ -75,8 +74,19 @@ def _agree(a: float, b: float) -> bool:
     return abs(math.log(a) - math.log(b)) < math.log(_AGREEMENT)
 
 
-def _unit_by_size(lengths: Sequence[float | None]) -> str:
-    return "kilometres" if median(filter(None, lengths)) < 20 else "metres"
+def _unit_by_geometry(drawn_m_per_unit: float, declared: str) -> str:
+    """Nothing, if the lengths make no sense in any unit."""
+    if fitting := [name for name in _METRES if _agree(_METRES[name], drawn_m_per_unit)]:
+        return fitting[0]
+    is_winding = declared and _SHORTEST_RATIO < _METRES[declared] / drawn_m_per_unit < 3
+    return declared if is_winding else ""
+
+
+def _unit_by_size(typical: float, drawn_per_unit: float, declared: str) -> str:
+    """With no map to go by: the typical link is not 50 miles or kilometres long."""
+    if typical > 50:
+        return "feet" if declared in ("miles", "feet") else "metres"
+    return declared or ("miles" if _agree(_METRES["miles"], drawn_per_unit) else "kilometres")
 
 
 def _report_unit(unit: str, declared: str, report: Report) -> None:
@@ -85,9 +95,7 @@ def _report_unit(unit: str, declared: str, report: Report) -> None:
     elif unit == declared:
         report.say(Section.READ, f"Lengths in {unit}.")
     elif declared:
-        sentence = (
-            f"Lengths are in {unit}, as the geometry shows, although {declared} are declared."
-        )
+        sentence = f"Lengths are in {unit}, to fit the map, although {declared} are declared."
         report.say(Section.ASSUMED, sentence)
     else:
         report.say(Section.ASSUMED, f"No unit of length is given; lengths are in {unit}.")

@@ -1,7 +1,8 @@
 """Cutting ways into links at junctions, signals and the edge of the extract."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Container, Iterator, Mapping, Sequence
+from functools import partial
 from itertools import groupby, pairwise
 
 from solver.importers.globe import driving_side_at, flattened, middle_of
@@ -38,14 +39,13 @@ def add_ways(graph: Graph, extract: Extract, progress: Progress) -> dict[int, li
     for id, way in tracked(roads.items(), progress, "Cutting ways at junctions"):
         _report_gaps(way, points, graph.report)
         for direction in _open_directions(way.tags):
-            for run in runs[id]:
-                nodes = run if direction == "forward" else run[::-1]
-                cuts = [index for index, node in enumerate(nodes) if node in places]
-                for first, last in pairwise(cuts):
-                    piece = nodes[first : last + 1]
-                    link = _link(way.tags, direction, piece, points, places)
-                    _read_signs(link, direction, [extract.node_tags.get(n, {}) for n in piece])
-                    links[id].append(graph.add(link))
+            make_link = _link_maker(way.tags, direction)
+            for piece in _pieces(runs[id], direction, places):
+                line = [points[node] for node in piece]
+                start, end = places[piece[0]], places[piece[-1]]
+                link = make_link(start=start, end=end, via=line[1:-1], length_m=length_of(line))
+                _read_signs(link, direction, [extract.node_tags.get(node, {}) for node in piece])
+                links[id].append(graph.add(link))
     return links
 
 
@@ -104,6 +104,16 @@ def _runs(way: Way, points: Mapping[int, complex]) -> Iterator[list[int]]:
             yield run
 
 
+def _pieces(
+    runs: Sequence[list[int]], direction: Direction, places: Container[int]
+) -> Iterator[list[int]]:
+    """The nodes from each place to the next, in the order of travel."""
+    for run in runs:
+        nodes = run if direction == "forward" else run[::-1]
+        cuts = [index for index, node in enumerate(nodes) if node in places]
+        yield from (nodes[first : last + 1] for first, last in pairwise(cuts))
+
+
 def _report_gaps(way: Way, points: Mapping[int, complex], report: Report) -> None:
     directions = _open_directions(way.tags)
     if not all(node in points for node in way.nodes):
@@ -118,20 +128,11 @@ def _report_gaps(way: Way, points: Mapping[int, complex], report: Report) -> Non
         report.count(Section.ASSUMED, "Ways given one lane each way, or two on a motorway")
 
 
-def _link(
-    tags: Tags,
-    direction: Direction,
-    nodes: Sequence[int],
-    points: Mapping[int, complex],
-    places: Mapping[int, Place],
-) -> Link:
-    line, road_class = [points[node] for node in nodes], reading.road_class(tags)
-    return Link(
+def _link_maker(tags: Tags, direction: Direction) -> Callable[..., Link]:
+    road_class = reading.road_class(tags)
+    return partial(
+        Link,
         name=tags.get("name") or tags.get("ref", ""),
-        start=places[nodes[0]],
-        end=places[nodes[-1]],
-        via=line[1:-1],
-        length_m=length_of(line),
         lanes=_lanes(tags, direction),
         speed_kmh=speed_kmh(tags, direction) or road_class.speed_kmh,
         importance=road_class.importance,

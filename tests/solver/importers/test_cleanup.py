@@ -136,6 +136,19 @@ def test_a_bottleneck_turns_down_only_its_own_sources(import_osm):
     assert Run(scenario).finish().waiting == pytest.approx(0, abs=1e-6)
 
 
+def test_a_short_road_between_signals_limits_the_demand(import_osm):
+    signal = {"highway": "traffic_signals"}
+    nodes = CROSS | {1: (0, 0, signal), 6: (40, 0, signal), 5: (40, 200)}
+    main = {"highway": "trunk", "oneway": "yes"}
+    assert_flows_for_an_hour(import_osm(nodes, [way(4, 1, 6, 5, **main), way(2, 1), way(3, 6)]))
+
+
+def test_a_narrow_road_out_of_a_signal_fills_only_during_green(import_osm):
+    wide = {"highway": "trunk", "oneway": "yes", "lanes": 3}
+    ways = [way(2, 1, **wide), way(4, 1, oneway="yes"), way(1, 3, oneway="yes")]
+    assert_flows_for_an_hour(import_osm(CROSS | {1: (0, 0, {"highway": "traffic_signals"})}, ways))
+
+
 def test_scraps_are_dropped_and_reported(import_osm):
     scenario = import_osm(STREET | {6: (0, 90), 7: (15, 90)}, [way(1, 5), way(6, 7)])
     assert len(scenario.roads) == 2

@@ -49,10 +49,12 @@ def test_units_come_from_the_config(import_gmns):
     assert scenario.network.speed_kmh(scenario.roads[0]) == 80.5
 
 
-def test_miles_declared_and_feet_stored(import_gmns):
-    scenario = import_gmns(config=CONFIG.replace("km,", "mile,"), link=in_unit(0.3048))
+@pytest.mark.parametrize("crs", ["32631", ""])
+def test_miles_declared_and_feet_stored(import_gmns, crs):
+    config = CONFIG.replace("km,", "mile,").replace("32631", crs)
+    scenario = import_gmns(config=config, link=in_unit(0.3048))
     assert scenario.lengths_m == LENGTHS_M
-    assert "in feet, as the geometry shows, although miles are declared" in scenario.description
+    assert "in feet, to fit the map, although miles are declared" in scenario.description
 
 
 @pytest.mark.parametrize(

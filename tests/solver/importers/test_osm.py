@@ -144,7 +144,8 @@ def test_pbf_gives_the_same_as_xml(import_osm, tmp_path):
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "windows-1252", "iso-8859-1"])
 def test_encodings(import_text, encoding):
     text = osm_text(LINE, [way(1, 2, name="Große Straße")]).replace("\n", "\r\n")
-    text = text.replace("UTF-8", encoding.removesuffix("-sig"))
+    if not encoding.startswith("utf"):  # an editor adds the mark but leaves the declaration
+        text = text.replace("UTF-8", encoding)
     assert import_text(text.encode(encoding)).roads[0].name == "Große Straße"
 
 
