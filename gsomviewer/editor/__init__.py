@@ -85,6 +85,7 @@ def _add_commands(shell: Shell, editing: Editing) -> list[QAction]:
     document = shell.document
 
     def run(name: str) -> None:
+        editing.interrupted.emit()
         getattr(commands(), name)()
 
     @cache

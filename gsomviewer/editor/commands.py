@@ -29,7 +29,7 @@ class Commands:
         if copied.roads:
             QGuiApplication.clipboard().setText(scenario_text(copied))
         else:
-            self._editing.said.emit("Select a road to copy, or the nodes at both its ends.")
+            self._editing.said.emit("There is no road here to copy.")
 
     def cut(self) -> None:
         self.copy()

@@ -25,7 +25,7 @@ class Editing(QObject):
     tool_changed = Signal()
     phase_changed = Signal()
     said = Signal(str)  # for the user to read
-    interrupted = Signal()  # something else, such as undo, changed the scenario
+    interrupted = Signal()  # by a change that is not the tool's own, such as undo
 
     def __init__(self, document: Document) -> None:
         super().__init__(document)
@@ -87,9 +87,11 @@ class Editing(QObject):
             if isinstance(change, Scenario):
                 self._mention_losses(change)
                 self.document.apply(change, label, gesture)
-            else:
+            elif self.document.from_now:
                 self.document.preview(None)
                 self.document.set_controls(change, gesture)
+            else:
+                self.document.apply(self.scenario.with_controls(change), label, gesture)
         finally:
             self._is_applying = False
 

@@ -5,7 +5,7 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QCheckBox, QFormLayout, QHBoxLayout, QPushButton, QWidget
+from PySide6.QtWidgets import QCheckBox, QFormLayout, QHBoxLayout, QPushButton, QVBoxLayout, QWidget
 
 from gsomviewer.editor.editing import Change, Editing
 from gsomviewer.editor.fields import NumberEntry, ParagraphEntry, TextEntry
@@ -43,8 +43,11 @@ class Form(QWidget):
         self.fields: dict[str, Any] = {}
         self.is_retired = False  # a field that loses the focus as it goes must not edit
         self._showers: list[Callable[[], object]] = []
-        self.rows = QFormLayout(self)
-        self.rows.setContentsMargins(10, 2, 10, 8)
+        self.rows = QFormLayout()
+        column = QVBoxLayout(self)
+        column.setContentsMargins(10, 2, 10, 8)
+        column.addLayout(self.rows)
+        column.addStretch(1)
         self.rows.setVerticalSpacing(4)
         self.rows.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
 

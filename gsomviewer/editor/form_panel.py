@@ -1,7 +1,5 @@
 """A side panel that shows one form at a time."""
 
-from collections.abc import Hashable
-
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QScrollArea, QVBoxLayout
 
@@ -23,7 +21,7 @@ class FormPanel(View):
         self.form = Form(editing)
         self.title = ElidedLabel(role="heading")
         self.note = plain_label(wrap=True)
-        self._key: Hashable = self
+        self._key: object = self
         self._events_passed = 0
         self._scroll = QScrollArea(widgetResizable=True)
         self._scroll.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
@@ -46,7 +44,7 @@ class FormPanel(View):
     def heading(self) -> str:
         raise NotImplementedError
 
-    def layout_key(self) -> Hashable:
+    def layout_key(self) -> object:
         raise NotImplementedError
 
     def new_form(self) -> Form:

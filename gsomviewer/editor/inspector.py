@@ -1,7 +1,5 @@
 """Every field of the file: of the selected roads or node, or else of the scenario itself."""
 
-from collections.abc import Hashable
-
 from gsomviewer.editor import node_form
 from gsomviewer.editor.form import Form
 from gsomviewer.editor.form_panel import FormPanel
@@ -25,7 +23,7 @@ class Inspector(FormPanel):
             return f"Node {nodes[0]}" if len(nodes) == 1 else f"{len(nodes):,} nodes"
         return "Scenario"
 
-    def layout_key(self) -> Hashable:
+    def layout_key(self) -> object:
         selection, scenario = self.editing.document.selection, self.editing.scenario
         if node := self.editing.node:
             return node_form.layout_key(scenario.network, self.editing.node_now(node.id))

@@ -1,9 +1,10 @@
 """The fields of a node: where it is, and what it does as a source, an exit or a junction."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Mapping
 from functools import partial
 from typing import Any
 
+from gsomviewer.editor.compass import coming_from, going_to
 from gsomviewer.editor.editing import Change, Editing, ToolName
 from gsomviewer.editor.form import Form, Span
 from gsomviewer.editor.sheet import Sheet
@@ -28,13 +29,13 @@ _EXITS: dict[str | None, str] = {
 _FIRST_CAPACITY = 1000.0
 
 
-def layout_key(network: Network, node: Node) -> Hashable:
+def layout_key(network: Network, node: Node) -> object:
     """All that decides which fields the form has."""
-    roads = (network.incoming[node.id], network.outgoing[node.id])
-    labels = tuple(tuple((road.id, road.label, road.end) for road in side) for side in roads)
+    incoming = tuple((road.id, coming_from(network, road)) for road in network.incoming[node.id])
+    outgoing = tuple((road.id, going_to(network, road)) for road in network.outgoing[node.id])
     source = node.source
     kinds = (source.kind, type(source.inflow), type(source.drivers)) if source else ()
-    return node.id, labels, kinds, type(node.exit), bool(node.signal)
+    return node.id, incoming, outgoing, kinds, type(node.exit), bool(node.signal)
 
 
 class NodeForm(Form):
@@ -95,8 +96,8 @@ class NodeForm(Form):
             return self._set(turns={**self._node.turns, road.id: shares})
 
         self.add_heading("Turning shares (%)")
-        columns = [f"to {road.name or road.id}" for road in self._outgoing]
-        rows = [f"from {road.name or road.id}" for road in self._incoming]
+        columns = [f"to {going_to(self._network, road)}" for road in self._outgoing]
+        rows = [f"from {coming_from(self._network, road)}" for road in self._incoming]
         self.add_sheet("Turning shares", Sheet(columns, rows), read, write)
         self._add_reset("Share equally", "turns")
 
@@ -112,7 +113,8 @@ class NodeForm(Form):
             return self._set(priority=with_typed_share(shares, road.id, share))
 
         self.add_heading("Priority when space is short (%)")
-        self.add_sheet("Priorities", Sheet([road.label for road in self._incoming]), read, write)
+        columns = [coming_from(self._network, road) for road in self._incoming]
+        self.add_sheet("Priorities", Sheet(columns), read, write)
         self._add_reset("Share by capacity", "priority")
         self.add_choice(
             "Rule",

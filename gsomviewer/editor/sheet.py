@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from PySide6.QtCore import QEvent, Qt, Signal
-from PySide6.QtGui import QKeyEvent
+from PySide6.QtGui import QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QHeaderView, QTableWidget, QTableWidgetItem
 
 from gsomviewer.ui.text import as_rich_text
@@ -11,7 +11,11 @@ from gsomviewer.ui.text import as_rich_text
 Row = Sequence[float | str]
 
 _MOST_ROWS_SHOWN = 7
-_MOST_COLUMNS_FITTED = 5
+_MOST_COLUMNS_FITTED = 4
+_COMMANDING = Qt.KeyboardModifier.ControlModifier | Qt.KeyboardModifier.AltModifier
+_FUNCTION_KEYS = range(Qt.Key.Key_F1, Qt.Key.Key_F12 + 1)
+_KEY = QKeySequence.StandardKey
+_CLIPBOARD_KEYS = (_KEY.Cut, _KEY.Copy, _KEY.Paste, _KEY.SelectAll)
 
 
 class Sheet(QTableWidget):
@@ -19,21 +23,22 @@ class Sheet(QTableWidget):
 
     def __init__(self, columns: Sequence[str], rows: Sequence[str] = ()) -> None:
         super().__init__(len(rows), len(columns))
-        self.setHorizontalHeaderLabels(list(columns))
-        self.setVerticalHeaderLabels(list(rows))
-        for column, title in enumerate(columns):
-            self.model().setHeaderData(
-                column, Qt.Orientation.Horizontal, as_rich_text(title), Qt.ItemDataRole.ToolTipRole
-            )
+        line_px = self.fontMetrics().height()
         top, side = self.horizontalHeader(), self.verticalHeader()
+        for header, titles in ((top, columns), (side, rows)):
+            header.setTextElideMode(Qt.TextElideMode.ElideRight)
+            header.setHighlightSections(False)
+            put = self.setHorizontalHeaderItem if header is top else self.setVerticalHeaderItem
+            for index, title in enumerate(titles):
+                item = QTableWidgetItem(title)
+                item.setToolTip(as_rich_text(title))
+                put(index, item)
+        top.setDefaultSectionSize(4 * line_px)
         if len(columns) <= _MOST_COLUMNS_FITTED:
             top.setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
-        top.setTextElideMode(Qt.TextElideMode.ElideRight)
-        top.setHighlightSections(False)
         side.setVisible(bool(rows))
-        side.setHighlightSections(False)
-        side.setMaximumWidth(8 * self.fontMetrics().height())
-        side.setDefaultSectionSize(self.fontMetrics().height() + 6)
+        side.setMaximumWidth(5 * line_px)
+        side.setDefaultSectionSize(line_px + 6)
         self.setSelectionMode(QTableWidget.SelectionMode.SingleSelection)
         triggers = QTableWidget.EditTrigger
         self.setEditTriggers(triggers.AllEditTriggers & ~triggers.CurrentChanged)
@@ -51,6 +56,7 @@ class Sheet(QTableWidget):
                     self.setItem(row, column, item := QTableWidgetItem())
                     item.setTextAlignment(Qt.AlignmentFlag.AlignCenter)
                 item.setText(value if isinstance(value, str) else f"{value:z.10g}")
+                item.setToolTip(as_rich_text(value) if isinstance(value, str) else "")
         self.blockSignals(False)
         height = min(len(rows), _MOST_ROWS_SHOWN) * self.verticalHeader().defaultSectionSize()
         if self.columnCount() > _MOST_COLUMNS_FITTED:
@@ -59,8 +65,9 @@ class Sheet(QTableWidget):
         self.setVisible(bool(rows))
 
     def event(self, event: QEvent) -> bool:
-        """A digit starts typing here, and Delete must not reach the selected road."""
+        """A digit starts typing here, and Delete or Cut must not reach the selected road."""
         if isinstance(event, QKeyEvent) and event.type() == QEvent.Type.ShortcutOverride:
-            event.setAccepted(not event.modifiers() & Qt.KeyboardModifier.ControlModifier)
+            is_typing = not event.modifiers() & _COMMANDING and event.key() not in _FUNCTION_KEYS
+            event.setAccepted(is_typing or any(map(event.matches, _CLIPBOARD_KEYS)))
             return True
         return super().event(event)

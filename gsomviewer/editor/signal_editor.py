@@ -1,7 +1,6 @@
 """The panel for the selected node's signal."""
 
-from collections.abc import Hashable
-
+from gsomviewer.editor.compass import coming_from
 from gsomviewer.editor.editing import Editing
 from gsomviewer.editor.form import Form
 from gsomviewer.editor.form_panel import FormPanel
@@ -27,12 +26,12 @@ class SignalEditor(FormPanel):
         node = self.editing.node
         return f"Signal at {node.id}" if node and node.signal else "No signal selected"
 
-    def layout_key(self) -> Hashable:
+    def layout_key(self) -> object:
         node = self.editing.node
         if node is None:
             return None
-        roads = self.editing.scenario.network.incoming[node.id]
-        approaches = tuple((road.id, road.label, road.start) for road in roads)
+        network = self.editing.scenario.network
+        approaches = tuple((r.id, coming_from(network, r)) for r in network.incoming[node.id])
         return node.id, approaches, node.signal and len(node.signal.phases)
 
     def new_form(self) -> Form:

@@ -3,8 +3,9 @@
 from collections.abc import Callable, Sequence
 from functools import partial
 
-from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QRadioButton, QSizePolicy, QToolButton
+from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QSizePolicy, QToolButton
 
+from gsomviewer.editor.compass import coming_from
 from gsomviewer.editor.editing import Change, Editing, ToolName
 from gsomviewer.editor.form import Form, Span
 from gsomviewer.panels.wording import phase_names
@@ -78,7 +79,12 @@ class SignalForm(Form):
 
     def _add_phase(self, index: int) -> None:
         label = f"Phase {index + 1}"
-        choice = self.fields[f"{label}: choose"] = QRadioButton(str(index + 1))
+        choice = self.fields[f"{label}: choose"] = QToolButton()
+        choice.setText(str(index + 1))
+        choice.setCheckable(True)
+        choice.setAutoExclusive(True)
+        choice.setProperty("role", "segment")
+        choice.setToolTip("Choose this phase's green roads")
         choice.setAccessibleName(label)
         choice.clicked.connect(lambda: self._choose(index))
         name = ElidedLabel()
@@ -86,6 +92,7 @@ class SignalForm(Form):
         row = QHBoxLayout()
         row.setSpacing(1)
         row.addWidget(choice)
+        row.addSpacing(4)
         row.addWidget(name, 1)
         row.addWidget(
             self.number(
@@ -131,8 +138,9 @@ class SignalForm(Form):
         heading = ElidedLabel(role="strong")
         self.on_refresh(lambda: heading.setText(f"Green in phase {self.editing.phase + 1}"))
         self.add_row("", heading)
-        roads = self.editing.scenario.network.incoming[self._id]
-        boxes = [self._green_box(road.id, f"{road.label} from {road.start}") for road in roads]
+        network = self.editing.scenario.network
+        roads = network.incoming[self._id]
+        boxes = [self._green_box(road.id, f"from {coming_from(network, road)}") for road in roads]
         for first in range(0, len(boxes), 2):
             self.add_row("", *boxes[first : first + 2])
 
@@ -174,7 +182,7 @@ class SignalForm(Form):
             ]
             shift_s = max(shifts_s, key=abs)
             durations_s = signals.with_edge_moved(signal, shifts_s.index(shift_s), shift_s)
-        self.commit("Retime", lambda: self._timed(durations_s), gesture)
+        self.commit("Change the timing", lambda: self._timed(durations_s), gesture)
 
     def _move(self, index: int, direction: int) -> None:
         other = signals.neighbour(self._signal, index, direction)

@@ -1,5 +1,7 @@
 """Giving junctions signals, and choosing on the map which roads each phase lets go."""
 
+from functools import partial
+
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPen
@@ -31,8 +33,8 @@ class SignalTool(EditTool):
             return False
         hit = self.view.hit(event.position())
         if node and (road_id := self._approach_at(node, event.position())):
-            change = toggle_green(scenario, node.id, editing.phase, road_id)
-            editing.apply("Change the green roads", change)
+            toggled = partial(toggle_green, scenario, node.id, editing.phase, road_id)
+            editing.attempt("Change the green roads", toggled)
         elif node_id := hit.node:
             editing.document.select([node_id])
             editing.attempt("Add a signal", lambda: add_signals(scenario, [node_id]))

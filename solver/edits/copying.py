@@ -9,12 +9,11 @@ from solver.scenario import Scenario
 
 
 def excerpt(scenario: Scenario, node_ids: Collection[str], road_ids: Collection[str]) -> Scenario:
-    """These roads, and those between these nodes. Where a road was cut off is a loose end."""
-    nodes, roads = set(node_ids), set(road_ids)
-    roads.update(r.id for r in scenario.roads if r.start in nodes and r.end in nodes)
-    bare = [id for id, ways in scenario.network.outgoing.items() if not ways]
-    bare = [id for id in bare if not scenario.network.incoming[id]]
-    rest = delete(scenario, bare, scenario.network.roads.keys() - roads)
+    """These roads, and those at these nodes. Where a road was cut off is a loose end."""
+    network = scenario.network
+    roads = {road.id for id in node_ids for road in network.incoming[id] + network.outgoing[id]}
+    bare = [id for id in network.nodes if not (network.incoming[id] or network.outgoing[id])]
+    rest = delete(scenario, bare, network.roads.keys() - roads.union(road_ids))
     return rest.replace(name="", description="")
 
 

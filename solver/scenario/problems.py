@@ -1,6 +1,6 @@
 """Things that a legal scenario's author probably did not mean."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from solver.scenario.network import Network
@@ -21,6 +21,7 @@ def find_problems(scenario: Scenario) -> list[Problem]:
     network = scenario.network
     return [
         *_node_problems(network),
+        *_empty_ring(network),
         *_trapped_traffic(network),
         *_short_roads(scenario),
         *_fast_roads(scenario),
@@ -52,7 +53,16 @@ def _node_problems(network: Network) -> Iterator[Problem]:
                     yield Problem(message, (node,))
 
 
-def _is_loaded(roads: list[Road]) -> bool:
+def _empty_ring(network: Network) -> Iterator[Problem]:
+    roads = tuple(network.roads.values())
+    is_closed = all(network.is_junction(network.nodes[road.start]) for road in roads)
+    if roads and is_closed and not _is_loaded(roads):
+        yield Problem(
+            "There is no traffic. Draw a road in, or give these some at the start.", roads
+        )
+
+
+def _is_loaded(roads: Sequence[Road]) -> bool:
     return any(stretch.density for road in roads for stretch in road.initial)
 
 

@@ -102,6 +102,16 @@ def test_escape_or_undo_in_the_middle_of_a_drag_takes_it_back(edit, key, modifie
     assert not window.document.is_modified
 
 
+def test_deleting_the_node_in_hand_ends_its_drag(edit):
+    window = edit(two_streets())
+    click_at(window, 0, 100)
+    QTest.mousePress(window.map, LEFT, PLAIN, on_map(window, 0, 100))
+    press(window, Key.Key_Delete)
+    QTest.mouseMove(window.map, on_map(window, 120, 80))
+    QTest.mouseRelease(window.map, LEFT, PLAIN, on_map(window, 120, 80))
+    assert ways(window.document.scenario) == ["AB", "BA"]
+
+
 @pytest.mark.parametrize(
     ("target", "expected"),
     [((0, 3), ["AE", "BE", "CE", "EA", "EB", "EC"]), ((198, 2), ["AB", "BA", "BC", "CB"])],

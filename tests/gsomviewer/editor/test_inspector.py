@@ -184,10 +184,10 @@ def test_names_show_as_typed_and_are_saved(edit, tmp_path, name):
     click_at(window, 0, 0)
     compose(fields(window)["Id"], name)
     assert window.areas.view("inspector").title.text() == f"Node {name}"
-    assert fields(window)["Turning shares"].verticalHeaderItem(0).text() == f"from {name}"
+    assert fields(window)["Turning shares"].verticalHeaderItem(0).text() == f"from W: {name}"
     press(window, Key.Key_Escape)
     window.areas.show_view("signal")
-    assert fields(window, "signal")["Green: 1"].text() == f"{name.replace('&', '&&')} from A"
+    assert fields(window, "signal")["Green: 1"].text() == f"from W: {name.replace('&', '&&')}"
     showing = [label for label in window.findChildren(QLabel) if name in label.text()]
     assert {label.textFormat() for label in showing} == {Qt.TextFormat.PlainText}
     gsomviewer.save(window.document.scenario, tmp_path / "names.toml")

@@ -96,6 +96,12 @@ def test_a_pasted_copy_doubles_the_totals():
     assert twice.nox_g == pytest.approx(2 * once.nox_g, rel=1e-9)
 
 
+def test_a_copied_junction_brings_its_roads_and_its_signal():
+    copied = excerpt(corridor(3), ["J2"], [])
+    assert len(copied.roads) == 8
+    assert copied.network.nodes["J2"] == corridor(3).network.nodes["J2"]
+
+
 def test_a_copied_part_gets_loose_ends_of_its_own():
     pasted = paste(blank(), excerpt(gsomviewer.load("roundabout"), [], ["2", "3", "4"]), 0)
     assert pasted.controls()["J2.alpha"] == pytest.approx(0.6)

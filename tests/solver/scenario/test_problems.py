@@ -38,6 +38,8 @@ def test_traffic_with_no_way_out():
 
 def test_a_closed_ring_is_meant_to_keep_its_traffic():
     assert find_problems(templates.ring_road()) == []
+    empty = set_roads(templates.ring_road(), "1234", initial=[])
+    assert only_problem(empty)[0].startswith("There is no traffic")
 
 
 def test_short_roads_say_how_much_length_is_added():
