@@ -19,11 +19,15 @@ def _show_guide(shell: Shell) -> None:
     guide = (RESOURCES / "guide.md").read_text(encoding="utf-8")
     keys = "".join(_key_row(action) for action in shell.actions() if action.shortcuts())
     browser = QTextBrowser()
-    browser.document().setDocumentMargin(14)
     browser.setMarkdown(f"{guide}\n| Key | Action |\n|---|---|\n{keys}")
+    _show_page(shell, "Quick guide", browser, 600)
+
+
+def _show_page(shell: Shell, title: str, browser: QTextBrowser, height: int) -> None:
+    browser.document().setDocumentMargin(14)
     dialog = QDialog(shell)
-    dialog.setWindowTitle("Quick guide")
-    dialog.resize(640, 600)
+    dialog.setWindowTitle(title)
+    dialog.resize(640, height)
     dialog.finished.connect(dialog.deleteLater)
     buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
     buttons.rejected.connect(dialog.reject)
@@ -46,8 +50,9 @@ def _describe_scenario(shell: Shell) -> None:
         f"{len(scenario.roads):,} roads in {sum(scenario.cell_counts):,} cells, under "
         f"{scenario.model.kind.upper()}; {scenario.steps:,} steps of {scenario.step_s:.4g} s."
     )
-    text = "\n\n".join(filter(None, (shell.document.title, size, scenario.description)))
-    message_box(shell, QMessageBox.Icon.NoIcon, text).open()
+    browser = QTextBrowser()
+    browser.setPlainText("\n\n".join((shell.document.title, size, scenario.description)))
+    _show_page(shell, "About this scenario", browser, 420)
 
 
 def _show_about(shell: Shell) -> None:
