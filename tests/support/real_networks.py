@@ -182,7 +182,7 @@ def assert_sound(scenario):
     """It can be saved, and all its traffic can leave."""
     assert parse_scenario(scenario_text(scenario)) == scenario
     for problem in find_problems(scenario):
-        assert "shorter than a cell" in problem.message or "NOx" in problem.message
+        assert re.search("shorter than a cell|NOx", problem.message), problem.message
 
 
 def assert_flows_for_an_hour(scenario):

@@ -1,7 +1,6 @@
 """Where traffic enters and leaves: at loose ends, and by access roads where there are none."""
 
 from collections import defaultdict
-from collections.abc import Sequence
 from dataclasses import replace
 
 from scipy.sparse.csgraph import connected_components
@@ -62,28 +61,15 @@ def separate_ends(graph: Graph) -> None:
         ending = [link for link in meeting.incoming if not link.onward]
         starting = [link for link in meeting.outgoing if link not in fed]
         if meeting.is_crossed:
-            for link in ending:
-                _detach(place, link, _opposite(link, starting))
-            continue
-        for link in starting[1:]:
-            back = next((each for each in ending if _is_back(each, link, place)), None)
-            _detach(place, back, link)
-
-
-def _opposite(link: Link, starting: Sequence[Link]) -> Link | None:
-    return next((each for each in starting if _is_back(link, each, link.end)), None)
-
-
-def _is_back(ending: Link, starting: Link, place: Place) -> bool:
-    return ending.end is starting.start is place and ending.start is starting.end
-
-
-def _detach(place: Place, ending: Link | None, starting: Link | None) -> None:
-    own = replace(place)
-    if ending:
-        ending.end = own
-    if starting:
-        starting.start = own
+            what = "Roads that no allowed turn enters or leaves, made sources or exits"
+            graph.report.count(Section.ASSUMED, what, len(starting) + len(ending))
+        for link in starting if meeting.is_crossed else starting[1:]:
+            link.start = replace(place)
+            if back := next((each for each in ending if each.start is link.end), None):
+                back.end = link.start
+                ending.remove(back)
+        for link in ending if meeting.is_crossed else ():
+            link.end = replace(place)
 
 
 def _add_access(graph: Graph, place: Place, meeting: Meeting, outwards: complex) -> None:

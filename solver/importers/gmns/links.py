@@ -10,7 +10,7 @@ from solver.importers.gmns.tables import Folder, Row
 from solver.importers.gmns.units import kmh_per_unit, measure
 from solver.importers.graph import Graph, Link, Place
 from solver.importers.limits import MAX_LINKS, check_count
-from solver.importers.progress import tracked
+from solver.importers.progress import tracked, within
 from solver.importers.report import Report, Section
 from solver.importers.road_classes import CLASSES, CONNECTOR, RoadClass, class_by_speed
 
@@ -49,7 +49,7 @@ def add_links(graph: Graph, folder: Folder) -> tuple[dict[str, list[Link]], set[
     places: dict[str, Place] = {}
     links = defaultdict(list)
     measured = list(zip(rows, shapes.lines, lengths_m, strict=True))
-    for row, line, length_m in tracked(measured, folder.progress, "Reading links"):
+    for row, line, length_m in tracked(measured, within(folder.progress, 0.6, 1), "Reading links"):
         start, end = (
             places.setdefault(row[key], Place(point * scale, row[key]))
             for key, point in zip(_ENDS, (line[0], line[-1]), strict=True)
@@ -90,7 +90,9 @@ def _for_cars(folder: Folder, report: Report) -> list[Row]:
         return bool(uses & car_uses) if uses else not _NOT_FOR_CARS.search(_facility(row))
 
     rows = folder.table("link", "link_id", *_ENDS)
-    kept = list(filter(is_for_cars, tracked(rows, folder.progress, "Choosing roads")))
+    kept = list(
+        filter(is_for_cars, tracked(rows, within(folder.progress, 0.2, 0.3), "Choosing roads"))
+    )
     report.count(Section.DROPPED, "Links that are not for cars", len(rows) - len(kept))
     return kept
 

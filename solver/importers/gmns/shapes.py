@@ -13,7 +13,7 @@ from solver.extras import require
 from solver.importers.globe import driving_side_at, flattened, middle_of
 from solver.importers.gmns.tables import Folder, Row
 from solver.importers.graph import Graph
-from solver.importers.progress import tracked
+from solver.importers.progress import tracked, within
 from solver.importers.report import Section, shortened
 
 _NUMBER = r"[-+]?[0-9]{1,20}(?:\.[0-9]*)?(?:[eE][-+]?[0-9]{1,2})?"
@@ -31,7 +31,7 @@ class Shapes(NamedTuple):
 def read_shapes(folder: Folder, links: Sequence[Row], graph: Graph) -> Shapes:
     shared = folder.by_id("geometry") if any(row["geometry_id"] for row in links) else {}
     lines = []
-    for row in tracked(links, folder.progress, "Reading shapes"):
+    for row in tracked(links, within(folder.progress, 0.3, 0.6), "Reading shapes"):
         start, end = (_point(folder.nodes[row[key]]) for key in ("from_node_id", "to_node_id"))
         holder = row if row["geometry"] else shared.get(row["geometry_id"], row)
         shape = _shape(holder["geometry"])

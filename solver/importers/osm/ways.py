@@ -13,7 +13,7 @@ from solver.importers.osm import tags as reading
 from solver.importers.osm.extract import Extract, Way
 from solver.importers.osm.speeds import speed_kmh
 from solver.importers.osm.tags import Direction, Tags
-from solver.importers.progress import Progress, tracked
+from solver.importers.progress import Progress, tracked, within
 from solver.importers.report import Report, Section
 
 _SIGN_REACH_M = 30.0
@@ -24,7 +24,7 @@ def add_ways(graph: Graph, extract: Extract, progress: Progress) -> dict[int, li
     points = dict(zip(extract.lon_lats, flattened(list(extract.lon_lats.values())), strict=True))
     roads = {
         id: way
-        for id, way in tracked(extract.ways.items(), progress, "Choosing roads")
+        for id, way in tracked(extract.ways.items(), within(progress, 0, 0.2), "Choosing roads")
         if _is_kept(way, points, graph.report)
     }
     runs = {id: list(_runs(way, points)) for id, way in roads.items()}
@@ -36,7 +36,7 @@ def add_ways(graph: Graph, extract: Extract, progress: Progress) -> dict[int, li
         if count > 1 or reading.is_signal(extract.node_tags.get(node, {}))
     }
     links: dict[int, list[Link]] = {id: [] for id in roads}
-    for id, way in tracked(roads.items(), progress, "Cutting ways at junctions"):
+    for id, way in tracked(roads.items(), within(progress, 0.2, 1), "Cutting ways at junctions"):
         _report_gaps(way, points, graph.report)
         for direction in _open_directions(way.tags):
             make_link = _link_maker(way.tags, direction)

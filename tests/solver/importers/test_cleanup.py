@@ -10,6 +10,7 @@ from tests.support.real_networks import (
     junctions,
     lane_km,
     reported_lane_km,
+    restriction,
     roundabout,
     turns_by_name,
     way,
@@ -119,6 +120,13 @@ def test_a_one_way_road_into_a_closed_loop_gets_a_way_out(import_osm):
 def test_two_roads_that_start_at_one_point_each_get_a_source(import_osm):
     scenario = import_osm(CROSS, [way(1, 2, oneway="yes"), way(1, 5, oneway="yes")])
     assert sum(node.source is not None for node in scenario.nodes) == 2
+
+
+def test_a_road_that_no_turn_enters_becomes_a_source(import_osm):
+    ways = [way(2, 1, oneway="yes"), way(1, 3, oneway="yes"), way(1, 5, oneway="yes")]
+    scenario = import_osm(CROSS, ways, [restriction("only_straight_on", 1, 1, 2)])
+    assert sum(node.source is not None for node in scenario.nodes) == 2
+    assert "made sources or exits: 1." in scenario.description
 
 
 def test_in_a_large_grid_drivers_head_for_the_exits(import_osm):

@@ -5,6 +5,7 @@ import random
 import re
 from contextlib import suppress
 
+import osmium
 import pytest
 
 from solver.errors import InputError
@@ -93,6 +94,22 @@ def test_mutated_gmns(tmp_path):
         for name in rng.sample(sorted(tables), 2):
             tables[name] = mutated(tables[name], r"(?<=[,\n])[^,\n]*", rng)
         return import_network(write_gmns(tmp_path, **tables))
+
+    assert 0.1 < count_loading(load) / len(SEEDS) < 0.9
+
+
+def test_mutated_pbf(import_text, tmp_path):
+    import_text(OSM)
+    # Left unpacked, or else zlib's checksum would catch every change.
+    file = osmium.io.File(str(tmp_path / "whole.pbf"), "pbf,pbf_compression=none")
+    with osmium.SimpleWriter(file) as writer:
+        for item in osmium.FileProcessor(tmp_path / "town.osm"):
+            writer.add(item)
+
+    def load(rng):
+        data = bytearray((tmp_path / "whole.pbf").read_bytes())
+        data[rng.randrange(len(data))] = rng.randrange(256)
+        return import_text(bytes(data))
 
     assert 0.1 < count_loading(load) / len(SEEDS) < 0.9
 
