@@ -39,6 +39,11 @@ class CumulativeCurves(RouteView[Cumulative]):
             figure.ci.layout.setColumnStretchFactor(column, stretch)
         for row, (text, series) in enumerate((("━ In", 0), ("━ Out", 1))):
             self.marks.words(counts, text, series, (-0.1, -0.8 * row)).setParentItem(counts.vb)
+        times = self.plots["Travel time (s)"]
+        self.no_trips = self.marks.words(
+            times, "No trip ends\nwithin the run.", "muted", (-0.2, -1)
+        )
+        self.no_trips.setParentItem(times.vb)
         self._tops = dict.fromkeys(_PLOTS, 0.0)
         self.time_cursor = TimeCursor(self, player, list(self.plots.values()))
         self.follow(self._draw, self.present.changed, self.baseline.changed)
@@ -51,7 +56,11 @@ class CumulativeCurves(RouteView[Cumulative]):
 
     def _draw(self) -> None:
         self.time_cursor.show_span(*self.span_s())
-        pairs = (self.curves, self.present.result), (self.baselines, self.baseline.result)
+        present = self.present.result
+        self.no_trips.setVisible(
+            present is not None and np.isnan(present.travel_time_s).all().item()
+        )
+        pairs = (self.curves, present), (self.baselines, self.baseline.result)
         for label, plot in self.plots.items():
             highest = 0.0
             for key in _PLOTS[label]:

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pyqtgraph as pg
+from numpy.typing import NDArray
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QImage, QPixmap, QTransform
 from PySide6.QtWidgets import QGraphicsItem, QGraphicsPixmapItem
@@ -10,8 +11,11 @@ from gsomviewer.ui.plot import Figure
 from gsomviewer.ui.shading import EMPTY_DENSITY, LEVELS, Colours, Shading
 from gsomviewer.ui.theme import appearance
 from solver.analysis.space_time import SpaceTime
+from solver.arrays import Floats
 
 _ROWS = 600
+_LUMA = (0.3, 0.59, 0.11)
+_MID_GREY = 115
 _BAR_PX = 14
 _BAR_AXIS_PX = 54
 
@@ -25,6 +29,8 @@ class HeatMap:
         bar.getAxis("right").enableAutoSIPrefix(False)
         bar.getAxis("right").setStyle(maxTickLevel=1, maxTextLevel=1)
         self._time_axis = plot.getAxis("bottom")
+        self._colours: Colours = np.zeros((1, 1), np.uint32)
+        self._area = QRectF(0, 0, 1, 1)
         self.picture, self._bar = _add_picture(plot), _add_picture(bar)
 
     def show(self, sample: SpaceTime, shading: Shading, unit_s: float) -> None:
@@ -38,9 +44,18 @@ class HeatMap:
         colours = colours[:, np.searchsorted(edges_m, rows_m) - 1].T
         interval = (time_s[1] - time_s[0]) / unit_s
         area = QRectF(time_s[0] / unit_s - interval / 2, 0, len(time_s) * interval, edges_m[-1])
+        self._colours, self._area = colours, area
         _place(self.picture, colours, area)
         _place(self._bar, ramp[:, None], QRectF(0, 0, 1, top))
         self._label_bar(shading, top)
+
+    def is_light_at(self, points: Floats) -> NDArray[np.bool_]:
+        """For each row of time and distance, whether dark ink would show better than light."""
+        area, size = self._area, np.array(self._colours.shape[::-1])
+        shares = (points - [area.x(), area.y()]) / [area.width(), area.height()]
+        columns, rows = np.clip(shares * size, 0, size - 1).astype(int).T
+        channels = self._colours[rows, columns, None] >> np.array([16, 8, 0]) & 0xFF
+        return channels @ _LUMA > _MID_GREY
 
     def clear(self) -> None:
         self.picture.setPixmap(QPixmap())

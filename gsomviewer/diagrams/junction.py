@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QPainter
+from PySide6.QtGui import QFontMetrics, QPainter
 from PySide6.QtWidgets import QHBoxLayout, QLabel, QSizePolicy, QVBoxLayout
 
 from gsomviewer.baseline.moments import BaselineMoments
@@ -24,6 +24,7 @@ from solver.scenario import Scenario
 
 _DEMAND, _SUPPLY, _SHARE, _STRICT = 1, 0, 2, 3  # series
 _LONGEST_NAME = 20
+_VERDICT_LINES = 3
 
 
 class Line(NamedTuple):
@@ -61,6 +62,7 @@ class JunctionDiagram(PlotView):
         self.dot = marks.dots(plot, "text", 11)
         changes = player.moment_changed, document.selection_changed, self._baseline.changed
         self.follow(self._refresh, *changes, appearance().changed)
+        self.follow(self._fit_to_type, appearance().changed)
 
     def table(self) -> Table | None:
         if self.state is None:
@@ -80,19 +82,23 @@ class JunctionDiagram(PlotView):
         self.header.addWidget(self.caption)
         words, row, column = QVBoxLayout(), QHBoxLayout(), self.layout()
         assert isinstance(column, QVBoxLayout)
-        for label, stretch in ((self.key, 0), (self.verdict, 1)):
+        for label, stretch in ((self.verdict, 0), (self.key, 1)):
             # Words that change with every frame must not move the plot.
-            label.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
-            label.setMinimumHeight(1)
+            label.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
             label.setAlignment(Qt.AlignmentFlag.AlignTop)
             words.addWidget(label, stretch)
-        words.setContentsMargins(14, 6, 10, 4)
-        words.setSpacing(10)
+        words.setContentsMargins(14, 2, 10, 2)
+        words.setSpacing(4)
         self.figure.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Expanding)
         column.removeWidget(self.figure)
-        row.addWidget(self.figure, 4)
-        row.addLayout(words, 5)
+        row.addWidget(self.figure, 2)
+        row.addLayout(words, 3)
         column.addLayout(row, 1)
+
+    def _fit_to_type(self) -> None:
+        """Room for the longest verdict, so that the key stays put."""
+        line_px = QFontMetrics(appearance().font(bold=True)).lineSpacing()
+        self.verdict.setFixedHeight(_VERDICT_LINES * line_px)
 
     def _node(self, scenario: Scenario) -> str | None:
         """The selected node, an end of the selected road, or else the first that has a plane."""
@@ -151,7 +157,7 @@ class JunctionDiagram(PlotView):
         return [
             Line("■", _DEMAND, "Demands", merge.demands),
             Line("━", _SUPPLY, f"Supply of {merge.single.label[:_LONGEST_NAME]}", merge.supply),
-            Line("┅", _SUPPLY, "Supply at other priorities", None),
+            Line("┅", _SUPPLY, "Supply at other β", None),
             Line("━", _SHARE, f"Priority line, β = {merge.beta:.2f}", None),
             Line("□", _STRICT, f"Strict (RP){strict}", merge.strict),
             Line("●", "text", f"Adaptive (AP){adaptive}", merge.adaptive),
@@ -195,8 +201,7 @@ class JunctionDiagram(PlotView):
 
 def _key(state: Merge | Diverge, lines: list[Line]) -> str:
     def row(name: str, *numbers: str) -> str:
-        width = round(78 * appearance().text_scale)
-        cells = "".join(f"<td align='right' width='{width}'>{each}</td>" for each in numbers)
+        cells = "".join(f"<td align='right' width='15%'>{each}</td>" for each in numbers)
         return f"<tr><td style='white-space:pre'>{name}</td>{cells}</tr>"
 
     symbols = ("q₁", "q₂") if isinstance(state, Merge) else ("q₂", "q₃")

@@ -44,7 +44,8 @@ class RoadTable(View):
         self._document, self._player = document, player
         self._is_following = False
         self.model = _Model(self)
-        self.grid = grid = QTableView(alternatingRowColors=True, showGrid=False, wordWrap=False)
+        self.grid = grid = QTableView(showGrid=False, wordWrap=False)
+        grid.setAlternatingRowColors(True)
         grid.setModel(self.model)
         grid.setFrameShape(QTableView.Shape.NoFrame)
         grid.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)

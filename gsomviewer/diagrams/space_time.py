@@ -8,19 +8,20 @@ import pyqtgraph as pg
 from PySide6.QtWidgets import QCheckBox
 
 from gsomviewer.diagrams.heat_map import HeatMap
-from gsomviewer.diagrams.marks import DASHED, Marks, set_segments
+from gsomviewer.diagrams.marks import Marks, set_segments
 from gsomviewer.diagrams.route_view import RouteView, Span
 from gsomviewer.diagrams.time_cursor import TimeCursor
 from gsomviewer.document import Document
 from gsomviewer.playback.player import Player
 from gsomviewer.ui.choices import Choice
 from gsomviewer.ui.shading import SHADINGS
-from gsomviewer.ui.theme import SIGNAL_GREEN, SIGNAL_RED, appearance
+from gsomviewer.ui.theme import DARK, LIGHT, SIGNAL_GREEN, SIGNAL_RED, appearance
 from gsomviewer.ui.view import Table
 from gsomviewer.ui.worker import Stop
 from solver.analysis.routes import Route
 from solver.analysis.space_time import SpaceTime, sample_route
 from solver.analysis.trajectories import Trajectories, trajectories
+from solver.arrays import Floats
 from solver.scenario import Scenario
 
 _PAGES_S = {math.inf: "Whole run", 3600: "1 hour", 1200: "20 min", 600: "10 min", 120: "2 min"}
@@ -43,7 +44,8 @@ class SpaceTimeDiagram(RouteView[Page]):
         super().__init__(document, player, _analyse)
         self.field = Choice({key: shading.label for key, shading in SHADINGS.items()})
         self.pages = Choice(_PAGES_S)
-        self.shows_vehicles = QCheckBox("Trajectories", checked=True)
+        self.shows_vehicles = QCheckBox("Trajectories")
+        self.shows_vehicles.setChecked(True)
         self.field.setAccessibleName("Field")
         self.pages.setAccessibleName("Time shown")
         for widget in (self.shows_vehicles, self.field, self.pages):
@@ -59,9 +61,11 @@ class SpaceTimeDiagram(RouteView[Page]):
         self.time_cursor = TimeCursor(self, player, [plot])
         document.opened.connect(self._forget_page)
         self.follow(self._turn_page, player.time_changed, self.pages.chosen)
-        self.follow(self._draw, self.present.changed, self.field.chosen, appearance().changed)
-        changes = self.present.changed, self.baseline.changed, self.shows_vehicles.toggled
-        self.follow(self._draw_vehicles, *changes)
+        changes = self.present.changed, self.field.chosen, appearance().changed
+        self.follow(self._draw, *changes)
+        self.follow(
+            self._draw_vehicles, *changes, self.baseline.changed, self.shows_vehicles.toggled
+        )
 
     def request(self) -> None:
         self.routes.follow_document()
@@ -94,8 +98,10 @@ class SpaceTimeDiagram(RouteView[Page]):
 
     def _add_lines(self, marks: Marks, plot: pg.PlotItem) -> None:
         self.nodes = marks.line(plot, "casing", opacity=0.6, is_still=True)
-        self.baseline_vehicles = marks.line(plot, "accent", 1, DASHED, opacity=0.8, is_still=True)
-        self.vehicles = marks.line(plot, "text", opacity=0.7, is_still=True)
+        self.baseline_vehicles = marks.line(plot, "accent", opacity=0.4, is_still=True)
+        # Dark where the picture is light and light where it is dark, so that no jam hides them.
+        inks = LIGHT.text, DARK.text
+        self.vehicles = [marks.line(plot, ink, opacity=0.8, is_still=True) for ink in inks]
         self.greens = marks.line(plot, SIGNAL_GREEN, 2, is_still=True)
         # Edged, so that a red shows against the red of its own queue.
         self._red_edges = marks.line(plot, "surface", 7, is_still=True)
@@ -122,7 +128,9 @@ class SpaceTimeDiagram(RouteView[Page]):
         self.plot.getAxis("right").setTicks([_node_names(sample)])
 
         start, end = np.divide(page.span_s, unit_s)
-        nodes, greens, reds = [], [], []
+        nodes: list[tuple[float, ...]] = []
+        greens: list[tuple[float, ...]] = []
+        reds: list[tuple[float, ...]] = []
         for leg in sample.legs:
             x_m = leg.edges_m[-1]
             (greens if len(leg.reds_s) else nodes).append((start, x_m, end, x_m))
@@ -133,18 +141,29 @@ class SpaceTimeDiagram(RouteView[Page]):
         set_segments(self.reds, reds)
 
     def _draw_vehicles(self) -> None:
-        pairs = (self.vehicles, self.present.result), (self.baseline_vehicles, self.baseline.result)
-        for line, page in pairs:
-            if page is None or not self.shows_vehicles.isChecked():
-                line.setData([], [])
-                continue
-            x_m, time_s, _ = page.vehicles
-            # A gap after each vehicle, so that one line can draw them all.
-            time_s = np.pad(time_s, ((0, 0), (0, 1)), constant_values=np.nan).ravel()
-            time = np.where(np.isfinite(time_s), time_s / self.time_cursor.unit_s, np.nan)
-            line.setData(time, np.resize(np.append(x_m, 0), len(time)), connect="finite")
-        if page := self.present.result:
-            self.shows_vehicles.setToolTip(f"One line for every {page.vehicles.every:g} vehicles")
+        for line in (*self.vehicles, self.baseline_vehicles):
+            line.setData([], [])
+        page, baseline, unit_s = self.present.result, self.baseline.result, self.time_cursor.unit_s
+        if page is None or not self.shows_vehicles.isChecked():
+            return
+        self.shows_vehicles.setToolTip(f"One line for every {page.vehicles.every:g} vehicles")
+        pieces = _pieces(page, unit_s)
+        is_on_light = self.heat_map.is_light_at((pieces[:, :2] + pieces[:, 2:]) / 2)
+        for line, is_its_own in zip(self.vehicles, (is_on_light, ~is_on_light), strict=True):
+            set_segments(line, pieces[is_its_own])
+        if baseline and baseline.sample.scenario is not page.sample.scenario:
+            set_segments(self.baseline_vehicles, _pieces(baseline, unit_s))
+
+
+def _pieces(page: Page, unit_s: float) -> Floats:
+    """Every straight piece of every trajectory: time and distance at one end, then the other."""
+    x_m, time_s, _ = page.vehicles
+    # A vehicle that stands across the edge of the page is drawn up to it.
+    time = np.clip(time_s, *page.sample.time_s[[0, -1]]) / unit_s
+    is_joining = np.isneginf(time_s[:, :-1]) & (np.diff(x_m) == 0)
+    x_m = np.broadcast_to(x_m, time.shape)
+    pieces = np.stack([time[:, :-1], x_m[:, :-1], time[:, 1:], x_m[:, 1:]], axis=-1)
+    return pieces[(np.diff(time) > 0) & ~is_joining]
 
 
 def _analyse(scenario: Scenario, route: Route, span_s: Span, stop: Stop) -> Page | None:

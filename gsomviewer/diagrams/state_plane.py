@@ -21,7 +21,7 @@ class StatePlane(QObject):
     def __init__(self, figure: Figure) -> None:
         super().__init__(figure)
         self._jam_density = 1.0
-        self.plot = plot = figure.add_plot("Density (veh/km)", "Drivers (0 slow, 1 fast)")
+        self.plot = plot = figure.add_plot("Density (veh/km)", "Drivers")
         marks = Marks(self)
         self._jam = marks.line(plot, "casing")
         self._critical = marks.line(plot, "casing", 1, DOTTED)

@@ -10,8 +10,8 @@ from solver.analysis.trajectories import travel_times_s
 from solver.arrays import Floats
 from solver.junctions.intake import IDLE_FLOW
 
-# A road that runs at capacity nears its critical density without ever quite reaching it.
-_QUEUED_ABOVE_CRITICAL = 1.02
+# Traffic this near its critical density still flows at capacity, so it is not a queue.
+_QUEUED_ABOVE_CRITICAL = 1.1
 _DRIVERS = np.linspace(0, 1, 101)
 
 
@@ -21,7 +21,7 @@ class Cumulative(NamedTuple):
     time_s: Floats
     vehicles_in: Floats  # with those there at the start
     vehicles_out: Floats
-    queue_m: Floats  # the length that is denser than critical
+    queue_m: Floats  # the length that is clearly denser than critical
     travel_time_s: Floats  # of a vehicle entering now; NaN if none does, or it never arrives
 
 

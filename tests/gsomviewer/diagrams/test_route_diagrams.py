@@ -41,8 +41,10 @@ def test_the_picture_shows_the_field_and_the_signal_where_they_are(open_window):
     road = one_road(source={"density": 10}, end={"signal": signal((300,), (300, "r"))})
     view = open_window(road).areas.show_view("space-time")
     sampled(view)
+    dark_m, light_m = (line.getData()[1] for line in view.vehicles)
+    assert dark_m.min() < 500 < light_m.min()  # light lines only in the dark of the queue
     click(view.shows_vehicles, view.shows_vehicles.rect().bottomLeft() / 2)
-    assert not len(view.vehicles.getData()[0])
+    assert not any(len(line.getData()[0]) for line in view.vehicles)
 
     def colour_at(time_s, x_m):
         return (

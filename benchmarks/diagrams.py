@@ -1,0 +1,63 @@
+"""What the diagrams cost: `python -m benchmarks.diagrams`, with a display."""
+
+import time
+import tracemalloc
+
+import gsomviewer
+from benchmarks import networks
+from benchmarks.report import report
+from benchmarks.window import close, frames_per_second, run_for, started_window
+from gsomviewer.shell import Area
+from gsomviewer.ui.shading import SHADINGS
+from solver.analysis.routes import typical_route
+from solver.analysis.space_time import sample_route
+from solver.analysis.trajectories import trajectories
+from solver.scenario import Scenario
+
+
+def frame_rates() -> None:
+    window = started_window(gsomviewer.load("roundabout-signals"))
+
+    def measure(what: str, least: float) -> None:
+        window.player.seek(600)
+        run_for(1.0)
+        report(what, frames_per_second(window, 2.0), "fps", least=least)
+
+    measure("before any diagram is opened", 60)
+    for key in ("space-time", "fundamental", "junction", "cumulative", "road-table", "riemann"):
+        window.areas.show_view(key)
+        measure(f"with {window.areas.titles(Area.BOTTOM)[key]} showing", 30)
+    window.areas.show_view("totals")
+    measure("with all six built and hidden", 60)
+    window.player.pin(window.player.outcome)
+    window.areas.show_view("baseline")
+    measure("with two maps side by side", 30)
+    close(window)
+
+
+def sampling(name: str, scenario: Scenario, most_s: float | None = None) -> None:
+    route = typical_route(scenario.network)
+
+    def sample() -> None:
+        result = sample_route(scenario, route, {key: s.values for key, s in SHADINGS.items()})
+        assert result
+        trajectories(result)
+
+    start = time.perf_counter()
+    sample()
+    report(f"sampling {name}", time.perf_counter() - start, "s", most=most_s)
+    tracemalloc.start()
+    sample()
+    report("  its peak memory", tracemalloc.get_traced_memory()[1] / 1e6, "MB", most=100)
+    tracemalloc.stop()
+
+
+def main() -> None:
+    print("The diagrams, on the signalised roundabout at 1366 × 768")
+    frame_rates()
+    sampling("the roundabout's hour", gsomviewer.load("roundabout-signals"), most_s=0.5)
+    sampling("24 hours of the grid", networks.grid(duration_s=24 * 3600))
+
+
+if __name__ == "__main__":
+    main()
