@@ -44,7 +44,7 @@ def install(shell: Shell) -> None:
 def _fill_recent(shell: Shell, menu: QMenu) -> None:
     menu.clear()
     for path in shell.filing.recent:
-        menu.addAction(as_menu_text(str(path)), lambda path=path: shell.filing.open(path))
+        menu.addAction(as_menu_text(str(path)), partial(shell.filing.open, path, None))
     if menu.isEmpty():
         menu.addAction("None yet").setEnabled(False)
 
@@ -54,5 +54,5 @@ def _fill_examples(shell: Shell, menu: QMenu) -> None:
         for folder in ("scenarios", "lessons"):
             for path in example_paths((folder,)).values():
                 name = as_menu_text(read_scenario(path).name)
-                menu.addAction(name, lambda path=path: shell.filing.open(path))
+                menu.addAction(name, partial(shell.filing.open, path, None))
             menu.addSeparator()

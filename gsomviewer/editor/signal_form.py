@@ -24,15 +24,15 @@ class SignalForm(Form):
     def __init__(self, editing: Editing, node_id: str, is_locked: bool) -> None:
         super().__init__(editing)
         self._id = node_id
-        self._drag: tuple[object, Signal] = None, self._signal  # the signal as it began
         self.bar = CycleBar()
-        self.bar.lock_cycle = False  # the lock here also leaves clearance times alone
+        self.bar.lock_cycle = is_locked
         self.bar.edited.connect(self._drag_edge)
         self.bar.phase_clicked.connect(self._choose)
         self.on_refresh(self._show_bar)
         self.add_row("", self.bar)
         self.lock = QCheckBox("Lock")
         self.lock.setChecked(is_locked)
+        self.lock.toggled.connect(self._lock_bar)
         self.lock.setToolTip("Keep the cycle: what one green gains, the next gives up")
         self._add_timing()
         for index in range(len(self._signal.phases)):
@@ -158,6 +158,9 @@ class SignalForm(Form):
         )
         return box
 
+    def _lock_bar(self, is_locked: bool) -> None:
+        self.bar.lock_cycle = is_locked
+
     def _show_bar(self) -> None:
         self.bar.show_signal(self._signal, phase_names(self.editing.scenario.network, self._signal))
         self.bar.show_selected(self.editing.phase)
@@ -173,15 +176,6 @@ class SignalForm(Form):
         return {f"{self._id}.phase{index + 1}": duration_s}
 
     def _drag_edge(self, durations_s: list[float], gesture: object) -> None:
-        if gesture is not self._drag[0]:
-            self._drag = gesture, self._signal
-        signal = self._drag[1]
-        if self.lock.isChecked():
-            shifts_s = [
-                new - old.duration_s for new, old in zip(durations_s, signal.phases, strict=True)
-            ]
-            shift_s = max(shifts_s, key=abs)
-            durations_s = signals.with_edge_moved(signal, shifts_s.index(shift_s), shift_s)
         self.commit("Change the timing", lambda: self._timed(durations_s), gesture)
 
     def _move(self, index: int, direction: int) -> None:

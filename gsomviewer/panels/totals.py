@@ -23,7 +23,6 @@ class TotalsPanel(View):
         self.status = plain_label(role="warning")
         self.terms = ElidedLabel(role="caption")
         self.terms.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
-        self.waiting = ElidedLabel(role="warning")
         self.tiles = {key: _Tile(key, key in _HEADLINES) for key in (*_HEADLINES, *_DETAILS)}
         self._timer = QTimer(self, singleShot=True, interval=_UPDATING_AFTER_MS)
         self._timer.timeout.connect(self._show_status)
@@ -53,7 +52,6 @@ class TotalsPanel(View):
         layout.setSpacing(2)
         layout.addLayout(heading)
         layout.addLayout(grid)
-        layout.addWidget(self.waiting)
 
     def _show_totals(self) -> None:
         outcome, baseline = self._player.outcome, self._player.baseline
@@ -61,20 +59,21 @@ class TotalsPanel(View):
         for tile in self.tiles.values():
             tile.show_totals(totals, baseline and baseline.totals)
         self.terms.setText(f"F_E {totals.F_E:.3f}   F_T {totals.F_T:.3f}" if totals else "")
-        waiting = totals.waiting if totals else 0.0
-        self.waiting.setText(f"{waiting:,.0f} vehicles still wait outside at the end")
-        self.waiting.setVisible(waiting >= 0.5)
 
     def _await_status(self) -> None:
-        if not self._player.is_updating or self.status.text():
+        if not self._player.is_updating or self.status.text().endswith("…"):
             self._show_status()
         elif not self._timer.isActive():
             self._timer.start()
 
     def _show_status(self) -> None:
         self._timer.stop()
-        word = "preparing…" if self._player.is_preparing else "updating…"
-        self.status.setText(word if self._player.is_updating else "")
+        outcome = self._player.outcome
+        if outcome is None or self._player.is_updating:
+            self.status.setText("preparing…" if self._player.is_preparing else "updating…")
+        else:
+            waiting = outcome.totals.waiting
+            self.status.setText(f"{waiting:,.0f} wait outside" if waiting >= 0.5 else "")
         for tile in self.tiles.values():
             tile.value.setEnabled(not self._player.is_updating)
 

@@ -3,12 +3,11 @@
 from collections.abc import Mapping
 
 from gsomviewer.document import Document
+from solver.edits.signals import add_signals, remove_signal
 from solver.errors import InputError
-from solver.scenario import Node, Phase, Scenario, Signal
+from solver.scenario import Node, Scenario
 from solver.scenario.controls import find_control
 from solver.scenario.quantities import peak
-
-_CYCLE_S = 60.0
 
 
 class Tuning:
@@ -49,18 +48,18 @@ class Tuning:
             raise InputError("A signal is there for the whole run. Switch to “from the start”.")
         if node.signal:
             self._with_signal[node_id] = node
-            changed = node.replace(signal=None, rule=kind)
+            changed = remove_signal(scenario, node_id)
         else:
-            changed = node.replace(signal=self._signal_for(scenario, node), rule="adaptive")
-        self._document.apply(_with_node(scenario, changed), f"Make {node_id} {kind}")
+            changed = self._signalised(scenario, node)
+        changed = changed.with_controls({f"{node_id}.strict": float(kind == "strict")})
+        self._document.apply(changed, f"Make {node_id} {kind}")
 
-    def _signal_for(self, scenario: Scenario, node: Node) -> Signal:
-        road_ids = [road.id for road in scenario.network.incoming[node.id]]
+    def _signalised(self, scenario: Scenario, node: Node) -> Scenario:
+        road_ids = {road.id for road in scenario.network.incoming[node.id]}
         earlier = self._with_signal.get(node.id, node).signal
-        if earlier and {id for phase in earlier.phases for id in phase.green} == set(road_ids):
-            return earlier
-        green_s = round(_CYCLE_S / len(road_ids))
-        return Signal(phases=tuple(Phase(green=(id,), duration_s=green_s) for id in road_ids))
+        if earlier and {id for phase in earlier.phases for id in phase.green} == road_ids:
+            return _with_node(scenario, node.replace(signal=earlier))
+        return add_signals(scenario, [node.id])
 
 
 def _with_node(scenario: Scenario, node: Node) -> Scenario:

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from gsomviewer.ui.theme import SIGNAL_GREEN, SIGNAL_RED, appearance, translucent
 from solver import scenario
+from solver.edits.signals import with_edge_moved
 
 _MARGIN_PX = 4
 _POINTER_PX = 6
@@ -16,7 +17,7 @@ _GRIP_PX = 6
 
 
 class CycleBar(QWidget):
-    """Dragging an edge changes the phase before it; with `lock_cycle`, the next phase gives way."""
+    """Dragging an edge changes the phase before it; with `lock_cycle`, the next green gives way."""
 
     # Every phase's seconds, and a token that is the same throughout one drag.
     edited = Signal(list, object)
@@ -29,7 +30,7 @@ class CycleBar(QWidget):
         self._phases: Sequence[scenario.Phase] = ()
         self._names: Sequence[str] = ()
         self._now: tuple[int, float] | None = None
-        self._drag: tuple[int, float, list[float]] | None = None  # edge, px a second, old seconds
+        self._drag: tuple[int, float, scenario.Signal] | None = None  # edge, px a second, as it was
         self.setMouseTracking(True)
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
         self.setToolTip("The signal's cycle. Drag the edge between two phases.")
@@ -85,7 +86,7 @@ class CycleBar(QWidget):
         x = event.position().x()
         edge = self._edge_at(x)
         if edge is not None and event.button() == Qt.MouseButton.LeftButton:
-            self._drag = edge, self._px_per_s(), [phase.duration_s for phase in self._phases]
+            self._drag = edge, self._px_per_s(), scenario.Signal(phases=tuple(self._phases))
             self._gesture = object()
         elif self._phases:
             self.phase_clicked.emit(sum(x >= start for start in self.edges_px()[1:-1]))
@@ -96,13 +97,13 @@ class CycleBar(QWidget):
             is_edge = self._edge_at(x) is not None
             self.setCursor(Qt.CursorShape.SplitHCursor if is_edge else Qt.CursorShape.ArrowCursor)
             return
-        edge, px_per_s, old_s = self._drag
-        new_s = list(old_s)
-        new_s[edge] = max(float(round((x - _MARGIN_PX) / px_per_s - sum(old_s[:edge]))), 0.0)
+        edge, px_per_s, signal = self._drag
+        new_s = [phase.duration_s for phase in signal.phases]
+        dragged_s = max(float(round((x - _MARGIN_PX) / px_per_s - sum(new_s[:edge]))), 0.0)
         if self.lock_cycle:
-            both_s = old_s[edge] + old_s[edge + 1]
-            new_s[edge] = min(new_s[edge], both_s)
-            new_s[edge + 1] = round(both_s - new_s[edge], 9)
+            new_s = with_edge_moved(signal, edge, dragged_s - new_s[edge])
+        else:
+            new_s[edge] = dragged_s
         if any(new_s) and len(new_s) == len(self._phases):
             self.edited.emit(new_s, self._gesture)
 

@@ -20,8 +20,9 @@ def card(window, id):
 
 
 def choose(box, text):
-    box.setFocus()
-    QTest.keyClicks(box, text[:2])
+    box.showPopup()
+    box.view().setCurrentIndex(box.model().index(box.findText(text), 0))
+    QTest.keyClick(box.view(), Qt.Key.Key_Return)
 
 
 def test_each_node_has_its_controls_in_road_names(window):
@@ -65,7 +66,7 @@ def test_a_merge_turns_strict_or_into_a_signal_and_keeps_its_timing(open_window)
     choose(card(window, "J1").kind, "Signal")
     assert window.document.scenario.network.nodes["J1"].signal == signal
     window.document.undo_stack.undo()
-    card(window, "J1").kind.chosen.emit("strict")
+    choose(card(window, "J1").kind, "Strict")
     assert window.document.scenario.network.nodes["J1"].rule == "strict"
 
 
@@ -158,3 +159,11 @@ def test_the_model_is_chosen_in_the_window(window):
     assert window.player.outcome.scenario.model.kind == "lwr"
     window.document.undo_stack.undo()
     assert action(window, "Simulation", "Model", "CGARZ").isChecked()
+
+
+def test_removing_a_signal_takes_its_recorded_changes_along(open_window):
+    timed = gsomviewer.load("roundabout-signals")
+    events = [{"time_s": 100, "set": {"J1.phase1": 10, "J3.phase1": 20}}]
+    window = open_window(timed.replace(events=events))
+    choose(card(window, "J1").kind, "Adaptive")
+    assert [event.set for event in window.document.scenario.events] == [{"J3.phase1": 20}]
