@@ -4,8 +4,8 @@ from html import escape
 from typing import NamedTuple
 
 import numpy as np
-from PySide6.QtCore import Qt
-from PySide6.QtGui import QFontMetrics, QPainter
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QFontInfo, QFontMetrics, QPainter, QResizeEvent
 from PySide6.QtWidgets import QHBoxLayout, QLabel, QSizePolicy, QVBoxLayout
 
 from gsomviewer.baseline.moments import BaselineMoments
@@ -25,6 +25,8 @@ from solver.scenario import Scenario
 _DEMAND, _SUPPLY, _SHARE, _STRICT = 1, 0, 2, 3  # series
 _LONGEST_NAME = 20
 _VERDICT_LINES = 3
+_LINE_HEIGHT = 1.4
+_SMALLEST_TYPE_PX = 9
 
 
 class Line(NamedTuple):
@@ -37,6 +39,8 @@ class Line(NamedTuple):
 
 
 class JunctionDiagram(PlotView):
+    _resized = Signal()
+
     def __init__(self, document: Document, player: Player) -> None:
         super().__init__()
         self._document, self._player = document, player
@@ -61,8 +65,8 @@ class JunctionDiagram(PlotView):
         self.strict_dot = marks.dots(plot, _STRICT, 15, "s", hollow=True)
         self.dot = marks.dots(plot, "text", 11)
         changes = player.moment_changed, document.selection_changed, self._baseline.changed
-        self.follow(self._refresh, *changes, appearance().changed)
         self.follow(self._fit_to_type, appearance().changed)
+        self.follow(self._refresh, *changes, appearance().changed, self._resized)
 
     def table(self) -> Table | None:
         if self.state is None:
@@ -77,6 +81,9 @@ class JunctionDiagram(PlotView):
     def paint_into(self, painter: QPainter, *, vector: bool) -> None:
         super().paint_into(painter, vector=vector)
         paint_labels(painter, self.key, self.verdict)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._resized.emit()
 
     def _lay_out(self) -> None:
         self.header.addWidget(self.caption)
@@ -129,7 +136,7 @@ class JunctionDiagram(PlotView):
             else (self._draw_diverge(state, top))
         )
         self._lines += self._draw_baseline(node, state)
-        self.key.setText(_key(state, self._lines))
+        self.key.setText(_key(state, self._lines, self.height() - self.key.y()))
         self.verdict.setText(verdict(state))
         is_selected = node in self._document.selection.nodes
         hint = "" if is_selected else "Click a merge or diverge to see it."
@@ -199,7 +206,9 @@ class JunctionDiagram(PlotView):
         return [Line("◇", "casing", "Baseline", then.flows)]
 
 
-def _key(state: Merge | Diverge, lines: list[Line]) -> str:
+def _key(state: Merge | Diverge, lines: list[Line], room_px: int) -> str:
+    """A table in the usual type, or in smaller type where its rows would not fit."""
+
     def row(name: str, *numbers: str) -> str:
         cells = "".join(f"<td align='right' width='15%'>{each}</td>" for each in numbers)
         return f"<tr><td style='white-space:pre'>{name}</td>{cells}</tr>"
@@ -210,4 +219,6 @@ def _key(state: Merge | Diverge, lines: list[Line]) -> str:
         numbers = (*flows, sum(flows)) if isinstance(flows, tuple) else (None, None, flows)
         texts = ["" if number is None else f"{number:z,.0f}" for number in numbers]
         rows.append(row(f"{in_ink(symbol, ink)}  {escape(name)}", *texts))
-    return f"<table width='100%'>{''.join(rows)}</table>"
+    fitting_px = max(int((room_px / len(rows) - 3) / _LINE_HEIGHT), _SMALLEST_TYPE_PX)
+    type_px = min(QFontInfo(appearance().font()).pixelSize(), fitting_px)
+    return f"<table width='100%' style='font-size:{type_px}px'>{''.join(rows)}</table>"

@@ -125,18 +125,14 @@ class SpaceTimeDiagram(RouteView[Page]):
         sample, unit_s = page.sample, self.time_cursor.unit_s
         self.heat_map.show(sample, SHADINGS[self.field.value], unit_s)
         self.plot.setYRange(0, sample.edges_m[-1], padding=0.02)
-        self.plot.getAxis("right").setTicks([_node_names(sample)])
+        names = _node_names(sample)
+        self.plot.getAxis("right").setTicks([names])
 
         start, end = np.divide(page.span_s, unit_s)
-        nodes: list[tuple[float, ...]] = []
-        greens: list[tuple[float, ...]] = []
-        reds: list[tuple[float, ...]] = []
-        for leg in sample.legs:
-            x_m = leg.edges_m[-1]
-            (greens if len(leg.reds_s) else nodes).append((start, x_m, end, x_m))
-            reds += [(on, x_m, off, x_m) for on, off in (leg.reds_s / unit_s).tolist()]
-        set_segments(self.nodes, nodes)
-        set_segments(self.greens, greens)
+        signals = [(leg.edges_m[-1], leg.reds_s / unit_s) for leg in sample.legs if len(leg.reds_s)]
+        reds = [(on, x_m, off, x_m) for x_m, spans in signals for on, off in spans.tolist()]
+        set_segments(self.nodes, [(start, x_m, end, x_m) for x_m, _ in names])
+        set_segments(self.greens, [(start, x_m, end, x_m) for x_m, _ in signals])
         set_segments(self._red_edges, reds)
         set_segments(self.reds, reds)
 
