@@ -9,6 +9,7 @@ import traceback
 from collections import Counter
 
 import psutil
+from pyqtgraph.util.garbage_collector import GarbageCollector
 from PySide6.QtCore import QPoint, Qt, QTimer
 from PySide6.QtGui import QAction
 from PySide6.QtTest import QTest
@@ -25,7 +26,6 @@ from PySide6.QtWidgets import (
     QTabBar,
     QWidget,
 )
-from pyqtgraph.util.garbage_collector import GarbageCollector
 from shiboken6 import isValid
 
 import gsomviewer

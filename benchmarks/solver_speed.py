@@ -33,9 +33,9 @@ def medians(rounds: int, *contenders: Callable[[], Timing], repeats: int = 1) ->
     return [Timing(*pair) for pair in np.median(timings[1:], axis=(0, 2))]
 
 
-def compare(scenario: Scenario, trips: list[peers.Trip], rounds: int, target: float) -> None:
+def compare(scenario: Scenario, trips: list[peers.Trip], repeats: int, target: float) -> None:
     contenders = (partial(time_ours, scenario), partial(peers.time_uxsim, scenario, trips))
-    ours, theirs = medians(rounds, *contenders, repeats=3)
+    ours, theirs = medians(5, *contenders, repeats=repeats)
     for name, timing in (("gsomviewer", ours), ("UXsim", theirs)):
         report(f"{name}: build", 1000 * timing.build_s, "ms")
         report(f"{name}: solve", 1000 * timing.solve_s, "ms")
@@ -72,17 +72,17 @@ def scaling() -> None:
 
 
 def main() -> None:
+    print("Scaling")  # first, while the peers' objects are not there to slow Python's collector
+    scaling()
     signalised = gsomviewer.load("roundabout-signals")
     print("The signalised roundabout's hour")
-    compare(signalised, peers.roundabout_trips(), rounds=30, target=20)
+    compare(signalised, peers.roundabout_trips(), repeats=40, target=20)
     mixed_drivers(signalised)
     for name in ("meso", "micro"):
         seconds = peers.time_sumo(signalised, peers.roundabout_trips(), meso=name == "meso")
         report(f"SUMO {name}", 1000 * seconds, "ms")
     print("The 20 × 20 grid's hour")
-    compare(networks.grid(), peers.grid_trips(), rounds=3, target=5)
-    print("Scaling")
-    scaling()
+    compare(networks.grid(), peers.grid_trips(), repeats=2, target=5)
 
 
 if __name__ == "__main__":

@@ -55,6 +55,13 @@ def check() -> None:
         raise InputError(f"The display {name} does not answer. {_WITHOUT_A_WINDOW}")
 
 
+def do_without() -> None:
+    """Get ready to draw into files, with no display."""
+    if sys.platform == "linux":  # elsewhere Qt needs none, and offscreen it finds no fonts
+        os.environ["QT_QPA_PLATFORM"] = "offscreen"
+    check()
+
+
 def missing_packages(*, under_x: bool) -> list[str]:
     """By their names in Debian and Ubuntu."""
     missing = []

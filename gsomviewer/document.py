@@ -9,7 +9,7 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
 from gsomviewer.ui.text import as_menu_text
-from solver.scenario import Event, Scenario
+from solver.scenario import Event, Road, Scenario
 from solver.scenario.controls import find_control
 
 
@@ -18,6 +18,13 @@ class Selection(NamedTuple):
 
     nodes: tuple[str, ...] = ()
     roads: tuple[str, ...] = ()
+
+    def roads_to_plot(self, scenario: Scenario) -> list[Road]:
+        """Those selected; or else one into a selected node; or else the first that there is."""
+        network = scenario.network
+        chosen = [network.roads[id] for id in self.roads if id in network.roads]
+        arriving = [road for id in self.nodes for road in network.incoming.get(id, [])]
+        return chosen or [*arriving, *scenario.roads[:1]][:1]
 
 
 class Document(QObject):

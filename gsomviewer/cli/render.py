@@ -1,9 +1,7 @@
 """`gsomviewer render`. Qt is imported late, so that --help and a bad argument do not need it."""
 
 import argparse
-import os
 import re
-import sys
 from pathlib import Path
 
 from gsomviewer import display
@@ -46,9 +44,7 @@ def main(arguments: argparse.Namespace) -> None:
         until_s = _time_s("--until", arguments.until, duration_s, duration_s)
         speed = _speed(arguments.speed, (until_s - at_s) / _FILM_S)
         find_ffmpeg()
-    if sys.platform == "linux":  # elsewhere Qt needs no display, and offscreen it finds no fonts
-        os.environ["QT_QPA_PLATFORM"] = "offscreen"
-    display.check()
+    display.do_without()
 
     from gsomviewer.cli.studio import Studio
 

@@ -1,8 +1,6 @@
 """`gsomviewer reproduce`."""
 
 import argparse
-import os
-import sys
 from functools import partial
 from itertools import groupby
 from pathlib import Path
@@ -45,9 +43,7 @@ def main(arguments: argparse.Namespace) -> None:
 
 
 def _search_and_draw(arguments: argparse.Namespace, folder: Path) -> None:
-    if sys.platform == "linux":  # elsewhere Qt needs no display, and offscreen it finds no fonts
-        os.environ["QT_QPA_PLATFORM"] = "offscreen"
-    display.check()
+    display.do_without()
 
     from gsomviewer.optimize.album import Album
 

@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from gsomviewer.diagrams.route_view import RouteView, Span
-from gsomviewer.diagrams.time_cursor import TimeCursor
 from gsomviewer.document import Document
 from gsomviewer.playback.player import Player
+from gsomviewer.plots.time_cursor import TimeCursor
 from gsomviewer.ui.plot import round_ceiling, thinned
 from gsomviewer.ui.view import Table
 from gsomviewer.ui.worker import Stop

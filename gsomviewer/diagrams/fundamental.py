@@ -78,10 +78,7 @@ class FundamentalDiagram(PlotView):
         return Table(header, [(*row, row[2] * row[3] * road.lanes) for row in rows])
 
     def _road(self, scenario: Scenario) -> Road | None:
-        network, selection = scenario.network, self._document.selection
-        chosen = [network.roads[id] for id in reversed(selection.roads) if id in network.roads]
-        arriving = [road for id in selection.nodes for road in network.incoming.get(id, [])]
-        return next(iter([*chosen, *arriving, *scenario.roads[:1]]), None)
+        return next(reversed(self._document.selection.roads_to_plot(scenario)), None)
 
     def _refresh(self) -> None:
         moment = self._player.moment

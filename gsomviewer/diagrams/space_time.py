@@ -10,9 +10,9 @@ from PySide6.QtWidgets import QCheckBox
 from gsomviewer.diagrams.heat_map import HeatMap
 from gsomviewer.diagrams.marks import Marks, set_segments
 from gsomviewer.diagrams.route_view import RouteView, Span
-from gsomviewer.diagrams.time_cursor import TimeCursor
 from gsomviewer.document import Document
 from gsomviewer.playback.player import Player
+from gsomviewer.plots.time_cursor import TimeCursor
 from gsomviewer.ui.choices import Choice
 from gsomviewer.ui.shading import SHADINGS
 from gsomviewer.ui.theme import DARK, LIGHT, SIGNAL_GREEN, SIGNAL_RED, appearance

@@ -55,8 +55,9 @@ class Card(QFrame):
         self, network: Network, part: Part, controls: Sequence[Control], is_selected: bool
     ) -> None:
         set_role(self, "selected-card" if is_selected else "card")
-        self.summary.setText(wording.summary(network, part, controls))
-        self.summary.setToolTip(as_rich_text(self.summary.text()))
+        if (summary := wording.summary(network, part, controls)) != self.summary.text():
+            self.summary.setText(summary)
+            self.summary.setToolTip(as_rich_text(summary))
         for control in controls:
             self.rows[control.key].show_value(control.value, control.usual)
         if isinstance(part, Node) and self.kind:

@@ -9,7 +9,7 @@ from gsomviewer.ui.shading import SHADINGS
 from gsomviewer.ui.text import ElidedLabel
 from gsomviewer.ui.view import Table
 from solver.arrays import Floats, Integers
-from solver.scenario import Road, Scenario
+from solver.scenario import Scenario
 from solver.simulation import Mesh
 
 _PLOTTED = {"density": "Density (veh/km)", "speed": "Speed (km/h)", "nox": "NOx (g/h/km)"}
@@ -63,7 +63,9 @@ class RoadPlots(PlotView):
                 self._set_top(key, round_ceiling(values.max()))
 
     def _choose(self, scenario: Scenario, mesh: Mesh) -> None:
-        roads, hint = self._roads(scenario)
+        selection = self._document.selection
+        roads = selection.roads_to_plot(scenario)
+        hint = "Shift-click adds a road." if selection.roads else "Click a road on the map."
         spans = [mesh.cells_of(road.id) for road in roads]
         self._cells = np.array(
             [c for span in spans for c in range(span.start, span.stop)], np.int64
@@ -74,13 +76,6 @@ class RoadPlots(PlotView):
         for key, plot in self.plots.items():
             plot.setXRange(0, self._edges_m[-1] or 1, padding=0.02)
             self._set_top(key, SHADINGS[key].top(scenario))
-
-    def _roads(self, scenario: Scenario) -> tuple[list[Road], str]:
-        network, selection = scenario.network, self._document.selection
-        if chosen := [network.roads[id] for id in selection.roads if id in network.roads]:
-            return chosen, "Shift-click adds a road."
-        arriving = [road for id in selection.nodes for road in network.incoming.get(id, [])]
-        return [*arriving, *scenario.roads[:1]][:1], "Click a road on the map to see it here."
 
     def _set_top(self, key: str, top: float) -> None:
         self._tops[key] = top
