@@ -22,6 +22,9 @@ class TotalsPanel(View):
         self._player = player
         self.status = plain_label(role="warning")
         self.terms = ElidedLabel(role="caption")
+        self.terms.setToolTip(
+            "\n".join(f"{key}: {MEASURES[key].meaning}" for key in ("F_E", "F_T"))
+        )
         self.terms.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
         self.tiles = {key: _Tile(key, key in _HEADLINES) for key in (*_HEADLINES, *_DETAILS)}
         self._timer = QTimer(self, singleShot=True, interval=_UPDATING_AFTER_MS)
@@ -43,7 +46,8 @@ class TotalsPanel(View):
         heading.addWidget(self.status)
         heading.addWidget(self.terms, 1)
         grid = QGridLayout()
-        grid.setSpacing(4)
+        grid.setHorizontalSpacing(4)
+        grid.setVerticalSpacing(0)
         for index, tile in enumerate(self.tiles.values()):
             grid.addWidget(tile, *divmod(index, len(_HEADLINES)))
             grid.setColumnStretch(index % len(_HEADLINES), 1)
@@ -91,14 +95,19 @@ class _Tile(QWidget):
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(0)
-        for label in (self.name, self.value, self.change):
-            layout.addWidget(label)
+        layout.addWidget(self.name)
+        # The change always has its room, so that pinning a baseline moves no control.
+        figures = QVBoxLayout() if is_headline else QHBoxLayout()
+        figures.setSpacing(0 if is_headline else 4)
+        figures.addWidget(self.value)
+        figures.addWidget(self.change, 1)
+        layout.addLayout(figures)
 
     def show_totals(self, totals: Totals | None, baseline: Totals | None) -> None:
-        self.change.setVisible(baseline is not None)
+        if totals is None or baseline is None:
+            self.change.setText("")
         if totals is None:
             self.value.setText("–")
-            self.change.setText("")
             return
         value = getattr(totals, self._key)
         text, unit = _compact(self._key, value)

@@ -20,7 +20,7 @@ _NONE = -1
 def solve_general(
     family: Family, plan: Record, phase: Record, plans: Plans, roads: Records, slots: Records
 ) -> None:
-    """Leave the flow of the phase's i-th approach in `slots[i].flow`."""
+    """Leave approach i's flow in `slots[i].flow`, and outlet j's in `slots[j].load`."""
     approaches = plans.approaches[phase.first_approach : phase.end_approach]
     outlets = plans.outlets[plan.first_outlet : plan.end_outlet]
     if not plan.strict and _all_demand_fits(family, approaches, plans.turns, outlets, roads, slots):
@@ -47,15 +47,17 @@ def _all_demand_fits(
 ) -> bool:
     """The usual case, tested cheaply: no mix has less supply than the slowest drivers."""
     for j in range(len(outlets)):
-        slots[j].load = 0.0
+        slots[j].load = slots[j].load_drivers = 0.0
     slowest = 1.0
     for i in range(len(approaches)):
         approach = approaches[i]
         road = roads[approach.road]
-        slots[i].flow = road.demand
-        slowest = min(slowest, road.end_drivers)
+        demand, drivers = road.demand, road.end_drivers
+        slots[i].flow, slowest = demand, min(slowest, drivers)
         for index in range(approach.first_turn, approach.end_turn):
-            slots[turns[index].outlet].load += turns[index].share * road.demand
+            outlet, flow = slots[turns[index].outlet], turns[index].share * demand
+            outlet.load += flow
+            outlet.load_drivers += flow * drivers
     for j in range(len(outlets)):
         onto = roads[outlets[j]]
         entry, load = Entry(onto.entry_speed, onto.flow_scale), slots[j].load

@@ -87,7 +87,11 @@ def _cross(
         solve_general(family, plan, phase, plans, roads, state.slots)
         for index in range(phase.first_approach, phase.end_approach):
             flow = state.slots[index - phase.first_approach].flow
-            _discharge(plans.approaches[index], turns, roads, weight * flow)
+            _depart(plans.approaches[index], roads, weight * flow)
+        for index in range(plan.first_outlet, plan.end_outlet):
+            outlet, onto = state.slots[index - plan.first_outlet], roads[plans.outlets[index]]
+            onto.inflow += weight * outlet.load
+            onto.mixing += weight * (outlet.load_drivers - outlet.load * onto.entry_drivers)
     else:
         return _leave(plan, phase, plans.approaches, cells, roads, weight)
     return 0.0
@@ -111,11 +115,17 @@ def _leave(
 
 @jitable
 def _discharge(approach: Record, turns: Records, roads: Records, flow: float) -> None:
+    _depart(approach, roads, flow)
+    drivers = roads[approach.road].end_drivers
+    for index in range(approach.first_turn, approach.end_turn):
+        _arrive(roads[turns[index].road], flow * turns[index].share, drivers)
+
+
+@jitable
+def _depart(approach: Record, roads: Records, flow: float) -> None:
     road = roads[approach.road]
     road.outflow += flow
     road.first_turn, road.end_turn = approach.first_turn, approach.end_turn
-    for index in range(approach.first_turn, approach.end_turn):
-        _arrive(roads[turns[index].road], flow * turns[index].share, road.end_drivers)
 
 
 @jitable

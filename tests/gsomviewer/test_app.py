@@ -83,12 +83,9 @@ def test_work_survives_a_kill(tmp_path):
     )
     script = kill + DRIVER.format(condition="not window.document.is_modified", act=edit)
     assert launch(tmp_path, "-c", script).returncode == -9
-    done = drive(
-        tmp_path,
-        "box := app.QApplication.activeModalWidget()",
-        "print(box.text()); box.defaultButton().click(); "
-        "QTimer.singleShot(200, lambda: (print(window.document.scenario.controls()['J1.beta'], flush=True), os._exit(0)))",
-    )
+    recover = "print(box.text()); box.defaultButton().click(); QTimer.singleShot(200, tell)"
+    tell = "tell = lambda: print(window.document.scenario.controls()['J1.beta']) or app._leave(0)"
+    done = drive(tmp_path, "box := app.QApplication.activeModalWidget()", f"{tell}; {recover}")
     assert "Recover them?" in done.stdout
     assert done.stdout.split()[-1] == "0.9"
 
