@@ -32,6 +32,11 @@ def install(shell: Shell) -> None:
         if not is_pinned:
             areas.hide_view(KEY)
 
+    def follow_opening() -> None:
+        """It is kept to compare two scenarios, but means nothing beside an empty canvas."""
+        if player.baseline and not shell.document.scenario.roads:
+            player.pin(None)
+
     shell.add_view(KEY, "Baseline", Area.BESIDE_MAP, build)
     place = "Simulation/baseline"
     pinned = menus.add_toggle(place, "Pin as &baseline", set_pinned, "Ctrl+B", icon="pin-outline")
@@ -41,5 +46,6 @@ def install(shell: Shell) -> None:
         shell.add_tool(action, right=True)
     player.outcome_changed.connect(pin_once_solved)
     player.baseline_changed.connect(show_baseline)
+    shell.document.opened.connect(follow_opening)
     areas.changed.connect(lambda: beside.setChecked(KEY in areas.showing()))
     show_baseline()

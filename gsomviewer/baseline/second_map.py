@@ -59,7 +59,7 @@ class SecondMap(MapView):
     def _show_moment(self) -> None:
         moment, title = self._moments.moment, "Baseline"
         self.show_frame(moment.frame if moment else None)
-        if moment and moment.scenario.name:
+        if moment and moment.scenario.name not in ("", self._main.picture.scenario.name):
             title += f": {moment.scenario.name}"
         if moment and (end_s := moment.scenario.simulation.duration_s) < self._player.time_s:
             title += f" (ended at {clock_text(end_s, end_s)})"

@@ -68,12 +68,13 @@ def _add_changes(shell: Shell) -> None:
     removal.aboutToShow.connect(
         lambda: fill_with_events(removal, document, document.scenario.events)
     )
-    shell.add_view(
-        "controls",
-        "Controls",
-        Area.RIGHT,
-        lambda: ControlPanel(document, shell.player, Segments(actions.values())),
-    )
+
+    def build() -> ControlPanel:
+        panel = ControlPanel(document, shell.player, Segments(actions.values()))
+        panel.picked.connect(lambda: shell.map.reveal(document.selection))
+        return panel
+
+    shell.add_view("controls", "Controls", Area.RIGHT, build)
 
 
 def _add_models(shell: Shell) -> None:

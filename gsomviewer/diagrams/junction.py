@@ -161,11 +161,14 @@ class JunctionDiagram(PlotView):
         self.strict_dot.setData(pos=[merge.strict])
         self.dot.setData(pos=[merge.adaptive])
         strict, adaptive = (", in force", "") if merge.is_strict else ("", ", in force")
+        priority = f"Priority line, β = {merge.beta:.2f}"
+        if not all(merge.green):  # the signal decides, and the two rules agree
+            strict, adaptive, priority = "", "", "Priority line, set by the signal"
         return [
             Line("■", _DEMAND, "Demands", merge.demands),
             Line("━", _SUPPLY, f"Supply of {merge.single.label[:_LONGEST_NAME]}", merge.supply),
             Line("┅", _SUPPLY, "Supply at other β", None),
-            Line("━", _SHARE, f"Priority line, β = {merge.beta:.2f}", None),
+            Line("━", _SHARE, priority, None),
             Line("□", _STRICT, f"Strict (RP){strict}", merge.strict),
             Line("●", "text", f"Adaptive (AP){adaptive}", merge.adaptive),
         ]

@@ -117,6 +117,8 @@ class SpaceTimeDiagram(RouteView[Page]):
     def _draw(self) -> None:
         if (page := self.present.result) is None:
             self.heat_map.clear()
+            self.time_cursor.show_span(*self.span_s())
+            self.plot.setYRange(0, 1)
             self.plot.getAxis("right").setTicks([[]])
             for line in (self.nodes, self.greens, self._red_edges, self.reds):
                 set_segments(line, [])

@@ -54,8 +54,7 @@ class SignalTool(EditTool):
             painter.setBrush(QColor(theme.surface))
             painter.drawRoundedRect(box, 9, 9)
             painter.setPen(QColor(theme.text))
-            text = f"{self.editing.phase + 1}: {'green' if is_green else 'red'}"
-            painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)
+            painter.drawText(box, Qt.AlignmentFlag.AlignCenter, "green" if is_green else "red")
 
     @property
     def _node(self) -> Node | None:
@@ -69,7 +68,7 @@ class SignalTool(EditTool):
         roads = np.array([projection.ribbons.mesh.road_index[id] for id in ids], np.int64)
         backs_px = np.minimum(0.75 * projection.length_px[roads], _TAG_BACK_PX)
         places, _ = projection.place(roads, 1 - backs_px / projection.length_px[roads])
-        half = QPointF(metrics.horizontalAdvance("0: green") / 2 + 5, metrics.height() / 2 + 1)
+        half = QPointF(metrics.horizontalAdvance("green") / 2 + 6, metrics.height() / 2 + 1)
         return {
             id: QRectF(as_point(place) - half, as_point(place) + half)
             for id, place, back_px in zip(ids, places, backs_px, strict=True)

@@ -20,6 +20,7 @@ from solver.scenario.problems import find_problems
 
 _PANELS = ("inspector", "signal", "problems")
 _SETTLING_MS = 150
+_MAP_SHARE = 0.66
 
 
 class Workbench(QObject):
@@ -54,6 +55,7 @@ class Workbench(QObject):
         if self._tool:
             if not old_tool:
                 self._open_panels()
+                shell.areas.make_room_for_map(_MAP_SHARE)
                 self._make_room_for_hint()
             if name is ToolName.SIGNAL or not old_tool or "signal" in shell.areas.showing():
                 shell.areas.show_view("signal" if name is ToolName.SIGNAL else "inspector")

@@ -51,10 +51,9 @@ class OptimiseDialog(QDialog):
     def open_preset(self, preset: Preset) -> None:
         study = preset.study(example_paths())
         if self._shell.filing.adopt(study.scenario):
-            self._cancel()
+            self._discard_results()
             self.goal_bar.show_goal(study.goal)
             self.form.show_study(study)
-            self.tabs.setCurrentIndex(0)
             self.present()
 
     def compare(self) -> None:
@@ -66,7 +65,7 @@ class OptimiseDialog(QDialog):
         with reporting(self):
             self._begin([Rival("Search", self.form.study())])
 
-    def _begin(self, rivals: Sequence[Rival]) -> None:
+    def _discard_results(self) -> None:
         self._cancel()
         self._end_preview()
         self.tabs.setCurrentIndex(0)
@@ -75,7 +74,11 @@ class OptimiseDialog(QDialog):
         if self.results:
             self._pages.removeWidget(self.results)
             self.results.deleteLater()
-        self._applied = None
+        self.results = self._applied = None
+        self._show_state()
+
+    def _begin(self, rivals: Sequence[Rival]) -> None:
+        self._discard_results()
         session = Session(self._document.scenario, rivals, self.form.scheduler.text().strip())
         self.results = Results(session, self.goal_bar)
         self._pages.addWidget(self.results)
@@ -155,6 +158,12 @@ class OptimiseDialog(QDialog):
             self._end_preview()  # an edit has ended it
         self._show_state()
 
+    def _follow_opening(self) -> None:
+        """Results belong to their document. A search that is still running may finish."""
+        if self.results and not self.results.session.is_running:
+            self._discard_results()
+        self._take_weights()
+
     def _take_weights(self) -> None:
         self.goal_bar.show_goal(Goal.of(self._document.scenario, self.goal_bar.goal.objective))
 
@@ -193,7 +202,7 @@ class OptimiseDialog(QDialog):
             (self.form.checked, self._show_state),
             (self._shell.closing, self.reject),
             (self._document.changed, self._follow_document),
-            (self._document.opened, self._take_weights),
+            (self._document.opened, self._follow_opening),
         ):
             signal.connect(slot)
         self.tabs.currentChanged.connect(self._show_page)

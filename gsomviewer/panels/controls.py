@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 
-from PySide6.QtCore import Qt, QTimer
+from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtWidgets import QHBoxLayout, QLineEdit, QScrollArea, QVBoxLayout, QWidget
 
 from gsomviewer.document import Document
@@ -23,6 +23,8 @@ Key = tuple[object, ...]
 
 class ControlPanel(View):
     """`when` is the switch between changes from the start and from now."""
+
+    picked = Signal()  # the user has selected something by its card
 
     def __init__(self, document: Document, player: Player, when: QWidget) -> None:
         super().__init__()
@@ -99,6 +101,7 @@ class ControlPanel(View):
         card.kind_chosen.connect(partial(self._attempt, self._tuning.set_kind, part.id))
         selection = {"nodes" if isinstance(part, Node) else "roads": [part.id]}
         card.clicked.connect(lambda: self._document.select(**selection))
+        card.clicked.connect(self.picked)
         return card
 
     def _as_now(self, part: Part) -> Part:
@@ -144,7 +147,7 @@ class ControlPanel(View):
 
     def _advice(self, has_cards: bool, is_cut_short: bool) -> str:
         if is_cut_short:
-            return f"Showing the first {listing.MOST_CARDS}."
+            return f"The first {listing.MOST_CARDS}. Search, or click the map, for others."
         if has_cards:
             return ""
         if not self._document.shown.roads:

@@ -1,7 +1,7 @@
 """Which nodes and roads the control panel lists, and with which of their controls."""
 
 from collections.abc import Iterator
-from itertools import islice
+from itertools import chain, islice
 from typing import NamedTuple
 
 from gsomviewer.document import Selection
@@ -18,7 +18,7 @@ class Listing(NamedTuple):
 
 
 def is_big(scenario: Scenario) -> bool:
-    """Whether there is too much to list, so that the panel needs a selection or a search."""
+    """Whether there is too much to list, so that only the selection, signals and sources are."""
     return len(list(islice(_tunable_nodes(scenario.network), MOST_CARDS + 1))) > MOST_CARDS
 
 
@@ -30,7 +30,13 @@ def listing(scenario: Scenario, selection: Selection, search: str) -> Listing:
         listed: list[Part] = list(_tunable_nodes(network))
         return Listing([*roads[:MOST_CARDS], *listed], len(roads) > MOST_CARDS)
     words = search.casefold().split()
-    found = list(islice(_matches(network, words), MOST_CARDS + 1)) if words else nodes + roads
+    others = (
+        node
+        for node in _tunable_nodes(network)
+        if (node.signal or node.source) and node.id not in selection.nodes
+    )
+    matches = _matches(network, words) if words else chain(nodes, roads, others)
+    found = list(islice(matches, MOST_CARDS + 1))
     return Listing(found[:MOST_CARDS], len(found) > MOST_CARDS)
 
 

@@ -62,7 +62,10 @@ class TotalsPanel(View):
         totals = outcome and outcome.totals
         for tile in self.tiles.values():
             tile.show_totals(totals, baseline and baseline.totals)
-        self.terms.setText(f"F_E {totals.F_E:.3f}   F_T {totals.F_T:.3f}" if totals else "")
+        if outcome and baseline and baseline.scenario.name != outcome.scenario.name:
+            self.terms.setText(f"against {baseline.scenario.name or 'another scenario'}")
+        else:
+            self.terms.setText(f"F_E {totals.F_E:.3f}   F_T {totals.F_T:.3f}" if totals else "")
 
     def _await_status(self) -> None:
         if not self._player.is_updating or self.status.text().endswith("…"):
@@ -87,9 +90,8 @@ class _Tile(QWidget):
         super().__init__()
         self._key, measure = key, MEASURES[key]
         self.setToolTip(measure.meaning)
-        name = {"on_network": "Still on roads", "F": "Objective F"}.get(key, measure.label)
-        self._name = name
-        self.name = ElidedLabel(name, "caption")
+        self._name = "Objective F" if key == "F" else measure.label
+        self.name = ElidedLabel(self._name, "caption")
         self.value = ElidedLabel(role="figure" if is_headline else "strong")
         self.change = ElidedLabel()
         layout = QVBoxLayout(self)
@@ -112,7 +114,7 @@ class _Tile(QWidget):
         value = getattr(totals, self._key)
         text, unit = _compact(self._key, value)
         self.value.setText(text)
-        self.name.setText(f"{self._name}, {unit}" if unit else self._name)
+        self.name.setText(f"{self._name}, {unit}" if unit not in ("", "veh") else self._name)
         if baseline:
             self._show_change(value, getattr(baseline, self._key))
 
@@ -132,6 +134,6 @@ class _Tile(QWidget):
 def _compact(key: str, value: float) -> tuple[str, str]:
     """The value and its unit, short enough for a tile however big the network."""
     measure = MEASURES[key]
-    if measure.unit == "g" and value >= 100_000:
+    if measure.unit == "g" and value >= 10_000:
         return f"{value / 1000:,.{1 if value < 1e7 else 0}f}", "kg"
     return measure.text(value) if value < 10_000 else f"{value:,.0f}", measure.unit

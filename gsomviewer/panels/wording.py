@@ -2,9 +2,11 @@
 
 from collections.abc import Sequence
 
-from solver.scenario import Node, Road, Signal
+from gsomviewer.ui.text import clock_text
+from solver.scenario import Road, Signal
 from solver.scenario.catalogue import Control, Part
 from solver.scenario.network import Network
+from solver.scenario.quantities import entries
 
 KINDS_TIP = (
     "Adaptive (AP): a road may use what the others leave.\n"
@@ -26,7 +28,9 @@ _LABELS = {
 
 
 def title(part: Part) -> str:
-    return _sentence(part.label) if isinstance(part, Road) and not part.name else _name(part)
+    if isinstance(part, Road):
+        return part.name or _sentence(part.label)
+    return f"Node {part.id}" if part.id.isdigit() else part.id
 
 
 def label(control: Control) -> str:
@@ -48,7 +52,9 @@ def summary(network: Network, part: Part, controls: Sequence[Control]) -> str:
     if "alpha" in values:
         return f"{values['alpha'] * 100:.0f} % take {outgoing[0].label}"
     if part.source and outgoing:
-        return f"feeds {outgoing[0].label}"
+        last_s, last = entries(part.source.inflow)[-1]
+        until = f" until {clock_text(last_s, last_s)}" if last_s and not last else ""
+        return f"feeds {outgoing[0].label}{until}"
     return "exit" if network.is_exit(part) else f"{len(incoming)} in, {len(outgoing)} out"
 
 
@@ -57,10 +63,6 @@ def phase_names(network: Network, signal: Signal) -> list[str]:
         ", ".join(dict.fromkeys(network.roads[id].label for id in phase.green)) or "all red"
         for phase in signal.phases
     ]
-
-
-def _name(part: Part) -> str:
-    return part.id if isinstance(part, Node) else part.name
 
 
 def _sentence(text: str) -> str:

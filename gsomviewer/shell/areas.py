@@ -47,6 +47,8 @@ class Areas(QSplitter):
             tabs.setTabBarAutoHide(area is not Area.BOTTOM)
             tabs.currentChanged.connect(self.changed)
             tabs.hide()
+        # At the foot, the tabs stay under the pointer when a tall diagram makes room for itself.
+        self.tabs[Area.BOTTOM].setTabPosition(QTabWidget.TabPosition.South)
 
         self.right_column = QWidget()
         self._right_layout = QVBoxLayout(self.right_column)
@@ -118,9 +120,17 @@ class Areas(QSplitter):
 
     def make_room_below(self, share: float) -> None:
         """Let the bottom area have at least this share of the height."""
-        above, below = self._middle.sizes()
-        below, total = max(below, round(share * (above + below))), above + below
-        self._middle.setSizes([total - below, below])
+        self._make_room(1, share)
+
+    def make_room_for_map(self, share: float) -> None:
+        self._make_room(0, share)
+
+    def _make_room(self, row: int, share: float) -> None:
+        sizes = self._middle.sizes()
+        gain = max(round(share * sum(sizes)) - sizes[row], 0)
+        self._middle.setSizes(
+            [size + (gain if i == row else -gain) for i, size in enumerate(sizes)]
+        )
 
 
 def _fill(splitter: QSplitter, sizes_and_stretches: dict[QWidget, tuple[int, int]]) -> None:

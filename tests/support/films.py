@@ -37,3 +37,11 @@ def read_film(path):
 def share_unlike(one, other):
     """The share of pixels that plainly differ."""
     return (np.abs(one - other).max(axis=2) > 40).mean()
+
+
+def blurred(picture, size):
+    """The mean of each square of pixels, in which thin lines and text no longer flicker."""
+    rows, columns = (side // size for side in picture.shape[:2])
+    return (
+        picture[: rows * size, : columns * size].reshape(rows, size, columns, size, 3).mean((1, 3))
+    )

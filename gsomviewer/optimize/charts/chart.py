@@ -17,7 +17,7 @@ from solver.search.ranking import best_runs
 from solver.search.verdict import current_plan, plan_of
 from solver.simulation.measures import MEASURES
 
-KEY = "★ best   ○ current"
+KEY = "★ best  ○ current  ◆ preview"
 
 
 class Sight(NamedTuple):

@@ -52,8 +52,8 @@ class HeatChart(_Map):
         least, top = scores.min(), np.quantile(scores, _COLOURED_SHARE)
         is_clipped = top > least * (1 + _NEAR_BEST)
         span = steady_range(np.array([least, top]) if is_clipped else scores)
-        title = measure_title(sight.goal.objective) + ", worst fifth in yellow" * bool(is_clipped)
-        key = f"{KEY}   bold line: within {_NEAR_BEST * 100:g} % of the best"
+        title = measure_title(sight.goal.objective) + " (yellow: or more)" * bool(is_clipped)
+        key = f"{KEY}   ━ within {_NEAR_BEST * 100:g} % of the best"
         bold = least * (1 + _NEAR_BEST)
         self.draw_layer(sight, sight.runs, _Layer(scores, span, title, bold, key))
 

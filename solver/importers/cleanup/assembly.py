@@ -138,8 +138,8 @@ def _report_result(graph: Graph, demand: Demand, cell_m: float, signals: int) ->
     report = graph.report
     report.count(Section.RESULT, "Roads", len(graph.links), graph.lane_km)
     report.count(Section.RESULT, "Signals", signals)
-    inflow = f"Sources, with {sum(demand.inflows.values()):,.0f} veh/h in all"
-    report.count(Section.RESULT, inflow, len(demand.inflows))
+    report.count(Section.RESULT, "Sources", len(demand.inflows))
+    report.count(Section.RESULT, "Total inflow in veh/h", round(sum(demand.inflows.values())))
     report.say(Section.RESULT, f"Cells of {cell_m:g} m.")
     short = [link for link in graph.links if link.length_m < cell_m]
     added_km = sum(link.lanes * (cell_m - link.length_m) for link in short) / 1000

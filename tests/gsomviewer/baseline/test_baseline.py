@@ -63,3 +63,9 @@ def test_unpinning_puts_the_second_map_away(window):
     action(window, "Simulation", "Pin as baseline").trigger()
     assert window.player.baseline is None
     assert not second.isVisible()
+
+
+def test_an_empty_canvas_drops_the_baseline(window):
+    window.player.pin(window.player.outcome)
+    action(window, "File", "New").trigger()
+    assert window.player.baseline is None

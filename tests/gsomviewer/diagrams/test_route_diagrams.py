@@ -61,7 +61,7 @@ def test_the_picture_shows_the_field_and_the_signal_where_they_are(open_window):
     assert view.greens.getData()[1].tolist() == [1000, 1000]
     assert view.greens.opts["pen"].color() == QColor(SIGNAL_GREEN)
     assert is_near(colour_at(290, 930), int(SHADINGS["density"].colours(LIGHT)[-1]))
-    assert is_near(colour_at(5, 800), LIGHT.road)
+    assert is_near(colour_at(20, 870), LIGHT.road)
     choose(view.field, "Speed")
     assert is_near(colour_at(290, 930), int(SHADINGS["speed"].colours(LIGHT)[0]))
 

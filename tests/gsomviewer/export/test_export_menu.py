@@ -13,7 +13,7 @@ from gsomviewer.export.film_dialog import FilmDialog
 from gsomviewer.export.staging import wait_for_work
 from gsomviewer.shell import Area
 from gsomviewer.ui.tasks import Task
-from tests.support.films import pixels_of, read_film, read_picture, share_unlike
+from tests.support.films import blurred, pixels_of, read_film, read_picture, share_unlike
 from tests.support.window import action, answer, click, settle, shown_message, wait_until
 
 
@@ -48,7 +48,7 @@ def test_every_view_exports_as_png_svg_and_csv(open_window, tmp_path):
         png, svg = (read_picture(tmp_path / f"{key}.{suffix}") for suffix in ("png", "svg"))
         assert png.shape == (2 * view.height(), 2 * view.width(), 3)
         assert png.std() > 5, key
-        assert share_unlike(png[::2, ::2], svg) < 0.12, key
+        assert share_unlike(blurred(png, 8), blurred(svg, 4)) < 0.05, key
         assert len(rows_of(tmp_path / f"{key}.csv")) >= 1, key
     assert "<image" not in (tmp_path / "map.svg").read_text(encoding="utf-8")
 

@@ -208,10 +208,12 @@ def test_the_scenario_may_change_during_a_search_and_cancel_keeps_the_runs(optim
     click(dialog.footer.apply)
     assert document.scenario.controls()["J1.phase1"] == best["J1.phase1"]
     assert "J3.phase1" in window.notices.text()
-    document.open(gsomviewer.load("merge"))
+    document.apply(gsomviewer.load("merge"), "Replace everything")
     click(dialog.footer.apply)
     assert "no longer has J1.phase1" in shown_message()
-    dialog.tabs.setCurrentIndex(0)
+
+    document.open(gsomviewer.load("merge"))
+    assert dialog.results is None and dialog.footer.start.isVisible()
     assert dialog.form.estimate.text().startswith("Up to 101 runs")
 
 

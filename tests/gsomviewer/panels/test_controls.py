@@ -146,7 +146,7 @@ def test_differences_from_a_baseline(window):
 def test_a_big_network_lists_the_selection_or_a_search(open_window):
     window = open_window(grid(size=5, duration_s=60))
     panel = window.areas.view("controls")
-    assert "Click a junction" in panel.note.text()
+    assert "The first 14" in panel.note.text()
     click(window.map, on_map(window, 500, 1000))
     assert len(panel.card("1,2").rows) == 4 + 4 * 4
     QTest.keyClicks(panel.search, "SOURCE 3")
@@ -167,3 +167,11 @@ def test_removing_a_signal_takes_its_recorded_changes_along(open_window):
     window = open_window(timed.replace(events=events))
     choose(card(window, "J1").kind, "Adaptive")
     assert [event.set for event in window.document.scenario.events] == [{"J3.phase1": 20}]
+
+
+def test_undo_works_from_the_field_that_was_just_typed_into(window):
+    start, field = window.document.scenario, card(window, "J1").rows["beta"].field
+    type_into(field, "0.1")
+    QTest.keyClick(field, Qt.Key.Key_Z, Qt.KeyboardModifier.ControlModifier)
+    assert window.document.scenario == start
+    assert field.text() == "0.34"
