@@ -28,7 +28,7 @@ def _add_playback(shell: Shell) -> None:
         index = min(range(len(SPEEDS)), key=lambda each: abs(SPEEDS[each] - player.speed))
         player.set_speed(SPEEDS[min(max(index + notches, 0), len(SPEEDS) - 1)])
 
-    play = add("&Play", lambda: player.pause() if player.is_playing else player.play(), "Space")
+    play = add("", lambda: player.pause() if player.is_playing else player.play(), "Space")
     restart = add("&Restart", lambda: player.seek(0.0), "Home", icon="skip-backward")
     back = add("Step &back", lambda: player.step(-1), ",", icon="step-backward")
     forward = add("Step &forward", player.step, ".", icon="step-forward")
@@ -40,8 +40,10 @@ def _add_playback(shell: Shell) -> None:
     play.setToolTip("Play or pause (Space)")
 
     def show_state() -> None:
-        play.setText("&Pause" if player.is_playing else "&Play")
-        play.setIcon(icon("pause" if player.is_playing else "play"))
+        word = "Pause" if player.is_playing else "Play"
+        if play.text() != f"&{word}":
+            play.setText(f"&{word}")
+            play.setIcon(icon(word.lower()))
         loop.setChecked(player.is_looping)
 
     player.state_changed.connect(show_state)

@@ -58,12 +58,14 @@ class MapView(View):
         return self.picture.camera
 
     def show_scenario(self, scenario: Scenario, selection: Selection) -> None:
-        ribbons = self.picture.ribbons
-        self.picture.show(scenario)
-        self.picture.selection = selection
-        # Fitting again would move a drawing from under the hand that is making it.
-        self._is_fitted &= np.array_equal(ribbons.nodes, self.picture.ribbons.nodes)
-        self.update()
+        """A change of controls alone is painted with its first frame."""
+        picture, ribbons = self.picture, self.picture.ribbons
+        picture.show(scenario)
+        if picture.ribbons is not ribbons or picture.selection != selection:
+            picture.selection = selection
+            # Fitting again would move a drawing from under the hand that is making it.
+            self._is_fitted &= np.array_equal(ribbons.nodes, picture.ribbons.nodes)
+            self.update()
 
     def show_frame(self, frame: Frame | None) -> None:
         self.frame = frame

@@ -13,7 +13,7 @@ from gsomviewer.ui.theme import appearance, translucent
 from gsomviewer.ui.view import View
 from solver.arrays import Floats
 
-_MOST_POINTS = 500
+_MOST_POINTS = 360
 
 
 class Figure(pg.GraphicsLayoutWidget):

@@ -1,0 +1,14 @@
+"""Every benchmark but the soak, each in a process of its own: `python -m benchmarks [LIMA]`."""
+
+import subprocess
+import sys
+
+_NAMES = ("solver_speed", "memory", "start", "window", "diagrams", "editing", "search")
+
+
+def main(lima_folder: list[str]) -> None:
+    for name, *arguments in [*zip(_NAMES), *(("importing", folder) for folder in lima_folder)]:
+        subprocess.run([sys.executable, "-m", f"benchmarks.{name}", *arguments], check=True)
+
+
+main(sys.argv[1:])
