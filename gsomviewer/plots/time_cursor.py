@@ -22,14 +22,14 @@ class TimeCursor(QObject):
         view.follow(self._show_time, player.time_changed)
         view.follow(self._restyle, appearance().changed)
 
-    def show_span(self, from_s: float, to_s: float) -> None:
+    def show_span(self, from_s: float, to_s: float, padding: float = 0.0) -> None:
         """Set the plots' time axes."""
         if (from_s, to_s) != self._span_s:
             self._span_s = from_s, to_s
             label, self.unit_s = time_axis(self._player.duration_s)
             for plot in self._plots:
                 plot.setLabel("bottom", label)
-                plot.setXRange(from_s / self.unit_s, to_s / self.unit_s, padding=0)
+                plot.setXRange(from_s / self.unit_s, to_s / self.unit_s, padding=padding)
             self._show_time()
 
     def _show_time(self) -> None:

@@ -33,7 +33,7 @@ class TotalsPlot(PlotView):
         return Table(curve._fields, zip(*(column.tolist() for column in curve), strict=True))
 
     def _show_curves(self) -> None:
-        self.time_cursor.show_span(0.0, self._player.duration_s)
+        self.time_cursor.show_span(0.0, self._player.duration_s, padding=0.025)
         for key, plot in self.plots.items():
             highest = max(
                 self._draw(self.curves[key], self._player.outcome, key),
