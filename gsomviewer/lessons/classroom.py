@@ -18,7 +18,8 @@ if TYPE_CHECKING:
 
 PANEL = "lesson"
 
-_PLOT_SHARE = 0.54
+_PLOT_SHARE, _MAP_SHARE = 0.54, 0.64
+_LOW_PLOTS = {"totals", "roads"}
 
 
 class Classroom(QObject):
@@ -81,8 +82,10 @@ class Classroom(QObject):
             shell.areas.show_view("controls")
         for key in (PANEL, *header.views):
             shell.areas.show_view(key)
-        if shell.areas.titles(Area.BOTTOM).keys() & header.views:
+        if (shell.areas.titles(Area.BOTTOM).keys() - _LOW_PLOTS) & set(header.views):
             shell.areas.make_room_below(_PLOT_SHARE)
+        else:
+            shell.areas.make_room_for_map(_MAP_SHARE)
         self.panel.show_lesson(lesson, self.neighbour(-1), self.neighbour(1))
         self.changed.emit()
 

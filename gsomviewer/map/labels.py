@@ -19,6 +19,7 @@ _GRID_PX = 12
 _MOST_LABELS = 70
 _SHORTEST_LABELLED_PX = 70
 _LONGEST_LABEL_PX = 170
+_CROWDED_PX = 32
 _NARROWEST_WITH_NODES_PX = 4.0
 _COMPASS = tuple(cmath.rect(1, cmath.pi * eighths / 4) for eighths in (-1, -3, 1, 3, -2, 2, 0, 4))
 
@@ -48,10 +49,11 @@ class Labels:
         nodes = self._chosen_nodes(selection)[:_MOST_LABELS]
         roads = [projection.ribbons.mesh.road_index[id] for id in selection.roads[:_MOST_LABELS]]
         self._name_nodes(nodes, lamps)
-        self._name_roads(np.array(roads, np.int64))
+        self._name_roads(np.array(roads, np.int64), by_id=True)
         if len(self._seen) <= _MOST_LABELS and projection.lane_px >= _NARROWEST_WITH_NODES_PX:
-            self._name_nodes((i for i in self._seen.tolist() if i not in nodes), lamps)
-        self._name_roads(self._longest_roads(roads))
+            self._name_nodes((i for i in self._uncrowded_nodes() if i not in nodes), lamps)
+        # Among many nodes, ids would only be clutter.
+        self._name_roads(self._longest_roads(roads), by_id=len(self._seen) <= _MOST_LABELS // 2)
 
     def paint_nodes(self, selection: Selection) -> None:
         projection, theme = self._projection, self._theme
@@ -64,6 +66,12 @@ class Labels:
             for colour, rim_px in ((LIGHT.surface, 2), (LIGHT.text, 0)):
                 nodes = projection.nodes[self._seen]
                 paint_dots(self._painter, nodes, QColor(colour), size_px + rim_px)
+
+    def _uncrowded_nodes(self) -> list[int]:
+        """Names would hide a tight cluster, such as a small roundabout, so it waits for a zoom."""
+        places = self._projection.nodes[self._seen]
+        neighbours = (np.abs(places[:, None] - places) < _CROWDED_PX).sum(axis=1) - 1
+        return self._seen[neighbours < 2].tolist()
 
     def _chosen_nodes(self, selection: Selection) -> list[int]:
         return [self._projection.ribbons.node_index[id] for id in selection.nodes]
@@ -91,9 +99,9 @@ class Labels:
         roads = roads[~np.isin(roads, chosen)]
         return roads[np.argsort(-projection.length_px[roads].round(), kind="stable")][:_MOST_LABELS]
 
-    def _name_roads(self, roads: np.ndarray) -> None:
+    def _name_roads(self, roads: np.ndarray, *, by_id: bool) -> None:
         projection = self._projection
-        named: set[str] = set()
+        named = {""}
         self._painter.setFont(appearance().font(0.95))
         arrow_px = 9 * appearance().text_scale
         for road, middle, heading in zip(roads, *projection.place(roads, 0.5), strict=True):
@@ -101,7 +109,7 @@ class Labels:
             beside = middle + kerb * (projection.width_px[road] / 2 + 0.8 * arrow_px)
             self._paint_arrow(beside, heading * arrow_px)
             # A street is many roads, and its name is wanted once.
-            name = self._scenario.roads[road].name or self._scenario.roads[road].id
+            name = self._scenario.roads[road].name or self._scenario.roads[road].id * by_id
             if name not in named and self._write(name, beside + 5 * kerb, kerb, self._theme.muted):
                 named.add(name)
 

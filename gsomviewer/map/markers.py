@@ -16,14 +16,11 @@ from gsomviewer.map.projection import Projection
 from solver.arrays import Floats, Integers
 from solver.simulation import Frame
 
-_NARROWEST_LANE_PX = 3.0
 _MOST_DRAWN = 4000
 
 
-def vehicles_per_marker(projection: Projection, jam_density: float) -> int | None:
-    """A power of two that keeps markers apart until traffic is dense. None on hairline roads."""
-    if projection.lane_px < _NARROWEST_LANE_PX:
-        return None
+def vehicles_per_marker(projection: Projection, jam_density: float) -> int:
+    """A power of two that keeps markers apart until traffic is dense."""
     vehicles = jam_density / 1000 * 0.35 * _diameter_px(projection) / projection.camera.px_per_m
     return 2 ** max(math.ceil(math.log2(vehicles)), 0)
 
@@ -59,7 +56,7 @@ def paint_markers(
     seen = projection.camera.sees(points)
     points = points[seen & (numbers % 2 ** (int(seen.sum()) // _MOST_DRAWN) == 0)]
     diameter_px = _diameter_px(projection)
-    if diameter_px > 3.5:
+    if diameter_px > 4:
         paint_dots(painter, points, QColor(16, 20, 28, 210), diameter_px)
         paint_dots(painter, points, QColor("white"), diameter_px - 2)
     else:
@@ -75,4 +72,4 @@ def paint_dots(painter: QPainter, points: Points, colour: QColor, diameter_px: f
 
 
 def _diameter_px(projection: Projection) -> float:
-    return min(0.55 * projection.lane_px, 3.5 + 0.17 * projection.lane_px)
+    return min(0.4 * projection.lane_px + 1.5, 3.5 + 0.17 * projection.lane_px)

@@ -10,7 +10,8 @@ from solver.arrays import Floats, Integers
 _LANE_M = 3.5
 # Roads are drawn wider than life, in proportion to the length of a typical one.
 _WIDTH_PER_LENGTH = 0.13
-_NARROWEST_PX, _WIDEST_PX, _WIDEST_TRUE_PX = 1.3, 17.0, 30.0
+_NARROWEST_PX, _LEGIBLE_PX, _WIDEST_PX, _WIDEST_TRUE_PX = 1.3, 4.0, 17.0, 30.0
+_MOST_COVER = 0.12
 
 
 class Projection:
@@ -18,7 +19,7 @@ class Projection:
         self.ribbons, self.camera = ribbons, camera
         self.length_px: Floats = ribbons.length_m * camera.px_per_m
         self.lane_px = _lane_px(self.length_px, ribbons, camera, text_scale)
-        self.casing_px = min(0.14 * self.lane_px + 0.1, 1.2)
+        self.casing_px = min(0.1 * self.lane_px + 0.45, 1.2)
         self.width_px: Floats = self.lane_px * ribbons.mesh.lanes**0.65
         self.nodes: Points = camera.to_screen(ribbons.nodes)
 
@@ -63,5 +64,8 @@ def _lane_px(length_px: Floats, ribbons: Ribbons, camera: Camera, text_scale: fl
         return _WIDEST_PX
     crowding = 1 + 0.6 * float(ribbons.has_twin.mean())
     diagram_px = _WIDTH_PER_LENGTH * float(np.median(length_px)) / crowding
-    diagram_px = min(max(diagram_px, _NARROWEST_PX), _WIDEST_PX * text_scale / crowding)
+    # A sparse network has room for legible roads, however short its typical one.
+    area_px = np.ptp(ribbons.points.real) * np.ptp(ribbons.points.imag) * camera.px_per_m**2
+    roomy_px = min(_MOST_COVER * float(area_px / length_px.sum()), _LEGIBLE_PX)
+    diagram_px = min(max(diagram_px, roomy_px, _NARROWEST_PX), _WIDEST_PX * text_scale / crowding)
     return max(diagram_px, min(_LANE_M * camera.px_per_m, _WIDEST_TRUE_PX / crowding))

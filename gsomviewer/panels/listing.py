@@ -45,10 +45,22 @@ def shown_controls(network: Network, part: Part, is_selected: bool) -> list[Cont
     hidden = ["strict"]
     if not is_selected:
         hidden += ["turn.", "priority."]
-    signal = part.signal if isinstance(part, Node) else None
-    if signal and all(len(phase.green) < 2 for phase in signal.phases):
-        hidden += ["beta", "priority."]  # no two roads ever compete
+    if isinstance(part, Node) and not _has_rivals(network, part):
+        hidden += ["beta", "priority."]
     return [c for c in controls_of(network, part) if not c.key.startswith(tuple(hidden))]
+
+
+def _has_rivals(network: Network, node: Node) -> bool:
+    """Whether two roads can ever send traffic into one at the same time."""
+    if not network.is_junction(node):
+        return False
+    shares = {road.id: network.shares(node, road) for road in network.incoming[node.id]}
+    moving = [phase.green for phase in node.signal.phases] if node.signal else [tuple(shares)]
+    return any(
+        sum(shares[id][onto.id] > 0 for id in together) >= 2
+        for together in moving
+        for onto in network.outgoing[node.id]
+    )
 
 
 def _tunable_nodes(network: Network) -> Iterator[Node]:

@@ -46,11 +46,12 @@ class TotalsPanel(View):
         heading.addWidget(self.status)
         heading.addWidget(self.terms, 1)
         grid = QGridLayout()
-        grid.setHorizontalSpacing(4)
+        grid.setHorizontalSpacing(6)
         grid.setVerticalSpacing(0)
         for index, tile in enumerate(self.tiles.values()):
             grid.addWidget(tile, *divmod(index, len(_HEADLINES)))
-            grid.setColumnStretch(index % len(_HEADLINES), 1)
+        for column, stretch in enumerate((10, 11, 10)):  # the middle has the longest names
+            grid.setColumnStretch(column, stretch)
         layout = QVBoxLayout(self)
         layout.setContentsMargins(12, 7, 12, 4)
         layout.setSpacing(2)

@@ -103,7 +103,7 @@ class PlotView(View):
 
 def series_pen(series: int, *, faint: bool = False) -> QPen:
     colours = appearance().theme.series
-    colour = translucent(colours[series % len(colours)], 0.55 if faint else 1.0)
+    colour = translucent(colours[series % len(colours)], 0.8 if faint else 1.0)
     if faint:
         return pg.mkPen(colour, width=1, style=Qt.PenStyle.DashLine)
     return pg.mkPen(colour, width=2 * appearance().text_scale)

@@ -49,7 +49,7 @@ class Shading(NamedTuple):
 def _blend(ramp: Ramp, road: str) -> Colours:
     stops = np.linspace(0, 1, len(ramp))
     if ramp[0] == _ROAD:
-        stops **= 1.5  # light traffic should already show against an empty road
+        stops **= 1.7  # light traffic should already show against an empty road
     channels = np.array([list(bytes.fromhex((road if c == _ROAD else c)[1:])) for c in ramp]).T
     levels = np.linspace(0, 1, LEVELS)
     red, green, blue = (

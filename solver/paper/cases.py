@@ -15,7 +15,6 @@ MERGE_LIGHT = ("J.phase1", "J.phase2")
 PRIORITIES = ("J1.beta", "J3.beta")
 LIGHTS = ("J1.phase1", "J1.phase2", "J3.phase1", "J3.phase2")
 
-DENSITIES = (15, 40, 80)  # ρ̄, at the roundabout's two sources
 
 _EXAMPLES = {
     MERGE_PRIORITY: "merge",
