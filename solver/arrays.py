@@ -21,6 +21,8 @@ Records = Any
 # Unsigned, so that Numba adds no test for negative indices.
 _INDEX = np.uint32
 NEVER_S = 1e30
+# The loops take this many cells at a time. Rows hold whole blocks, which leaves no slow remainder.
+BLOCK = 32
 
 
 def _table(**fields: type) -> np.dtype:

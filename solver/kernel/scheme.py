@@ -9,12 +9,9 @@ The loops over cells have no branches, so they compile to vector instructions. T
 roots and divisions, which two common cases do without: free flow, and drivers who are all alike.
 """
 
-from solver.arrays import Cells, Feed, Records
+from solver.arrays import BLOCK, Cells, Feed, Records
 from solver.jit import TINY, jitable
 from solver.models.family import Family, FreeFlow, demand, supply
-
-# The cells that are tested together for free flow. The rows of cells are a multiple of it.
-BLOCK = 32
 
 
 @jitable

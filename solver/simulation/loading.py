@@ -3,12 +3,10 @@
 import numpy as np
 
 from solver import arrays, limits
-from solver.arrays import Cells, Floats, State
+from solver.arrays import BLOCK, Cells, Floats, State
 from solver.scenario import Scenario
 from solver.simulation.mesh import Mesh
 
-# The vector loops take this many cells at a time, so whole multiples leave no slow remainder.
-_VECTOR_CELLS = 32
 _CACHE_LINE_CELLS = 8
 
 
@@ -50,7 +48,7 @@ def set_limits(
 
 def _blank_rows(cells_and_ghosts: int) -> Floats:
     """Rows whose second entry, where the loops start to write, begins a cache line."""
-    length = -(-max(cells_and_ghosts - 2, 1) // _VECTOR_CELLS) * _VECTOR_CELLS + 2
+    length = -(-max(cells_and_ghosts - 2, 1) // BLOCK) * BLOCK + 2
     stride = length - 2 + _CACHE_LINE_CELLS
     size = len(Cells._fields) * stride
     block = np.zeros(size + _CACHE_LINE_CELLS)
