@@ -1,11 +1,12 @@
 """pyqtgraph in the app's theme."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QRectF, Qt
-from PySide6.QtGui import QColor, QPainter, QPalette, QPen
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QPainter, QPainterPath, QPalette, QPen
 from PySide6.QtWidgets import QGraphicsItem, QHBoxLayout, QLabel, QVBoxLayout, QWidget
 
 from gsomviewer.ui.text import ElidedLabel
@@ -53,13 +54,31 @@ class Figure(pg.GraphicsLayoutWidget):
         return curve
 
     def paint_into(self, painter: QPainter) -> None:
-        """Draw as shapes, at any resolution, where the widget lies in its parent."""
-        cached = [(item, item.cacheMode()) for item in self.scene().items()]
-        for item, _ in cached:
+        """Draw as shapes, at any resolution, where the widget lies in its parent.
+
+        Qt's SVG does not clip, so what spills from a plot is covered before its axes are drawn.
+        """
+        items = self.scene().items()
+        modes = [item.cacheMode() for item in items]
+        for item in items:
             item.setCacheMode(QGraphicsItem.CacheMode.NoCache)
-        self.render(painter, QRectF(self.geometry()), self.viewport().rect())
-        for item, mode in cached:
+        boxes = [item for item in items if isinstance(item, pg.ViewBox) and item.isVisible()]
+        self._paint_without(painter, [item for item in items if isinstance(item, pg.AxisItem)])
+        margins = QPainterPath()
+        margins.addRect(QRectF(self.geometry()))
+        for box in boxes:
+            margins.addRect(box.sceneBoundingRect().translated(QPointF(self.pos())))
+        painter.fillPath(margins, QColor(appearance().theme.surface))
+        self._paint_without(painter, boxes)
+        for item, mode in zip(items, modes, strict=True):
             item.setCacheMode(mode)
+
+    def _paint_without(self, painter: QPainter, left_out: Sequence[QGraphicsItem]) -> None:
+        for item in left_out:
+            item.setOpacity(0)
+        self.scene().render(painter, QRectF(self.geometry()), QRectF(self.viewport().rect()))
+        for item in left_out:
+            item.setOpacity(1)
 
     def _restyle(self) -> None:
         self.setBackground(appearance().theme.surface)
@@ -88,6 +107,7 @@ class PlotView(View):
     def paint_into(self, painter: QPainter, *, vector: bool) -> None:
         """All but the header's choices and hints."""
         painter.fillRect(self.rect(), QColor(appearance().theme.surface))
+        self.figure.paint_into(painter)
         captions = []
         for label in self.findChildren(QLabel, options=Qt.FindChildOption.FindDirectChildrenOnly):
             if label.isVisibleTo(self) and self.header.indexOf(label) < 0:
@@ -98,7 +118,6 @@ class PlotView(View):
         painter.setFont(self.font())
         painter.setPen(QColor(appearance().theme.muted))
         painter.drawText(self.header.contentsRect(), Qt.AlignmentFlag.AlignVCenter, caption)
-        self.figure.paint_into(painter)
 
 
 def series_pen(series: int, *, faint: bool = False) -> QPen:

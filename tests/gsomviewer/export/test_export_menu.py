@@ -48,7 +48,7 @@ def test_every_view_exports_as_png_svg_and_csv(open_window, tmp_path):
         png, svg = (read_picture(tmp_path / f"{key}.{suffix}") for suffix in ("png", "svg"))
         assert png.shape == (2 * view.height(), 2 * view.width(), 3)
         assert png.std() > 5, key
-        assert share_unlike(blurred(png, 8), blurred(svg, 4)) < 0.05, key
+        assert share_unlike(blurred(png, 8), blurred(svg, 4)) < 0.04, key
         assert len(rows_of(tmp_path / f"{key}.csv")) >= 1, key
     assert "<image" not in (tmp_path / "map.svg").read_text(encoding="utf-8")
 
