@@ -2,7 +2,6 @@
 
 import gc
 import random
-import statistics
 import sys
 import time
 import traceback
@@ -36,6 +35,7 @@ from gsomviewer.shell import Shell
 from gsomviewer.ui.cycle_bar import CycleBar
 
 _GESTURE_MS = 60
+_ROUNDS = 10
 _LEFT, _PLAIN = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
 _CLICKABLE = (QAbstractButton, QAbstractSlider, QComboBox, QTabBar, CycleBar, Timeline)
 
@@ -45,19 +45,28 @@ class Monkey:
 
     def __init__(self, window: Shell, seed: int) -> None:
         self._window, self._chance = window, random.Random(seed)
-        self.is_running = True
+        self._until = 0.0
         self.done: Counter[str] = Counter()
         self.longest_gap_s, self._acted_at = 0.0, time.monotonic()
 
-    def act(self) -> None:
+    def play_for(self, seconds: float) -> None:
+        self._acted_at = time.monotonic()
+        self._until = self._acted_at + seconds
+        self._act()
+        run_for(seconds + 0.5)
+
+    def _act(self) -> None:
         now, window = time.monotonic(), self._window
         self.longest_gap_s, self._acted_at = max(self.longest_gap_s, now - self._acted_at), now
         modal = QApplication.activePopupWidget() or QApplication.activeModalWidget()
-        if self.is_running or modal:
-            QTimer.singleShot(_GESTURE_MS, self.act)  # first, since a gesture may open a dialog
+        is_running = now < self._until
+        if is_running or modal:
+            QTimer.singleShot(_GESTURE_MS, self._act)  # first, since a gesture may open a dialog
         dialogs = [dialog for dialog in window.findChildren(QDialog) if dialog.isVisible()]
-        if modal and (isinstance(modal, QFileDialog) or self._maybe(0.1) or not self.is_running):
+        if modal and (isinstance(modal, QFileDialog) or self._maybe(0.1) or not is_running):
             modal.close()
+        elif not is_running:
+            return
         elif isinstance(modal, QMenu):
             self._use_menu(modal.actions())
             modal.close()
@@ -115,40 +124,38 @@ class Monkey:
             QTest.mouseRelease(widget, _LEFT, _PLAIN, at)
 
 
+def at_rest(window: Shell) -> tuple[float, int, int]:
+    """Back on the roundabout: the process's MB, its live Python objects and its widgets."""
+    for dialog in window.findChildren(QDialog):
+        dialog.close()
+    window.document.open(gsomviewer.load("roundabout"))
+    window.player.pin(None)
+    run_for(1)
+    gc.collect()
+    megabytes = psutil.Process().memory_info().rss / 1e6
+    return megabytes, len(gc.get_objects()), len(QApplication.allWidgets())
+
+
 def main(minutes: float = 20.0, seed: float = 0) -> None:
     errors: Counter[str] = Counter()
-
-    def note_error(kind: type, error: BaseException, trace: object) -> None:
-        errors["".join(traceback.format_exception(error))] += 1
-
-    sys.excepthook = note_error
+    sys.excepthook = lambda _, error, __: errors.update(
+        ["".join(traceback.format_exception(error))]
+    )
     QApplication.setAttribute(Qt.ApplicationAttribute.AA_DontUseNativeDialogs)
     window = started_window(gsomviewer.load("roundabout"))
     _collector = GarbageCollector(interval=0.5)
-    monkey, process, memory_mb = Monkey(window, int(seed)), psutil.Process(), []
-
-    def sample() -> None:
-        gc.collect()
-        memory_mb.append(process.memory_info().rss / 1e6)
-        monkey.is_running = len(memory_mb) < 40
-
-    sampler = QTimer(interval=round(1500 * minutes))
-    sampler.timeout.connect(sample)
-    sampler.start()
-    monkey.act()
-    while monkey.is_running:
-        run_for(0.5)
-
-    print(
-        f"A soak of {minutes:g} minutes:", ", ".join(f"{n:,} {w}" for w, n in monkey.done.items())
-    )
-    report("unexpected errors", errors.total(), "", most=0)
+    monkey = Monkey(window, int(seed))
+    print(f"A soak of {minutes:g} minutes")
+    for number in range(1, _ROUNDS + 1):
+        monkey.play_for(60 * minutes / _ROUNDS)
+        megabytes, objects, widgets = at_rest(window)
+        what = f"after round {number}, with {objects:,} objects and {widgets:,} widgets"
+        report(what, megabytes, "MB")
+    for what, count in monkey.done.items():
+        report(what, count, "")
     report("the longest wait for the window", monkey.longest_gap_s, "s")
-    for quarter in range(4):
-        median_mb = statistics.median(memory_mb[10 * quarter : 10 * quarter + 10])
-        report(f"memory in quarter {quarter + 1}", median_mb, "MB")
+    report("unexpected errors", errors.total(), "", most=0)
     print(*errors, sep="\n", flush=True)
-    window.document.undo_stack.setClean()
     window.close()
 
 

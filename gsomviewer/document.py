@@ -43,6 +43,11 @@ class Document(QObject):
         self.clock: Callable[[], float] = lambda: 0.0  # says when "now" is
         self.undo_stack = QUndoStack(self)
         self.undo_stack.cleanChanged.connect(self.file_changed)
+        self.undo_stack.indexChanged.connect(self._follow_undo_stack)
+        # The scenario after each step of the stack. PySide never frees a command that Qt has
+        # dropped, so the commands hold only their labels.
+        self._versions = [scenario]
+        self._gesture: object = None  # of the last step, while it can still be extended
         self._preview: Scenario | None = None
         self._event_gesture: tuple[object, float] = (None, 0.0)
 
@@ -61,7 +66,7 @@ class Document(QObject):
 
     def open(self, scenario: Scenario, path: Path | None = None, *, unsaved: bool = False) -> None:
         self.scenario, self.path, self._preview = scenario, path, None
-        self.selection = Selection()
+        self.selection, self._versions = Selection(), [scenario]
         self.undo_stack.clear()
         if unsaved:
             self.undo_stack.resetClean()
@@ -75,10 +80,19 @@ class Document(QObject):
 
     def apply(self, scenario: Scenario, label: str, gesture: object = None) -> None:
         """Make an edit that can be undone. Edits in a row with one `gesture` are one step."""
+        stack, steps = self.undo_stack, self.undo_stack.index()
         if scenario == self.scenario:
             self.preview(None)
+        elif gesture is None or gesture != self._gesture or stack.isClean():
+            self._versions[steps + 1 :] = [scenario]
+            stack.push(QUndoCommand(as_menu_text(label)[:80]))
+            self._gesture = gesture
+        elif scenario == self._versions[steps - 1]:  # back where it began, so no step at all
+            stack.command(steps - 1).setObsolete(True)
+            stack.undo()
         else:
-            self.undo_stack.push(_Edit(self._replace, self.scenario, scenario, label, gesture))
+            self._versions[steps] = scenario
+            self._replace(scenario)
 
     def set_controls(self, values: Mapping[str, float], gesture: object = None) -> None:
         """Change controls from the start, or from now by an event. May raise InputError."""
@@ -112,6 +126,11 @@ class Document(QObject):
             tuple(id for id in dict.fromkeys(roads) if id in network.roads),
         )
 
+    def _follow_undo_stack(self, steps: int) -> None:
+        self._gesture = None
+        if self._versions[steps] is not self.scenario:
+            self._replace(self._versions[steps])
+
     def _replace(self, scenario: Scenario) -> None:
         self.scenario, self._preview = scenario, None
         # Trimmed first, so that no view is ever told of an id that has gone.
@@ -134,32 +153,3 @@ def _with_event(scenario: Scenario, time_s: float, values: Mapping[str, float]) 
     events = [event for event in scenario.events if event.time_s != time_s]
     events.append(Event.checked({"time_s": time_s, "set": {**kept, **values}}))
     return scenario.replace(events=sorted(events, key=lambda event: event.time_s))
-
-
-class _Edit(QUndoCommand):
-    def __init__(
-        self,
-        replace: Callable[[Scenario], None],
-        before: Scenario,
-        after: Scenario,
-        label: str,
-        gesture: object,
-    ) -> None:
-        super().__init__(as_menu_text(label)[:80])
-        self._replace, self._before, self._after, self._gesture = replace, before, after, gesture
-
-    def redo(self) -> None:
-        self._replace(self._after)
-
-    def undo(self) -> None:
-        self._replace(self._before)
-
-    def id(self) -> int:
-        return -1 if self._gesture is None else 1
-
-    def mergeWith(self, other: QUndoCommand) -> bool:
-        if not isinstance(other, _Edit) or other._gesture != self._gesture:
-            return False
-        self._after = other._after
-        self.setObsolete(self._after == self._before)
-        return True
