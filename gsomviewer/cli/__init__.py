@@ -36,6 +36,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         module, parser = "app", _app_parser()
     # Where PyQt is installed too, pyqtgraph and qtawesome would otherwise choose it.
     os.environ.update(PYQTGRAPH_QT_LIB="PySide6", QT_API="pyside6")
+    # To colour messages that it then discards, Numba swaps sys.stderr all through a compilation.
+    os.environ["NUMBA_DISABLE_ERROR_MESSAGE_HIGHLIGHTING"] = "1"
     command = import_module(f"{__name__}.{module}")
     command.add_arguments(parser)
     _tolerate_narrow_encodings()

@@ -18,7 +18,7 @@ OSM = osm_text(CROSS, crossroads_ways())
         (" \n", "is empty"),
         (OSM[:-30], "damaged or cut short.*line 11"),
         (SUMO_NET[:-30], r"line \d+: the file is damaged or cut short"),
-        (gzip.compress(OSM.encode())[:-30], "damaged or cut short"),
+        (gzip.compress(OSM.encode(), mtime=0)[:-30], "damaged or cut short"),
         (osm_text(CROSS, []), "no roads for cars"),
         (osm_text(CROSS, [way(1, 2, highway="footway")]), "no roads for cars.*Paths"),
         (osm_text({}, [way(1, 2)]), "no roads for cars"),
