@@ -5,7 +5,7 @@
 The coefficients are for cars, from Int Panis, Broekx and Liu (2006), Table 2.
 """
 
-from solver.jit import jitable
+from solver.jit import jitable, where
 
 Coefficients = tuple[float, float, float, float, float, float]
 
@@ -29,9 +29,9 @@ def _rate(f: Coefficients, v: float, a: float) -> float:
 @jitable
 def nox_g_per_s(speed: float, acceleration: float, diesel_share: float) -> float:
     braking = acceleration < BRAKING_BELOW
-    petrol = PETROL_NOX_BRAKING if braking else _rate(PETROL_NOX, speed, acceleration)
+    petrol = where(braking, PETROL_NOX_BRAKING, _rate(PETROL_NOX, speed, acceleration))
     driving = _rate(DIESEL_NOX, speed, acceleration)
-    diesel = _rate(DIESEL_NOX_BRAKING, speed, acceleration) if braking else driving
+    diesel = where(braking, _rate(DIESEL_NOX_BRAKING, speed, acceleration), driving)
     return petrol + diesel_share * (diesel - petrol)
 
 

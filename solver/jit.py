@@ -1,12 +1,18 @@
-"""Marks the functions that the kernel may call, without importing Numba.
+"""What kernel code is written with, all of it plain Python that imports no Numba.
 
-A marked function stays plain Python, so plots and tests call it with nothing compiled.
+A function marked `jitable` stays as it is, so plots and tests call it with nothing compiled. In the
+kernel the same function also takes a *pack*, which is one number for each strand of a bundle.
+Arithmetic, comparisons, `min`, `max`, `abs` and `sqrt` work on packs, but `if` does not: use the
+functions below. `kernel.packs` says how they compile.
 """
 
 from collections.abc import Callable
 from typing import Any, TypeVar
 
+import numpy as np
+
 Function = TypeVar("Function", bound=Callable[..., Any])
+Pack = Any
 
 KERNEL_FUNCTIONS: list[Callable[..., Any]] = []
 
@@ -17,3 +23,20 @@ TINY = 1e-30
 def jitable(function: Function) -> Function:
     KERNEL_FUNCTIONS.append(function)
     return function
+
+
+def where(condition: bool, if_true: float, if_false: float) -> float:
+    return if_true if condition else if_false
+
+
+def everywhere(condition: Pack) -> bool:
+    return bool(np.all(condition))
+
+
+def total(pack: Pack) -> float:
+    return float(np.sum(pack))
+
+
+def in_packs(records: Any) -> Any:
+    """A table of rows or bundles, with each field read and written as one pack."""
+    return records

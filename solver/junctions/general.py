@@ -10,7 +10,7 @@ roads into one, this is the paper's AP. Under the strict rule all stop growing t
 
 from solver.arrays import Plans, Record, Records
 from solver.jit import TINY, jitable
-from solver.junctions.intake import IDLE_FLOW, Entry, Stream, intake, room_to_grow
+from solver.junctions.intake import IDLE_FLOW, Stream, entry_of, intake, room_to_grow
 from solver.models.family import Family
 
 _NONE = -1
@@ -18,12 +18,14 @@ _NONE = -1
 
 @jitable
 def solve_general(
-    family: Family, plan: Record, phase: Record, plans: Plans, roads: Records, slots: Records
+    family: Family, phase: Record, plans: Plans, roads: Records, slots: Records
 ) -> None:
     """Leave approach i's flow in `slots[i].flow`, and outlet j's in `slots[j].load`."""
     approaches = plans.approaches[phase.first_approach : phase.end_approach]
-    outlets = plans.outlets[plan.first_outlet : plan.end_outlet]
-    if not plan.strict and _all_demand_fits(family, approaches, plans.turns, outlets, roads, slots):
+    outlets = plans.outlets[phase.first_outlet : phase.end_outlet]
+    if not phase.strict and _all_demand_fits(
+        family, approaches, plans.turns, outlets, roads, slots
+    ):
         return
 
     for j in range(len(outlets)):
@@ -32,7 +34,7 @@ def solve_general(
         slots[i].flow = 0.0
         slots[i].growing = roads[approaches[i].road].demand > 0.0
     for _ in range(len(approaches)):
-        if not _grow(family, plan.strict, approaches, plans.turns, outlets, roads, slots):
+        if not _grow(family, phase.strict, approaches, plans.turns, outlets, roads, slots):
             return
 
 
@@ -60,7 +62,7 @@ def _all_demand_fits(
             outlet.load_drivers += flow * drivers
     for j in range(len(outlets)):
         onto = roads[outlets[j]]
-        entry, load = Entry(onto.entry_speed, onto.flow_scale), slots[j].load
+        entry, load = entry_of(onto), slots[j].load
         if load > onto.sure_supply and load > intake(family, entry, slowest):
             return False
     return True
@@ -106,7 +108,7 @@ def _grow(
         if outlet.rate > TINY:
             room = room_to_grow(
                 family,
-                Entry(onto.entry_speed, onto.flow_scale),
+                entry_of(onto),
                 Stream(outlet.load, outlet.load_drivers),
                 Stream(outlet.rate, outlet.rate_drivers),
                 growth,

@@ -2,8 +2,9 @@
 
 from typing import NamedTuple
 
+from solver.arrays import UNKNOWN, Record
 from solver.jit import TINY, jitable
-from solver.models.family import Family, supply
+from solver.models.family import SAME_DRIVERS, Family, supply
 
 # Under the strict rule, an approach with less demand than this holds nobody back.
 IDLE_FLOW = 1.0
@@ -18,6 +19,10 @@ class Entry(NamedTuple):
 
     speed: float  # dimensionless
     flow_scale: float  # veh/h at a dimensionless flow of 1
+    # What is known without taking a root, in veh/h.
+    sure_supply: float = 0.0  # it takes at least this much of any drivers
+    own_supply: float = 0.0  # and exactly this much of its own
+    own_drivers: float = UNKNOWN
 
 
 class Stream(NamedTuple):
@@ -28,9 +33,30 @@ class Stream(NamedTuple):
 
 
 @jitable
+def entry_of(road: Record) -> Entry:
+    return Entry(
+        road.entry_speed, road.flow_scale, road.sure_supply, road.own_supply, road.entry_drivers
+    )
+
+
+@jitable
+def arrive(road: Record, flow: float, drivers: float) -> None:
+    road.inflow += flow
+    road.mixing += flow * (drivers - road.entry_drivers)
+
+
+@jitable
 def intake(family: Family, entry: Entry, drivers: float) -> float:
     """The road's supply for these drivers."""
+    if abs(drivers - entry.own_drivers) < SAME_DRIVERS:
+        return entry.own_supply
     return entry.flow_scale * supply(family, entry.speed, drivers)
+
+
+@jitable
+def taken(family: Family, entry: Entry, wanted: float, drivers: float) -> float:
+    """As much of the flow `wanted` as the road has room for."""
+    return wanted if wanted <= entry.sure_supply else min(wanted, intake(family, entry, drivers))
 
 
 @jitable

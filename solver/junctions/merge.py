@@ -22,6 +22,8 @@ def merge_flows(
     family: Family, first: Arrival, second: Arrival, beta: float, strict: bool, entry: Entry
 ) -> tuple[float, float]:
     """The flows (q₁, q₂). β is the share of the second road."""
+    if not strict and first.demand + second.demand <= entry.sure_supply:
+        return first.demand, second.demand
     supply = intake(family, entry, first.drivers + beta * (second.drivers - first.drivers))
     if (1.0 - beta) * supply <= first.demand and beta * supply <= second.demand:
         return (1.0 - beta) * supply, beta * supply

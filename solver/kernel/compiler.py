@@ -11,7 +11,7 @@ from numba import njit, types
 from numba.extending import models, overload_method, register_jitable, register_model, typeof_impl
 
 from solver.jit import KERNEL_FUNCTIONS
-from solver.kernel import stepping
+from solver.kernel import packs, stepping
 from solver.models import FAMILIES
 
 # Without the runtime (_nrt) the kernel counts no references, and cannot compile if it allocates.
@@ -49,7 +49,7 @@ def _teach_method(name: str, signature: inspect.Signature) -> None:
 
 def source_digest() -> str:
     """A digest of every module whose code or constants end up in the kernel."""
-    owners = [*KERNEL_FUNCTIONS, *FAMILIES.values(), stepping.advance]
+    owners = [*KERNEL_FUNCTIONS, *FAMILIES.values(), stepping.advance, packs.teach_packs]
     names = {__name__, "solver.arrays", "solver.jit", *(owner.__module__ for owner in owners)}
     digest = hashlib.sha256()
     for name in sorted(names):
@@ -58,6 +58,7 @@ def source_digest() -> str:
 
 
 def _compile() -> Callable[..., None]:
+    packs.teach_packs()
     _teach_families()
     for function in KERNEL_FUNCTIONS:
         register_jitable(**_INLINED)(function)

@@ -2,18 +2,20 @@
 
 from typing import NamedTuple
 
-from solver.arrays import Cells, Plans, State
+from solver.arrays import Bundling, Plans, Record, Records, State
+from solver.jit import in_packs, jitable, total
 from solver.junctions.nodes import solve_nodes
-from solver.kernel.measure import add_to_totals, extend_speeds, record_nox
+from solver.kernel.ends import count_flows, read_end, read_entry
+from solver.kernel.joints import cross_cuts, share_speeds
+from solver.kernel.measure import add_to_totals, record_nox
 from solver.kernel.scheme import (
     drivers_are_alike,
     find_fluxes,
     find_fluxes_of_alike,
-    read_road_ends,
     update_cells,
-    write_road_ends,
+    write_outflows,
 )
-from solver.models.family import Family, free_flow
+from solver.models.family import Family, FreeFlow, free_flow
 
 
 class Clock(NamedTuple):
@@ -25,7 +27,7 @@ class Clock(NamedTuple):
 def advance(
     family: Family,
     plans: Plans,
-    cells: Cells,
+    bundling: Bundling,
     state: State,
     clock: Clock,
     diesel_share: float,
@@ -36,34 +38,61 @@ def advance(
 
     Asked for no steps, it fills in each cell's NOx rate, which only a picture needs.
     """
-    count = len(cells.density) - 2
-    free = free_flow(family)
-    tally = state.tally[0]
-    for step in range(first_step, last_step + 1):
+    all_rows, bundles, tally = in_packs(state.rows), in_packs(state.bundles), state.tally[0]
+    if last_step < first_step:
+        for index, span in enumerate(bundling.spans):
+            rows = all_rows[span.first :]
+            record_nox(family, bundles[index], rows, span, diesel_share, in_packs(state.nox))
+        return
+    if first_step == 0:
+        tally.alike = drivers_are_alike(all_rows, plans.feeds)
+    free, edges = free_flow(family), in_packs(state.edges)
+
+    # A step is measured on the pass that takes the next, so a big network leaves memory only once.
+    step_s = 0.0
+    for step in range(first_step, last_step + 2):
         start_s = max(step - 1, 0) * clock.step_s
         end_s = clock.duration_s if step == clock.steps else step * clock.step_s
-        step_s = end_s - start_s
-        if step > 0:
-            read_road_ends(family, free, cells, state.roads)
-            solve_nodes(family, plans, cells, state, start_s, end_s)
-            if tally.alike:
-                find_fluxes_of_alike(family, cells, count)
-            else:
-                find_fluxes(family, free, cells, count)
-            write_road_ends(cells, state.roads, step_s)
-        else:
-            tally.alike = drivers_are_alike(cells, plans.plans)
-        # Constants in these calls let the compiler drop the mixing and the diesel terms.
-        if tally.alike:
-            update_cells(family, cells, count, step_s, True)
-        else:
-            update_cells(family, cells, count, step_s, False)
-        extend_speeds(cells, state.roads, plans.turns)
-        if diesel_share == 0.0:
-            state.curve[step, 0] = add_to_totals(family, cells, count, 0.0, tally, step_s)
-        else:
-            state.curve[step, 0] = add_to_totals(family, cells, count, diesel_share, tally, step_s)
-        state.curve[step, 1] = tally.initial + tally.entered - tally.exited
-        tally.waiting_s += tally.waiting * step_s
-    if last_step < first_step:
-        record_nox(family, cells, count, diesel_share)
+        previous_s, step_s = step_s, end_s - start_s
+        if 0 < step <= last_step:
+            cross_cuts(family, bundling, state.strands)
+            solve_nodes(family, plans, state, start_s, end_s)
+        nox = 0.0
+        for index, span in enumerate(bundling.spans):
+            bundle, rows = bundles[index], all_rows[span.first :]
+            # A constant lets the compiler drop the diesel terms.
+            if step > first_step and diesel_share == 0.0:
+                nox += add_to_totals(family, bundle, rows, span, 0.0, previous_s)
+            elif step > first_step:
+                nox += add_to_totals(family, bundle, rows, span, diesel_share, previous_s)
+            if step <= last_step:
+                _move(family, free, bundle, rows, span, edges, step_s, tally.alike)
+        if step > first_step:
+            state.curve[step - 1, 0] = total(nox)
+        if step <= last_step:
+            share_speeds(bundling, plans, state.strands)
+            state.curve[step, 1] = tally.initial + tally.entered - tally.exited
+
+
+@jitable
+def _move(
+    family: Family,
+    free: FreeFlow,
+    bundle: Record,
+    rows: Records,
+    span: Record,
+    edges: Records,
+    step_s: float,
+    alike: bool,
+) -> None:
+    if alike:
+        find_fluxes_of_alike(family, rows, span, edges)
+        write_outflows(bundle, span, edges)
+        update_cells(family, bundle, rows, span, edges, step_s, True)
+    else:
+        find_fluxes(family, free, rows, span, edges)
+        write_outflows(bundle, span, edges)
+        update_cells(family, bundle, rows, span, edges, step_s, False)
+    count_flows(bundle, step_s)
+    read_entry(family, free, bundle, rows)
+    read_end(family, bundle, rows, span)

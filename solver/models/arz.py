@@ -8,6 +8,7 @@ scenario's `slow_fraction`.
 
 from typing import NamedTuple, Self
 
+from solver.jit import where
 from solver.models.family import Parameters
 
 EMPTY = 1e-9
@@ -25,7 +26,7 @@ class Arz(NamedTuple):
 
     def speed(self, density: float, drivers: float) -> float:
         # An empty cell holds nobody back, whichever drivers it last held.
-        return 1.0 if density < EMPTY else max(self.open_road_speed(drivers) - density, 0.0)
+        return where(density < EMPTY, 1.0, max(self.open_road_speed(drivers) - density, 0.0))
 
     def flow(self, density: float, drivers: float) -> float:
         return density * max(self.open_road_speed(drivers) - density, 0.0)

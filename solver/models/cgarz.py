@@ -9,7 +9,7 @@ The two lines cross at ρ_f, so Q is the lower of them everywhere.
 from math import sqrt
 from typing import NamedTuple, Self
 
-from solver.jit import TINY
+from solver.jit import TINY, where
 from solver.models.family import Parameters
 
 
@@ -23,7 +23,7 @@ class Cgarz(NamedTuple):
     def speed(self, density: float, drivers: float) -> float:
         c = (1.0 - drivers) * self.free_density
         congested = drivers + c / max(density, TINY)
-        return (1.0 - density) * (1.0 if density <= self.free_density else congested)
+        return (1.0 - density) * where(density <= self.free_density, 1.0, congested)
 
     def flow(self, density: float, drivers: float) -> float:
         c = (1.0 - drivers) * self.free_density
@@ -32,7 +32,7 @@ class Cgarz(NamedTuple):
     def wave_speed(self, density: float, drivers: float) -> float:
         c = (1.0 - drivers) * self.free_density
         free = 1.0 - 2.0 * density
-        return free if density <= self.free_density else drivers * free - c
+        return where(density <= self.free_density, free, drivers * free - c)
 
     def critical_density(self, drivers: float) -> float:
         c = (1.0 - drivers) * self.free_density
@@ -43,5 +43,5 @@ class Cgarz(NamedTuple):
         c = (1.0 - drivers) * self.free_density
         b = speed + c - drivers
         half_sum = 0.5 * (abs(b) + sqrt(b * b + 4.0 * drivers * c))
-        congested = (c if b > 0.0 else half_sum) / max(half_sum if b > 0.0 else drivers, TINY)
+        congested = where(b > 0.0, c, half_sum) / max(where(b > 0.0, half_sum, drivers), TINY)
         return min(1.0 - speed, congested)

@@ -8,6 +8,9 @@ from typing import NamedTuple, Protocol, Self
 
 from solver.jit import jitable
 
+# Drivers whose θ differ by less than this differ by rounding alone.
+SAME_DRIVERS = 1e-14
+
 
 class Parameters(Protocol):
     """The `[model]` table of a scenario."""

@@ -3,54 +3,71 @@
 import numpy as np
 
 from solver import arrays, limits
-from solver.arrays import BLOCK, Cells, Floats, State
+from solver.arrays import UNKNOWN, Floats, Records, State
 from solver.scenario import Scenario
+from solver.scenario.parts import DEFAULT_DRIVERS
 from solver.simulation.mesh import Mesh
 
-_CACHE_LINE_CELLS = 8
+_CACHE_LINE = 64
 
 
-def initial_arrays(scenario: Scenario, mesh: Mesh, first_plans: list[int]) -> tuple[Floats, State]:
-    """The rows of `Cells` as one block, and the rest of the state."""
-    rows = _blank_rows(len(mesh) + 2 * len(scenario.roads))
-    cells, index = Cells(*rows), mesh.kernel_index
-    density, drivers = mesh.initial
-    cells.density[index] = density / scenario.model.jam_density
-    cells.drivers[index] = drivers
-    cells.jam_vehicles[index] = mesh.lane_km * scenario.model.jam_density
-
+def initial_state(scenario: Scenario, mesh: Mesh, nodes: list[tuple]) -> State:
+    """`nodes` are the rows of the table of nodes."""
+    layout, jam_density = mesh.layout, scenario.model.jam_density
+    bundles = _blank(len(layout.bundling.spans), arrays.BUNDLE)
     state = State(
-        np.zeros(len(scenario.roads), arrays.ROAD),
-        np.zeros(len(scenario.nodes), arrays.NODE),
-        np.zeros(limits.MAX_ROADS_AT_NODE, arrays.SLOT),
+        _blank(layout.row_count + 1, arrays.ROW),
+        bundles,
+        np.array(nodes, arrays.NODE),
         np.zeros(1, arrays.TALLY),
+        _by_strand(bundles),
+        np.zeros(limits.MAX_ROADS_AT_NODE, arrays.SLOT),
+        _blank(arrays.MOST_ROWS, arrays.EDGE_ROW),
         np.zeros((scenario.steps + 1, 2)),
+        np.empty(layout.row_count, arrays.NOX_ROW),
     )
-    state.roads["first"] = index[mesh.starts]
-    state.roads["last"] = index[mesh.starts + mesh.counts - 1]
-    state.nodes["plan"] = first_plans
-    state.tally["initial"] = (density * mesh.lane_km).sum()
-    set_limits(scenario, mesh, cells, state, mesh.limit_kmh)
-    return rows, state
+    bundles["last_approach"] = UNKNOWN
+    state.strands["cells"][layout.places] = layout.cells
+    jam_vehicles = mesh.lanes * mesh.cell_m * (jam_density / 1000)
+    state.strands["jam_vehicles"][layout.places] = jam_vehicles[layout.road_of]
+    _write_limits(scenario, mesh, state, mesh.limit_kmh)
+
+    state.rows["drivers"] = DEFAULT_DRIVERS
+    if any(road.initial for road in scenario.roads):
+        density, drivers = mesh.initial
+        state.rows["drivers"] = drivers[0]  # so that spare cells do not make the drivers differ
+        state.rows["drivers"][layout.cell_places] = drivers
+        state.rows["density"][layout.cell_places] = density / jam_density
+        state.tally["initial"] = (density * mesh.lane_km).sum()
+    return state
 
 
-def set_limits(
-    scenario: Scenario, mesh: Mesh, cells: Cells, state: State, limit_kmh: Floats
-) -> None:
-    """Give each road its speed limit, and all that scales with it."""
+def change_limits(scenario: Scenario, mesh: Mesh, state: State, limit_kmh: Floats) -> None:
+    """Give each road a new speed limit between two steps."""
+    strands, places = state.strands, mesh.layout.places
+    old_scale = strands["flow_scale"][places]
+    _write_limits(scenario, mesh, state, limit_kmh)
+    for name in arrays.FLOWS_AT_ENDS:
+        strands[name][places] *= strands["flow_scale"][places] / old_scale
+
+
+def _write_limits(scenario: Scenario, mesh: Mesh, state: State, limit_kmh: Floats) -> None:
+    strands, places, road_of = state.strands, mesh.layout.places, mesh.layout.road_of
     limit_m_s = limit_kmh / 3.6
-    cells.limit_m_s[mesh.kernel_index] = limit_m_s[mesh.road_of]
-    cells.crossings_per_s[mesh.kernel_index] = (limit_m_s / mesh.cell_m)[mesh.road_of]
-    flow_scale = limit_kmh * mesh.lanes * scenario.model.jam_density
-    state.roads["flow_scale"] = flow_scale
-    state.roads["inverse_flow_scale"] = 1 / flow_scale
+    flow_scale = (limit_kmh * mesh.lanes * scenario.model.jam_density)[road_of]
+    strands["limit_m_s"][places] = limit_m_s[road_of]
+    strands["crossings_per_s"][places] = (limit_m_s / mesh.cell_m)[road_of]
+    strands["flow_scale"][places] = flow_scale
+    strands["inverse_flow_scale"][places] = 1 / flow_scale
 
 
-def _blank_rows(cells_and_ghosts: int) -> Floats:
-    """Rows whose second entry, where the loops start to write, begins a cache line."""
-    length = -(-max(cells_and_ghosts - 2, 1) // BLOCK) * BLOCK + 2
-    stride = length - 2 + _CACHE_LINE_CELLS
-    size = len(Cells._fields) * stride
-    block = np.zeros(size + _CACHE_LINE_CELLS)
-    skip = -(block.ctypes.data // block.itemsize + 1) % _CACHE_LINE_CELLS
-    return block[skip : skip + size].reshape(-1, stride)[:, :length]
+def _blank(count: int, kind: np.dtype) -> Records:
+    """A table in which every field is one cache line."""
+    block = np.zeros(count * kind.itemsize + _CACHE_LINE, np.uint8)
+    return np.ndarray(count, kind, block, -block.ctypes.data % _CACHE_LINE)
+
+
+def _by_strand(bundles: Records) -> Records:
+    """A view in which a record starts at every number. `Layout.places` picks out the strands."""
+    count = max((bundles.nbytes - arrays.STRAND.itemsize) // 8 + 1, 0)
+    return np.ndarray(count, arrays.STRAND, bundles, strides=(8,))

@@ -7,6 +7,7 @@ import numpy as np
 from solver.arrays import Floats, Integers
 from solver.scenario import Scenario
 from solver.scenario.parts import DEFAULT_DRIVERS
+from solver.simulation.layout import Layout
 
 
 class Mesh:
@@ -19,19 +20,16 @@ class Mesh:
 
         # One value a road.
         self.counts: Integers = np.array(scenario.cell_counts, dtype=np.int64)
-        self.starts: Integers = np.cumsum(self.counts) - self.counts
+        self.starts: Integers = self.counts.cumsum() - self.counts
         self.cell_m: Floats = np.maximum(
             scenario.lengths_m / self.counts, scenario.simulation.cell_m
         )
         self.lanes: Floats = np.array([road.lanes for road in scenario.roads], dtype=float)
         self.limit_kmh: Floats = np.array([scenario.network.speed_kmh(r) for r in scenario.roads])
-
-        # One value a cell.
-        self.road_of: Integers = np.repeat(np.arange(len(self.counts)), self.counts)
-        self.lane_km: Floats = (self.lanes * self.cell_m / 1000)[self.road_of]
+        self._length = sum(scenario.cell_counts)
 
     def __len__(self) -> int:
-        return len(self.road_of)
+        return self._length
 
     def fits(self, scenario: Scenario) -> bool:
         """Whether this scenario has the same roads, so that it can share the mesh."""
@@ -45,15 +43,24 @@ class Mesh:
         return np.bincount(self.road_of, values, len(self.counts)).astype(float)
 
     @cached_property
+    def road_of(self) -> Integers:
+        """Each cell's road."""
+        return np.arange(len(self.counts)).repeat(self.counts)
+
+    @cached_property
+    def lane_km(self) -> Floats:
+        """Each cell's length times its lanes."""
+        return (self.lanes * self.cell_m / 1000).repeat(self.counts)
+
+    @cached_property
     def x_m(self) -> Floats:
         """Each cell's centre, from the start of its road."""
         place_in_road = np.arange(len(self)) - self.starts[self.road_of]
         return (place_in_road + 0.5) * self.cell_m[self.road_of]
 
     @cached_property
-    def kernel_index(self) -> Integers:
-        """Where each cell lies in the kernel's rows, which give every road two ghosts."""
-        return np.arange(len(self)) + 2 * self.road_of + 1
+    def layout(self) -> Layout:
+        return Layout(self.counts)
 
     @cached_property
     def initial(self) -> tuple[Floats, Floats]:

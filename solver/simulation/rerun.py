@@ -13,10 +13,10 @@ class Rerun(Run):
     def __init__(self, scenario: Scenario, varying: Collection[str]) -> None:
         super().__init__(scenario)
         self._places = {node.id: place for place, node in enumerate(scenario.nodes)}
-        self._steady = PlanTables(scenario, self.mesh.road_index)
+        self._steady = PlanTables(scenario, self.mesh)
         for place, node in enumerate(scenario.nodes):
             if node.id not in varying:
-                self._state.nodes["plan"][place] = self._steady.add_node(node)
+                self._state.nodes[place] = self._steady.add_node(node)
         self._start = self.checkpoint()
 
     def restart(self, nodes: Sequence[Node]) -> None:
@@ -24,5 +24,5 @@ class Rerun(Run):
         self.restore(self._start)
         tables = self._steady.copy()
         for node in nodes:
-            self._state.nodes["plan"][self._places[node.id]] = tables.add_node(node)
+            self._state.nodes[self._places[node.id]] = tables.add_node(node)
         self._plans = tables.as_arrays()

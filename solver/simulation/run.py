@@ -6,30 +6,32 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.arrays import CHANGING_CELL_ROWS, Cells, Floats, Records
+from solver.arrays import WIDTH, Records
 from solver.kernel.stepping import Clock
 from solver.scenario import Scenario
 from solver.scenario.scenario import ROUNDING
-from solver.simulation.loading import initial_arrays, set_limits
+from solver.simulation.loading import change_limits, initial_state
 from solver.simulation.mesh import Mesh
-from solver.simulation.plans import build_plans
+from solver.simulation.plans import PlanTables
 from solver.simulation.reading import read_frame, read_totals
 from solver.simulation.results import Curve, Frame, Totals, between
 
 # About 10 ms of work: how long a caller waits before it can report progress or stop.
 _CELL_STEPS_PER_STRIDE = 3_000_000
+# Each stride passes over the cells once more than it has steps.
+_LEAST_STRIDE = 10
 
 
 class Checkpoint(NamedTuple):
     step: int
-    cells: Floats
-    roads: Records
+    rows: Records
+    bundles: Records
     nodes: Records
     tally: Records
 
     @property
     def size_bytes(self) -> int:
-        return self.cells.nbytes + self.roads.nbytes + self.nodes.nbytes
+        return self.rows.nbytes + self.bundles.nbytes + self.nodes.nbytes
 
 
 class Run:
@@ -40,10 +42,10 @@ class Run:
         self.mesh = mesh = mesh if mesh is not None and mesh.fits(scenario) else Mesh(scenario)
         self.clock = Clock(scenario.step_s, scenario.steps, scenario.simulation.duration_s)
         self._family = scenario.model.family
-        self._plans, first_plans = build_plans(scenario, mesh.road_index)
+        tables = PlanTables(scenario, mesh)
+        self._state = initial_state(scenario, mesh, [*map(tables.add_node, scenario.nodes)])
+        self._plans = tables.as_arrays()
         self._speed_changes = _speed_changes(scenario, mesh)
-        self._rows, self._state = initial_arrays(scenario, mesh, first_plans)
-        self._cells = Cells(*self._rows)
         self._recent_frames: dict[int, Frame] = {}
         self.step = -1  # the kernel's step 0 has yet to measure the start
         if 0 in self._speed_changes:
@@ -64,7 +66,7 @@ class Run:
 
     def strides_to(self, step: int) -> Iterator[int]:
         """Advance to a step in short strides, yielding the step reached after each."""
-        stride = max(1, _CELL_STEPS_PER_STRIDE // self._rows.shape[1])
+        stride = max(_LEAST_STRIDE, _CELL_STEPS_PER_STRIDE // (len(self._state.rows) * WIDTH))
         step = min(step, self.clock.steps)
         while self.step < step:
             next_change = next((at for at in self._speed_changes if at > self.step), step)
@@ -98,24 +100,14 @@ class Run:
 
     def checkpoint(self) -> Checkpoint:
         state = self._state
-        cells = self._rows[:CHANGING_CELL_ROWS].copy()
-        return Checkpoint(
-            self.step, cells, state.roads.copy(), state.nodes.copy(), state.tally.copy()
-        )
+        tables = (state.rows, state.bundles, state.nodes, state.tally)
+        return Checkpoint(self.step, *(table.copy() for table in tables))
 
     def restore(self, checkpoint: Checkpoint) -> None:
         """Go to a checkpoint of any run of this scenario. `curve` is not restored."""
         state = self._state
-        (
-            self.step,
-            self._rows[:CHANGING_CELL_ROWS],
-            state.roads[:],
-            state.nodes[:],
-            state.tally[:],
-        ) = checkpoint
+        self.step, state.rows[:], state.bundles[:], state.nodes[:], state.tally[:] = checkpoint
         self._recent_frames = {}
-        if self._speed_changes:
-            self._set_limits()
 
     def curve(self) -> Curve:
         nox_g_per_s, vehicles = self._state.curve[: self.step + 1].T
@@ -124,9 +116,7 @@ class Run:
 
     def totals(self) -> Totals:
         """The totals of the steps taken so far."""
-        return read_totals(
-            self.scenario, self.mesh, self._cells, self._state, max(self.step, 0), self.time_s
-        )
+        return read_totals(self.scenario, self.mesh, self._state, max(self.step, 0), self.time_s)
 
     def _frame_of(self, step: int) -> Frame:
         if step not in self._recent_frames:
@@ -134,7 +124,7 @@ class Run:
                 raise ValueError(f"Step {step} has passed. Restore a checkpoint first.")
             self.advance_to(step)
             self._call_kernel(step + 1, step)  # no steps: only brings the NOx rates up to date
-            frame = read_frame(self.scenario, self.mesh, self._cells, self._state, self.time_s)
+            frame = read_frame(self.scenario, self.mesh, self._state, self.time_s)
             kept = {at: old for at, old in self._recent_frames.items() if at == step - 1}
             self._recent_frames = kept | {step: frame}
         return self._recent_frames[step]
@@ -144,15 +134,15 @@ class Run:
         from solver.kernel.compiler import advance
 
         diesel_share = self.scenario.model.diesel_share
-        arguments = (self._family, self._plans, self._cells, self._state, self.clock, diesel_share)
-        advance(*arguments, first_step, last_step)
+        arguments = (self._family, self._plans, self.mesh.layout.bundling, self._state, self.clock)
+        advance(*arguments, diesel_share, first_step, last_step)
 
     def _set_limits(self) -> None:
         limit_kmh = self.mesh.limit_kmh.copy()
         for step, changes in self._speed_changes.items():
             if step <= max(self.step, 0):
                 limit_kmh[list(changes)] = list(changes.values())
-        set_limits(self.scenario, self.mesh, self._cells, self._state, limit_kmh)
+        change_limits(self.scenario, self.mesh, self._state, limit_kmh)
 
 
 def _speed_changes(scenario: Scenario, mesh: Mesh) -> dict[int, dict[int, float]]:

@@ -46,8 +46,11 @@ class PlainRoad:
         self.diagram = Diagram(model["kind"], table["speed_kmh"], 133 * lanes, 19 * lanes)
         cells = max(1, math.floor(table["length_m"] / cell_m))
         self.dx_km = max(table["length_m"] / cells, cell_m) / 1000
-        self.rho = np.full(cells, float(table["initial"]["density"] * lanes))
-        self.theta = np.full(cells, float(table["initial"]["drivers"]))
+        self.rho, self.theta = np.zeros(cells), np.zeros(cells)
+        initial = table["initial"]
+        for stretch in initial if isinstance(initial, list) else [initial]:
+            beyond = (np.arange(cells) + 0.5) * self.dx_km * 1000 >= stretch.get("from_m", 0)
+            self.rho[beyond], self.theta[beyond] = stretch["density"] * lanes, stretch["drivers"]
 
     @property
     def v(self):
@@ -69,6 +72,7 @@ class PlainRoad:
         self.moved_y[edge] += vehicles * theta
 
     def end_step(self, hours):
+        self.step_h = hours
         for cell, theta in enumerate(self.theta[:-1]):
             self.cross(
                 cell + 1, hours * min(self.demand(cell), self.supply(theta, cell + 1)), theta
@@ -80,7 +84,7 @@ class PlainRoad:
     def accelerations(self):
         if len(self.rho) > 1:
             slopes = np.gradient(self.v, self.dx_km)
-        elif total := self.fed.total():
+        elif (total := self.fed.total()) >= 1e-6 * self.step_h:
             ahead = sum(road.v[0] * vehicles for road, vehicles in self.fed.items()) / total
             slopes = [(ahead - self.v[0]) / self.dx_km]
         else:

@@ -14,6 +14,18 @@ def random_tables(seed, kind, *, wide=True, one_kind_of_driver=False, extremes=T
     return _Maker(random.Random(seed), kind, wide, one_kind_of_driver, extremes).tables()
 
 
+def with_long_roads(tables, seed):
+    """Some of them long enough to be cut into strands, with jumps in the traffic on each."""
+    rng = random.Random(seed)
+    for road in tables["roads"]:
+        road["length_m"] = length_m = rng.choice([road["length_m"], 1750, 3400, 14100])
+        light = road["initial"] | {"density": road["initial"]["density"] / 4}
+        pair = rng.sample([road["initial"], light], 2)
+        jumps_m = range(0, length_m, 700)
+        road["initial"] = [pair[n % 2] | {"from_m": x_m} for n, x_m in enumerate(jumps_m)]
+    return tables
+
+
 class _Maker:
     def __init__(self, rng, kind, wide, one_kind_of_driver, extremes):
         self.rng, self.kind, self.wide, self.extremes = rng, kind, wide, extremes

@@ -3,6 +3,7 @@ from types import SimpleNamespace as Row
 import numpy as np
 import pytest
 
+from solver.arrays import UNKNOWN
 from solver.junctions.general import solve_general
 from solver.scenario import Model
 from tests.support.paper import Diagram, ap, rp, tampere
@@ -15,7 +16,8 @@ def solve(kind, demands, drivers, priorities, shares, speeds_kmh, lanes=None, *,
     roads = [Row(demand=d, end_drivers=w) for d, w in zip(demands, drivers, strict=True)]
     outlets = [len(roads) + j for j in range(len(speeds_kmh))]
     for speed, count in zip(speeds_kmh, lanes or [1] * len(outlets), strict=True):
-        roads.append(Row(entry_speed=speed / 70, flow_scale=70 * 133 * count, sure_supply=0.0))
+        nothing_known = {"sure_supply": 0.0, "own_supply": 0.0, "entry_drivers": UNKNOWN}
+        roads.append(Row(entry_speed=speed / 70, flow_scale=70 * 133 * count, **nothing_known))
     approaches, turns = [], []
     for i, row in enumerate(shares):
         first = len(turns)
@@ -26,8 +28,7 @@ def solve(kind, demands, drivers, priorities, shares, speeds_kmh, lanes=None, *,
     slots = [Row() for _ in roads]
     solve_general(
         Model(kind=kind).family,
-        Row(strict=strict, first_outlet=0, end_outlet=len(outlets)),
-        Row(first_approach=0, end_approach=len(approaches)),
+        Row(strict=strict, first_approach=0, end_approach=None, first_outlet=0, end_outlet=None),
         Row(approaches=approaches, turns=turns, outlets=outlets),
         roads,
         slots,

@@ -3,7 +3,7 @@ import pytest
 
 from solver.simulation import Run
 from tests.support.plain_run import PlainRun
-from tests.support.random_networks import random_tables, scenario_of
+from tests.support.random_networks import random_tables, scenario_of, with_long_roads
 
 KINDS = ("cgarz", "arz", "lwr")
 
@@ -37,3 +37,11 @@ def test_wide_junctions_with_drivers_who_are_all_alike(kind, seed):
 def test_wide_junctions_with_mixed_drivers(seed):
     """Under LWR no supply depends on the mix, which the plain node needs."""
     assert_agree(random_tables(seed, "lwr", extremes=False))
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("seed", range(300, 304))
+def test_a_cut_in_a_long_road_leaves_no_trace(kind, seed):
+    tables = random_tables(seed, kind, wide=False, one_kind_of_driver=seed % 2, extremes=False)
+    assert len(Run(scenario_of(with_long_roads(tables, seed))).mesh.layout.bundling.cuts)
+    assert_agree(tables)

@@ -84,6 +84,15 @@ def test_a_new_speed_limit_holds_from_the_next_step():
     assert speeds == pytest.approx([70, 30, 30, 50])
 
 
+def test_a_new_speed_limit_slows_the_flow_at_both_ends_at_once():
+    steady = {"source": {"density": 10}, "initial": {"density": 10}}
+    run = Run(one_road(step_s=4, events=[at(8, r_speed=35)], **steady))
+    before, after = run.frame_at(8), run.frame_at(12)
+    in_one_step = 10 * 35 * (1 - 10 / 133) * 4 / 3600
+    assert after.vehicles_in - before.vehicles_in == pytest.approx([in_one_step])
+    assert after.vehicles_out - before.vehicles_out == pytest.approx([in_one_step])
+
+
 def test_a_later_speed_limit_counts_towards_the_stable_step():
     with pytest.raises(InputError, match="largest stable step is 3 s"):
         one_road(step_s=4, events=[at(50, r_speed=120)])

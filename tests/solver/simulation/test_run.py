@@ -7,7 +7,7 @@ import pytest
 
 from solver.simulation import Run
 from solver.simulation.fields import QUANTITIES
-from tests.support.random_networks import random_tables, scenario_of
+from tests.support.random_networks import random_tables, scenario_of, with_long_roads
 from tests.support.small_networks import one_road
 
 FIELDS = (*QUANTITIES, "vehicles_in", "vehicles_out", "waiting")
@@ -20,7 +20,7 @@ def eventful(seed):
         {"time_s": 20, "set": {"0.speed": 20, f"{source}.inflow": 60}},
         {"time_s": 45, "set": {"0.speed": 25, "1.speed": 15}},
     ]
-    return scenario_of(tables)
+    return scenario_of(with_long_roads(tables, seed) if seed % 2 else tables)
 
 
 @pytest.mark.parametrize("seed", range(12))
