@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from solver.collector import collector_paused
 from solver.errors import InputError
 from solver.importers.cleanup import make_scenario
 from solver.importers.gmns import read_gmns
@@ -15,6 +16,7 @@ from solver.scenario import Scenario
 _READING_SHARE = 0.5
 
 
+@collector_paused()
 def import_network(path: Path, progress: Progress = silently) -> Scenario:
     """A scenario that runs at once. Its description reports what was done to the network."""
     graph = read_graph(path, within(progress, 0, _READING_SHARE))

@@ -9,6 +9,7 @@ from typing import Any
 import tomli_w
 
 from solver import limits
+from solver.collector import collector_paused
 from solver.errors import InputError
 from solver.files import read_text, write_text
 from solver.scenario.scenario import Scenario
@@ -41,6 +42,7 @@ def write_scenario(scenario: Scenario, path: Path) -> None:
     write_text(path, text)
 
 
+@collector_paused()
 def parse_scenario(text: str) -> Scenario:
     try:
         fields = tomllib.loads(text)
