@@ -3,25 +3,23 @@
 from collections.abc import Sequence
 from functools import partial
 
-from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QComboBox, QScrollArea, QVBoxLayout, QWidget
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QComboBox, QVBoxLayout, QWidget
 
 from gsomviewer.ui.choices import Choice
+from gsomviewer.ui.scrolling import Scroller
 from gsomviewer.ui.text import plain_label
 from solver.counts import Question
 
 _MOST_NOTES = 30
 
 
-class Questions(QScrollArea):
+class Questions(Scroller):
     answered = Signal(str, str)  # the question's text, and the option
 
     def __init__(self) -> None:
         super().__init__()
         self._choices: dict[str, Choice] = {}
-        self.setWidgetResizable(True)
-        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
 
     def show_questions(self, questions: Sequence[Question], notes: Sequence[str]) -> None:
         """The focus stays on the question that had it, or else goes to the first open one."""

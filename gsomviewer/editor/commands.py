@@ -58,7 +58,7 @@ class Commands:
         scenario, network = self._document.scenario, self._document.scenario.network
         roads = (network.roads[id] for id in self._document.selection.roads)
         parts = [part for road in roads for part in shaping.bent(network, road)]
-        self._editing.attempt("Straighten", lambda: shaping.with_shapes(scenario, parts))
+        self._editing.attempt("Straighten", lambda: scenario.with_parts(parts))
 
     def split(self) -> None:
         """Only the road that was picked last."""

@@ -41,9 +41,7 @@ class Drag:
         if len(self._before.roads) > _MOST_ROADS_LIVE:
             self._ghosts = parts
         else:
-            self._editing.attempt(
-                self.label, lambda: shaping.with_shapes(self._before, parts), self._gesture
-            )
+            self._editing.attempt(self.label, lambda: self._before.with_parts(parts), self._gesture)
 
     def drop(self, event: QMouseEvent) -> None:
         self._editing.attempt(self.label, lambda: self._dropped(event), self._gesture)
@@ -59,7 +57,7 @@ class Drag:
         raise NotImplementedError
 
     def _dropped(self, event: QMouseEvent) -> Scenario:
-        return shaping.with_shapes(self._before, self._parts(event))
+        return self._before.with_parts(self._parts(event))
 
     def _place(self, event: QMouseEvent) -> Point:
         """On the grid, unless Ctrl is held."""

@@ -1,11 +1,11 @@
 """A side panel that shows one form at a time."""
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QScrollArea, QVBoxLayout
+from PySide6.QtWidgets import QVBoxLayout
 
 from gsomviewer.editor.editing import Editing
 from gsomviewer.editor.form import Form
 from gsomviewer.playback.player import Player
+from gsomviewer.ui.scrolling import scroller_under
 from gsomviewer.ui.text import ElidedLabel, plain_label, set_role
 from gsomviewer.ui.view import View
 
@@ -23,18 +23,11 @@ class FormPanel(View):
         self.note = plain_label(wrap=True)
         self._key: object = self
         self._events_passed = 0
-        self._scroll = QScrollArea(widgetResizable=True)
-        self._scroll.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self._scroll.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         top = QVBoxLayout()
         top.setContentsMargins(10, 6, 10, 0)
         top.addWidget(self.title)
         top.addWidget(self.note)
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.setSpacing(3)
-        layout.addLayout(top)
-        layout.addWidget(self._scroll, 1)
+        self._scroll = scroller_under(top, self)
         document = editing.document
         self.follow(
             self.refresh, document.changed, document.selection_changed, document.from_now_changed
@@ -79,9 +72,7 @@ class FormPanel(View):
 
     def _follow_events(self) -> None:
         if self.editing.document.from_now:
-            passed = sum(
-                event.time_s <= self.player.time_s for event in self.editing.scenario.events
-            )
+            passed = self.editing.scenario.events_passed(self.player.time_s)
             if passed != self._events_passed:
                 self._events_passed = passed
                 self.refresh()

@@ -102,7 +102,7 @@ class RoadForm(Form):
         network = self._network
         roads = (network.roads[id] for id in self._ids)
         parts = [part for road in roads for part in shaping.bent(network, road, via, bend_deg)]
-        return shaping.with_shapes(self.editing.scenario, parts)
+        return self.editing.scenario.with_parts(parts)
 
     def _with_initial(self, rows: Sequence[Row]) -> Scenario:
         stretches = [dict(zip(_STRETCH_KEYS, row, strict=True)) for row in sorted(map(tuple, rows))]

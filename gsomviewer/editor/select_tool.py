@@ -106,7 +106,7 @@ class SelectTool(EditTool):
             return False
         if road and (bend := self._bend_at(position)) is not None:
             parts = shaping.bent(scenario.network, road, road.via[:bend] + road.via[bend + 1 :])
-            self.editing.attempt("Remove a bend", lambda: shaping.with_shapes(scenario, parts))
+            self.editing.attempt("Remove a bend", lambda: scenario.with_parts(parts))
         elif self.view.hit(position).road:
             at = Snapper(self.view, scenario.network).snap(position).at
             self.editing.attempt("Split a road", lambda: split_at(scenario, at))
@@ -123,7 +123,7 @@ class SelectTool(EditTool):
         shift = direction * grid_m(self.view.camera)
         self.editing.attempt(
             "Move",
-            lambda: shaping.with_shapes(scenario, shaping.shifted(scenario.network, ids, shift)),
+            lambda: scenario.with_parts(shaping.shifted(scenario.network, ids, shift)),
         )
         return True
 

@@ -3,14 +3,15 @@
 from collections.abc import Callable
 from functools import partial
 
-from PySide6.QtCore import Qt, QTimer, Signal
-from PySide6.QtWidgets import QHBoxLayout, QLineEdit, QScrollArea, QVBoxLayout, QWidget
+from PySide6.QtCore import QTimer, Signal
+from PySide6.QtWidgets import QHBoxLayout, QLineEdit, QVBoxLayout, QWidget
 
 from gsomviewer.document import Document
 from gsomviewer.panels import listing, wording
 from gsomviewer.panels.card import Card, has_kinds
 from gsomviewer.panels.tuning import Tuning
 from gsomviewer.playback.player import Player
+from gsomviewer.ui.scrolling import scroller_under
 from gsomviewer.ui.text import plain_label, set_role
 from gsomviewer.ui.view import View
 from solver.errors import InputError
@@ -51,10 +52,6 @@ class ControlPanel(View):
         self._list.setContentsMargins(8, 0, 8, 6)
         self._list.setSpacing(4)
         self._list.addStretch()
-        self._scroll = QScrollArea(widgetResizable=True)
-        self._scroll.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self._scroll.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        self._scroll.setWidget(content)
         switch = QHBoxLayout()
         switch.addWidget(plain_label(" Change", "heading"), 1)
         switch.addWidget(when)
@@ -63,11 +60,8 @@ class ControlPanel(View):
         top.addLayout(switch)
         top.addWidget(self.search)
         top.addWidget(self.note)
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.setSpacing(4)
-        layout.addLayout(top)
-        layout.addWidget(self._scroll, 1)
+        self._scroll = scroller_under(top, self)
+        self._scroll.setWidget(content)
 
     def _refresh(self) -> None:
         scenario, selection = self._document.shown, self._document.selection
@@ -117,7 +111,7 @@ class ControlPanel(View):
 
     def _show_time(self) -> None:
         scenario, time_s = self._document.shown, self._player.time_s
-        events_passed = sum(event.time_s <= time_s for event in scenario.events)
+        events_passed = scenario.events_passed(time_s)
         if self._document.from_now and events_passed != self._events_passed:
             self._events_passed = events_passed
             self._refresh()

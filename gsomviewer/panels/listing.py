@@ -30,12 +30,12 @@ def listing(scenario: Scenario, selection: Selection, search: str) -> Listing:
         listed: list[Part] = list(_tunable_nodes(network))
         return Listing([*roads[:MOST_CARDS], *listed], len(roads) > MOST_CARDS)
     words = search.casefold().split()
-    others = (
-        node
-        for node in _tunable_nodes(network)
-        if (node.signal or node.source) and node.id not in selection.nodes
+    others = chain(
+        (node for node in network.nodes.values() if node.signal),
+        (node for node in network.nodes.values() if node.source and not node.signal),
     )
-    matches = _matches(network, words) if words else chain(nodes, roads, others)
+    unselected = (node for node in others if node.id not in selection.nodes)
+    matches = _matches(network, words) if words else chain(nodes, roads, unselected)
     found = list(islice(matches, MOST_CARDS + 1))
     return Listing(found[:MOST_CARDS], len(found) > MOST_CARDS)
 

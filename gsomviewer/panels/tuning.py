@@ -32,7 +32,7 @@ class Tuning:
                 self._with_schedule[node.id] = node
             elif earlier and earlier.kind == node.source.kind:
                 source = node.source.replace(**{earlier.kind: earlier.inflow})
-                restored = _with_node(document.shown, node.replace(source=source))
+                restored = document.shown.with_parts([node.replace(source=source)])
                 document.apply(restored.with_controls(values), f"Change {control.name}", gesture)
                 return
         document.set_controls(values, gesture)
@@ -58,9 +58,5 @@ class Tuning:
         road_ids = {road.id for road in scenario.network.incoming[node.id]}
         earlier = self._with_signal.get(node.id, node).signal
         if earlier and {id for phase in earlier.phases for id in phase.green} == road_ids:
-            return _with_node(scenario, node.replace(signal=earlier))
+            return scenario.with_parts([node.replace(signal=earlier)])
         return add_signals(scenario, [node.id])
-
-
-def _with_node(scenario: Scenario, node: Node) -> Scenario:
-    return scenario.replace(nodes=[node if old.id == node.id else old for old in scenario.nodes])

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Container, Iterable, Iterator
 
 from solver.edits.draft import free_node_ids, free_road_ids, rebuilt
-from solver.edits.shaping import shifted, with_shapes
+from solver.edits.shaping import shifted
 from solver.edits.wiring import delete, rename
 from solver.scenario import Scenario
 
@@ -21,7 +21,7 @@ def paste(scenario: Scenario, copied: Scenario, shift: complex) -> Scenario:
     """Add the copied nodes and roads after the others. Ids that are taken give way to new ones."""
     here, new = scenario.network, copied.network
     copied = rename(
-        with_shapes(copied, shifted(new, new.nodes, shift)),
+        copied.with_parts(shifted(new, new.nodes, shift)),
         _new_ids(new.nodes, here.nodes, free_node_ids(here.nodes.keys() | new.nodes.keys())),
         _new_ids(new.roads, here.roads, free_road_ids(here.roads.keys() | new.roads.keys())),
     )

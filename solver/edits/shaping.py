@@ -5,23 +5,13 @@ import math
 from collections.abc import Collection, Iterable, Sequence
 
 from solver.edits.lines import as_pair, twins
-from solver.scenario import Node, Road, Scenario
+from solver.scenario import Node, Road
 from solver.scenario.network import Network
 from solver.scenario.quantities import Point
 
 Parts = Sequence[Node | Road]
 
 _WIDEST_ARC_DEG = 350.0
-
-
-def with_shapes(scenario: Scenario, parts: Parts) -> Scenario:
-    """Put in nodes and roads that differ from the scenario's only in where they lie."""
-    nodes = {part.id: part for part in parts if isinstance(part, Node)}
-    roads = {part.id: part for part in parts if isinstance(part, Road)}
-    return scenario.replace(
-        nodes=[nodes.get(node.id, node) for node in scenario.nodes],
-        roads=[roads.get(road.id, road) for road in scenario.roads],
-    )
 
 
 def shifted(network: Network, node_ids: Collection[str], shift: complex) -> Parts:

@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping, Sequence
 from solver.edits.draft import Draft
 from solver.edits.drawing import split_at, turned_round
 from solver.edits.lines import Lines
-from solver.edits.shaping import shifted, with_shapes
+from solver.edits.shaping import shifted
 from solver.errors import InputError
 from solver.scenario import Road, Scenario
 from solver.scenario.quantities import Point
@@ -45,7 +45,7 @@ def drop_node(scenario: Scenario, node_id: str, at: Point) -> Scenario:
         if target:
             return join(scenario, [node_id, target])
     shift = complex(*at) - complex(*network.nodes[node_id].at)
-    return with_shapes(scenario, shifted(network, [node_id], shift))
+    return scenario.with_parts(shifted(network, [node_id], shift))
 
 
 def reverse(scenario: Scenario, road_ids: Collection[str]) -> Scenario:

@@ -1,6 +1,8 @@
 """Roads and nodes by id, what meets where, and the defaults that a file leaves unsaid."""
 
 from collections.abc import Mapping, Sequence
+from copy import copy
+from typing import Self
 
 from solver.scenario import geometry
 from solver.scenario.parts import Model, Node, Road
@@ -19,6 +21,12 @@ class Network:
         for road in roads:
             self.incoming[road.end].append(road)
             self.outgoing[road.start].append(road)
+
+    def with_nodes(self, nodes: Mapping[str, Node]) -> Self:
+        """The same roads, with other versions of these nodes."""
+        twin = copy(self)
+        twin.nodes = {**self.nodes, **nodes}
+        return twin
 
     def speed_kmh(self, road: Road) -> float:
         return road.speed_kmh or self.model.speed_kmh

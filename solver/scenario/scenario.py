@@ -1,7 +1,7 @@
 """The Scenario: one frozen, checked value that holds everything needed to repeat a run."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from functools import cached_property
 from typing import Annotated, Literal, Self
 
@@ -10,7 +10,7 @@ from pydantic import Field, model_validator
 from solver import limits
 from solver.errors import InputError
 from solver.scenario import controls
-from solver.scenario.checks import checked_network
+from solver.scenario.checks import check_node, checked_network
 from solver.scenario.history import History
 from solver.scenario.network import Network
 from solver.scenario.parts import Event, Model, Node, Objective, Road, Simulation
@@ -37,14 +37,35 @@ class Scenario(Value):
 
     def with_controls(self, values: Mapping[str, float]) -> Self:
         """A copy with controls such as `J1.beta` set, in the order given."""
-        changed = {
-            id(part): controls.changed_part(self.network, part, part_values)
-            for part, part_values in controls.by_part(self.network, values)
-        }
-        return self.replace(
-            nodes=[changed.get(id(node), node) for node in self.nodes],
-            roads=[changed.get(id(road), road) for road in self.roads],
+        return self.with_parts(
+            [
+                controls.changed_part(self.network, part, part_values)
+                for part, part_values in controls.by_part(self.network, values)
+            ]
         )
+
+    def with_parts(self, parts: Collection[Node | Road]) -> Self:
+        """A checked copy in which these take the place of the nodes and roads with their ids."""
+        nodes = {part.id: part for part in parts if isinstance(part, Node)}
+        roads = {part.id: part for part in parts if isinstance(part, Road)}
+        if not roads and all(node.at == self.network.nodes[id].at for id, node in nodes.items()):
+            return self._with_settings_of(nodes)
+        return self.replace(
+            nodes=[nodes.get(node.id, node) for node in self.nodes],
+            roads=[roads.get(road.id, road) for road in self.roads],
+        )
+
+    def _with_settings_of(self, nodes: Mapping[str, Node]) -> Self:
+        """Keeps all that is known of the roads, so that a slider need not check a whole city."""
+        network = self.network.with_nodes(nodes)
+        for node in nodes.values():
+            check_node(network, node)
+        changed = self.model_copy(update={"nodes": tuple(network.nodes.values())})
+        vars(changed).update(network=network, history=History(network, self.events))
+        return changed
+
+    def events_passed(self, time_s: float) -> int:
+        return sum(event.time_s <= time_s for event in self.events)
 
     @cached_property
     def network(self) -> Network:

@@ -1,11 +1,11 @@
 """Priorities against lights: the same junctions run each way, with a search for each."""
 
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection
 from functools import partial
 from typing import NamedTuple
 
 from solver.errors import InputError
-from solver.scenario import Node, Phase, Scenario, Signal
+from solver.scenario import Phase, Scenario, Signal
 from solver.scenario.catalogue import controls_of
 from solver.search.axes import Axis, is_clearance
 from solver.search.goal import Goal
@@ -61,23 +61,19 @@ def with_priorities(scenario: Scenario, node_ids: Collection[str]) -> Scenario:
         for event in scenario.events
         if (kept := {name: value for name, value in event.set.items() if name not in gone})
     ]
-    nodes = _nodes_with(scenario, {node.id: node.replace(signal=None) for node in unlit})
-    return scenario.replace(nodes=nodes, events=events)
+    parts = [node.replace(signal=None) for node in unlit]
+    return scenario.replace(events=events).with_parts(parts)
 
 
 def with_lights(scenario: Scenario, node_ids: Collection[str]) -> Scenario:
     """With a phase for each approach at those of these nodes that have no signal."""
-    lit = {}
+    lit = []
     for node in scenario.nodes:
         if node.id in node_ids and not node.signal and scenario.network.is_junction(node):
             incoming = scenario.network.incoming[node.id]
             phases = tuple(Phase(green=(road.id,), duration_s=_GREEN_S) for road in incoming)
-            lit[node.id] = node.replace(signal=Signal(phases=phases), rule="adaptive")
-    return scenario.replace(nodes=_nodes_with(scenario, lit))
-
-
-def _nodes_with(scenario: Scenario, changed: Mapping[str, Node]) -> list[Node]:
-    return [changed.get(node.id, node) for node in scenario.nodes]
+            lit.append(node.replace(signal=Signal(phases=phases), rule="adaptive"))
+    return scenario.with_parts(lit)
 
 
 def _axes(scenario: Scenario, node_id: str, keys: tuple[str, ...]) -> list[Axis]:

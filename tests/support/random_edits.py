@@ -80,7 +80,7 @@ def _copy(scenario, random):
 def _bend(scenario, random):
     shape = random.choice([{"via": [_point(scenario, random)]}, {"bend_deg": 70}])
     parts = shaping.bent(scenario.network, random.choice(scenario.roads), **shape)
-    return shaping.with_shapes(scenario, parts)
+    return scenario.with_parts(parts)
 
 
 def _signal(scenario, random):

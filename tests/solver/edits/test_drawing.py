@@ -96,7 +96,7 @@ def test_both_sides_of_a_two_way_road_bend_together():
     assert make_two_way(scenario, ["1", "2"]) == scenario
     network, road = scenario.network, scenario.roads[0]
     bend_deg = shaping.arc_through(network, road, (0, -100))
-    scenario = shaping.with_shapes(scenario, shaping.bent(network, road, bend_deg=bend_deg))
+    scenario = scenario.with_parts(shaping.bent(network, road, bend_deg=bend_deg))
     assert [road.bend_deg for road in scenario.roads] == [180, -180]
     assert scenario.lengths_m == pytest.approx([100 * math.pi] * 2)
     assert min(y for _, y in scenario.network.centre_line(scenario.roads[0])) == pytest.approx(-100)

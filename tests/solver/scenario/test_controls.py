@@ -5,7 +5,9 @@ import pytest
 
 from solver.errors import InputError
 from solver.scenario.controls import all_controls
-from solver.scenario.file import read_scenario
+from solver.scenario.file import parse_scenario, read_scenario, scenario_text
+from solver.simulation import Run
+from tests.support.random_networks import random_tables, scenario_of
 from tests.support.small_networks import junction, one_road, signal
 
 EVERY_KEY = Path(__file__).parents[2] / "fixtures/format-1.toml"
@@ -90,3 +92,27 @@ def test_an_id_may_hold_dots():
 def test_bad_controls(name, value, message):
     with pytest.raises(InputError, match=message):
         junction([FLOW, FLOW], ["free"]).with_controls({name: value})
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_changing_a_few_nodes_gives_what_checking_everything_gives(seed):
+    tables = random_tables(seed, "cgarz")
+    source = next(node["id"] for node in tables["nodes"] if "source" in node)
+    scenario = scenario_of(tables | {"events": [{"time_s": 20, "set": {f"{source}.inflow": 9}}]})
+    before = Run(scenario).finish()
+    quick = scenario.with_controls({f"{source}.drivers": 0.25})
+    thorough = parse_scenario(scenario_text(quick))
+    assert quick == thorough != scenario
+    assert Run(quick).finish() == Run(thorough).finish()
+    assert Run(scenario).finish() == before
+
+
+def test_a_swapped_node_is_checked_against_its_roads_and_its_events():
+    lights = signal((10, "in1"), (10, "in2"))
+    events = [{"time_s": 5, "set": {"J.phase2": 30}}]
+    scenario = junction([{"flow": 1}] * 2, ["free"], signal=lights, events=events)
+    node = scenario.network.nodes["J"]
+    with pytest.raises(InputError, match='road "out1" does not end at this node'):
+        scenario.with_parts([node.replace(signal=signal((10, "in1"), (10, "out1")))])
+    with pytest.raises(InputError, match=r"events\[1\]"):
+        scenario.with_parts([node.replace(signal=None)])
