@@ -6,9 +6,9 @@ import sys
 import time
 import traceback
 from collections import Counter
+from statistics import median
 
 import psutil
-from pyqtgraph.util.garbage_collector import GarbageCollector
 from PySide6.QtCore import QPoint, Qt, QTimer
 from PySide6.QtGui import QAction
 from PySide6.QtTest import QTest
@@ -30,6 +30,7 @@ from shiboken6 import isValid
 import gsomviewer
 from benchmarks.report import report
 from benchmarks.window import run_for, started_window
+from gsomviewer.memory import GIVE_BACK_EVERY_S, Housekeeper
 from gsomviewer.panels.timeline import Timeline
 from gsomviewer.shell import Shell
 from gsomviewer.ui.cycle_bar import CycleBar
@@ -132,6 +133,7 @@ def at_rest(window: Shell) -> tuple[float, int, int]:
     window.player.pin(None)
     run_for(1)
     gc.collect()
+    run_for(GIVE_BACK_EVERY_S)
     megabytes = psutil.Process().memory_info().rss / 1e6
     return megabytes, len(gc.get_objects()), len(QApplication.allWidgets())
 
@@ -142,15 +144,20 @@ def main(minutes: float = 20.0, seed: float = 0) -> None:
         ["".join(traceback.format_exception(error))]
     )
     QApplication.setAttribute(Qt.ApplicationAttribute.AA_DontUseNativeDialogs)
+    _application, _housekeeper = QApplication([]), Housekeeper()
     window = started_window(gsomviewer.load("roundabout"))
-    _collector = GarbageCollector(interval=0.5)
     monkey = Monkey(window, int(seed))
     print(f"A soak of {minutes:g} minutes")
+    sizes = []
     for number in range(1, _ROUNDS + 1):
         monkey.play_for(60 * minutes / _ROUNDS)
         megabytes, objects, widgets = at_rest(window)
         what = f"after round {number}, with {objects:,} objects and {widgets:,} widgets"
         report(what, megabytes, "MB")
+        sizes.append(megabytes)
+    # The first rounds load libraries and kernels that are used for the first time.
+    early, late = median(sizes[2:5]), median(sizes[-3:])
+    report("growth from rounds 3 to 5 to the last three", 100 * (late / early - 1), "%", most=3)
     for what, count in monkey.done.items():
         report(what, count, "")
     report("the longest wait for the window", monkey.longest_gap_s, "s")

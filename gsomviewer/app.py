@@ -6,7 +6,6 @@ import sys
 import threading
 from pathlib import Path
 
-from pyqtgraph.util.garbage_collector import GarbageCollector
 from PySide6.QtCore import QSettings, QStandardPaths, Qt, QTimer
 from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QApplication
@@ -14,6 +13,7 @@ from PySide6.QtWidgets import QApplication
 from gsomviewer.bundled import RESOURCES
 from gsomviewer.crash import CrashReporter
 from gsomviewer.files.autosave import Autosave
+from gsomviewer.memory import Housekeeper
 from gsomviewer.shell import Shell
 from gsomviewer.ui.messages import show_error
 from gsomviewer.ui.theme import DARK, appearance
@@ -28,12 +28,11 @@ def run_app(scenario: Scenario, path: Path, complaint: str = "") -> int:
     """Show the window until it is closed. A `complaint` is shown over it."""
     sys.setswitchinterval(SWITCH_INTERVAL_S)
     application = QApplication(["gsomviewer"])
+    _housekeeper = Housekeeper()
     application.setApplicationName("gsomviewer")
     application.setWindowIcon(QIcon(str(RESOURCES / "icons" / "gsomviewer.svg")))
     if application.styleHints().colorScheme() == Qt.ColorScheme.Dark:
         appearance().set_theme(DARK)
-    # Collects on this thread only: a plot that another thread frees can crash Qt.
-    _collector = GarbageCollector(interval=0.5)
     settings = QSettings("gsomviewer", "gsomviewer")
     window = build_window(scenario, settings)
     autosave = _keep_work_safe(window)
