@@ -1,4 +1,4 @@
-"""The colour bar and the scale, along the foot of the map."""
+"""The colour bar, the scale and the data's credit, around the edge of the map."""
 
 import math
 
@@ -11,6 +11,8 @@ from gsomviewer.ui.shading import LEVELS, Shading
 from gsomviewer.ui.theme import Theme, appearance, translucent
 
 _MARGIN_PX = 10
+# Its licence asks for this on every map made from its data. An import leaves it in the description.
+OSM_CREDIT = "© OpenStreetMap contributors"
 _LEFT, _RIGHT, _CENTRE = (
     Qt.AlignmentFlag.AlignLeft,
     Qt.AlignmentFlag.AlignRight,
@@ -69,8 +71,19 @@ def paint_scale(painter: QPainter, camera: Camera, theme: Theme, per_marker: int
     return box
 
 
-def _use_font(painter: QPainter) -> QFontMetricsF:
-    painter.setFont(appearance().font(0.9))
+def paint_credit(painter: QPainter, camera: Camera, theme: Theme) -> QRectF:
+    """Returns the box that it fills."""
+    metrics = _use_font(painter, 0.8)
+    width = metrics.horizontalAdvance(OSM_CREDIT) + 1
+    box = QRectF(camera.width - width - _MARGIN_PX, _MARGIN_PX / 2, width, metrics.height())
+    _paint_backing(painter, box, theme)
+    painter.setPen(QColor(theme.muted))
+    painter.drawText(box, _RIGHT, OSM_CREDIT)
+    return box
+
+
+def _use_font(painter: QPainter, size: float = 0.9) -> QFontMetricsF:
+    painter.setFont(appearance().font(size))
     return QFontMetricsF(painter.font())
 
 

@@ -115,6 +115,10 @@ class MapPicture:
         return markers.vehicles_per_marker(self.projection, self.scenario.model.jam_density)
 
     @property
+    def _owes_credit(self) -> bool:
+        return legend.OSM_CREDIT in self.scenario.description
+
+    @property
     def _seen(self) -> Integers:
         return self._keep("seen", self.projection, self.projection.seen_roads)
 
@@ -125,7 +129,7 @@ class MapPicture:
 
     def _notes_basis(self) -> tuple[object, ...]:
         looks = (self._theme, self.shading, self._top, self._per_marker, self.shows_labels)
-        return self.raster, self.selection, len(self._signal_heads.lamps), looks
+        return self.raster, self.selection, len(self._signal_heads.lamps), self._owes_credit, looks
 
     def _ground(self) -> QImage:
         image = self._blank(QImage.Format.Format_RGB32)
@@ -162,5 +166,7 @@ class MapPicture:
         labels.paint_nodes(self.selection)
         labels.keep_clear(legend.paint_colour_bar(painter, camera, theme, self.shading, self._top))
         labels.keep_clear(legend.paint_scale(painter, camera, theme, self._per_marker))
+        if self._owes_credit:
+            labels.keep_clear(legend.paint_credit(painter, camera, theme))
         if self.shows_labels:
             labels.paint_names(self.selection, self._signal_heads.lamps)

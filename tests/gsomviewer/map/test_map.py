@@ -13,8 +13,10 @@ from gsomviewer.map.picture import MapPicture
 from gsomviewer.map.signal_heads import SignalHeads
 from gsomviewer.ui.shading import SHADINGS
 from gsomviewer.ui.theme import LIGHT
+from solver.importers import import_network
 from solver.scenario import Scenario
 from solver.simulation import Run
+from tests.support.real_networks import CROSS, crossroads_ways, osm_text
 from tests.support.window import click, drag, on_map, settle
 
 
@@ -143,3 +145,14 @@ def test_number_keys_choose_what_colours_the_map(window):
         assert window.map.picture.shading.key == name
         colours.add(window.map.grab().toImage().pixel(at))
     assert len(colours) == 5
+
+
+def test_a_map_made_from_openstreetmap_says_so(qapp, tmp_path):
+    (tmp_path / "town.osm").write_text(osm_text(CROSS, crossroads_ways()))
+    town = import_network(tmp_path / "town.osm")
+    picture = MapPicture(town, 800, 500)
+    credited = painted(picture, None)
+    picture.show(town.replace(description=""))
+    plain = painted(picture, None)
+    assert credited.copy(0, 0, 800, 30) != plain.copy(0, 0, 800, 30)
+    assert credited.copy(0, 60, 800, 440) == plain.copy(0, 60, 800, 440)
