@@ -62,6 +62,10 @@ class Figure(pg.GraphicsLayoutWidget):
         modes = [item.cacheMode() for item in items]
         for item in items:
             item.setCacheMode(QGraphicsItem.CacheMode.NoCache)
+        # A curve's width is in device pixels, so a sharper picture would have thinner lines.
+        pens = {item: item.opts["pen"] for item in items if isinstance(item, pg.PlotCurveItem)}
+        for curve, pen in pens.items():
+            curve.setPen(_widened(pen, painter.device().devicePixelRatioF()))
         boxes = [item for item in items if isinstance(item, pg.ViewBox) and item.isVisible()]
         self._paint_without(painter, [item for item in items if isinstance(item, pg.AxisItem)])
         margins = QPainterPath()
@@ -72,6 +76,8 @@ class Figure(pg.GraphicsLayoutWidget):
         self._paint_without(painter, boxes)
         for item, mode in zip(items, modes, strict=True):
             item.setCacheMode(mode)
+        for curve, pen in pens.items():
+            curve.setPen(pen)
 
     def _paint_without(self, painter: QPainter, left_out: Sequence[QGraphicsItem]) -> None:
         for item in left_out:
@@ -155,6 +161,13 @@ def time_axis(duration_s: float) -> tuple[str, float]:
     if duration_s <= 600:
         return "Time (s)", 1.0
     return ("Time (min)", 60.0) if duration_s <= 4 * 3600 else ("Time (h)", 3600.0)
+
+
+def _widened(pen: QPen | None, factor: float) -> QPen | None:
+    if pen is not None:
+        pen = QPen(pen)
+        pen.setWidthF(factor * pen.widthF())
+    return pen
 
 
 def _style_axes(plot: pg.PlotItem) -> None:

@@ -2,6 +2,7 @@ import csv
 import sys
 from xml.etree import ElementTree
 
+import numpy as np
 import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QContextMenuEvent
@@ -10,6 +11,7 @@ from PySide6.QtWidgets import QApplication
 
 from gsomviewer import load
 from gsomviewer.export.film_dialog import FilmDialog
+from gsomviewer.export.pictures import picture_of
 from gsomviewer.export.staging import wait_for_work
 from gsomviewer.shell import Area
 from gsomviewer.ui.tasks import Task
@@ -62,6 +64,19 @@ def test_a_plot_in_svg_needs_no_pen_that_some_programs_ignore(open_window, tmp_p
     root = ElementTree.parse(tmp_path / "roads.svg").getroot()
     assert "<a & b>" in "".join(root.itertext())
     assert not root.findall(".//{*}g[@transform]/*[@vector-effect='non-scaling-stroke']")
+
+
+def test_a_sharper_picture_of_a_plot_has_lines_as_bold(window):
+    view = window.areas.show_view("totals")
+    wait_for_work(window)
+
+    def inked_share(ratio):
+        pixels = pixels_of(picture_of(view).image(ratio)).astype(int)
+        return (np.ptp(pixels, axis=2) > 60).mean()
+
+    plain = inked_share(1)
+    assert inked_share(3) == pytest.approx(plain, rel=0.25)
+    assert inked_share(1) == plain > 0
 
 
 def test_the_totals_export_as_they_were_computed(window, tmp_path):
