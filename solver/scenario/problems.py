@@ -123,5 +123,7 @@ def _late_events(scenario: Scenario) -> Iterator[Problem]:
 
 
 def _listed(roads: tuple[Road, ...]) -> str:
-    named = ", ".join(road.label for road in roads[:3])
-    return named if len(roads) <= 3 else f"{named} and {len(roads) - 3} more"
+    """A street is often several roads, which are named once."""
+    labels = list(dict.fromkeys(road.label for road in roads))[:3]
+    named, others = ", ".join(labels), sum(road.label not in labels for road in roads)
+    return f"{named} and {others} more" if others else named

@@ -5,6 +5,7 @@ from solver.edits import signals, templates
 from solver.edits.fields import set_node, set_roads
 from solver.scenario.problems import find_problems
 from tests.support.sketches import cross, drawn, road_id, with_event
+from tests.support.small_networks import junction
 
 
 def only_problem(scenario):
@@ -64,3 +65,10 @@ def test_events_can_make_a_road_too_fast_or_come_too_late():
     assert only_problem(with_event(templates.road(), {"1.speed": 120}))[1] == ["1"]
     late = with_event(templates.road(), {"1.speed": 30}, time_s=601)
     assert only_problem(late) == ("1 recorded change comes after the end of the run, at 600 s.", [])
+
+
+def test_a_street_of_several_roads_is_named_once():
+    scenario = junction([{"flow": 100}] * 2, ["free"])
+    short = [road.replace(name="Lacy Street", length_m=30) for road in scenario.roads]
+    (problem,) = find_problems(scenario.with_parts(short))
+    assert problem.message.startswith("3 roads") and problem.message.count("Lacy Street") == 1
