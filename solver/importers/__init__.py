@@ -4,6 +4,7 @@ from pathlib import Path
 
 from solver.collector import collector_paused
 from solver.errors import InputError
+from solver.importers.blame import blaming
 from solver.importers.cleanup import make_scenario
 from solver.importers.gmns import read_gmns
 from solver.importers.graph import Graph
@@ -20,10 +21,8 @@ _READING_SHARE = 0.5
 def import_network(path: Path, progress: Progress = silently) -> Scenario:
     """A scenario that runs at once. Its description reports what was done to the network."""
     graph = read_graph(path, within(progress, 0, _READING_SHARE))
-    try:
+    with blaming(path):
         return make_scenario(graph, within(progress, _READING_SHARE, 1))
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
 
 
 def read_graph(path: Path, progress: Progress = silently) -> Graph:

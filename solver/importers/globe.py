@@ -35,14 +35,14 @@ def flattened(lon_lats: Sequence[complex] | np.ndarray) -> list[complex]:
         return []
     if not ((np.abs(points.real) <= 360) & (np.abs(points.imag) <= 90)).all():
         raise InputError("Some coordinates are not on the globe in the coordinate system given.")
-    middle = middle_of(points)
+    middle = median_of(points)
     projection = pyproj.Proj(proj="aeqd", lon_0=middle.real, lat_0=middle.imag, ellps="WGS84")
     x, y = projection(points.real.tolist(), points.imag.tolist())
     return list(map(complex, x, y))
 
 
-def middle_of(points: Sequence[complex] | np.ndarray) -> complex:
-    """A median, which unlike a mean stays on the network where that spans the date line."""
+def median_of(points: Sequence[complex] | np.ndarray) -> complex:
+    """Unlike a mean, it stays on a network that spans the date line."""
     x, y = np.quantile([np.real(points), np.imag(points)], 0.5, axis=1, method="lower")
     return complex(x, y)
 

@@ -10,14 +10,10 @@ from defusedxml.sax import make_parser
 from solver import limits
 from solver.errors import InputError
 from solver.extras import require
+from solver.importers.blame import blaming
 from solver.importers.graph import Graph, Link, Place, Precedence
-from solver.importers.lights import (
-    UNTIMED,
-    UNUSABLE,
-    Light,
-    Movement,
-    is_a_cycle,
-)
+from solver.importers.lights import UNTIMED, UNUSABLE, Light, Movement, is_a_cycle
+from solver.importers.limits import MAX_LINKS, check_count
 from solver.importers.progress import Progress, tracked, within
 from solver.importers.report import Report, Section, shortened
 from solver.importers.road_classes import CLASSES, class_by_speed
@@ -34,10 +30,8 @@ _TURNING_ROUND = frozenset("tT")
 
 def read_sumo(source: Source, progress: Progress) -> Graph:
     net = _parse(source, within(progress, 0, 0.8))
-    try:
+    with blaming(source.path):
         return _graph(net, source, within(progress, 0.8, 1))
-    except InputError as error:
-        raise InputError(f"{source.path}: {error}") from None
 
 
 def _parse(source: Source, progress: Progress) -> Any:
@@ -46,6 +40,7 @@ def _parse(source: Source, progress: Progress) -> Any:
     reader = sumo_net.NetReader(withLatestPrograms=True, withFoes=False)
     parser = make_parser()
     parser.setContentHandler(reader)
+    net, edges_seen, links = reader.getNet(), 0, 0
     for start in range(0, len(source.data) + _CHUNK_BYTES, _CHUNK_BYTES):
         progress(min(start / len(source.data), 1), "Reading the SUMO network")
         try:
@@ -62,7 +57,17 @@ def _parse(source: Source, progress: Progress) -> Any:
                 f"{source.path}, line {parser.getLineNumber()}: this is not as SUMO writes a "
                 f"network ({shortened(fault, 80)})."
             ) from None
-    return reader.getNet()
+        # Edges come first in the file, so one with too many is refused with most of it unread.
+        edges = net.getEdges()[edges_seen:]
+        edges_seen += len(edges)
+        links += sum(bool(_car_lanes(edge)) for edge in edges)
+        with blaming(source.path):
+            check_count(links, MAX_LINKS, "links")
+    return net
+
+
+def _car_lanes(edge: Any) -> list[Any]:
+    return [lane for lane in edge.getLanes() if lane.allows(_CAR)]
 
 
 def _graph(net: Any, source: Source, progress: Progress) -> Graph:
@@ -76,7 +81,7 @@ def _graph(net: Any, source: Source, progress: Progress) -> Graph:
     places: dict[Any, Place] = {}
     links: dict[Any, Link] = {}
     for edge in tracked(net.getEdges(), within(progress, 0, 0.5), "Reading edges"):
-        lanes = [lane for lane in edge.getLanes() if lane.allows(_CAR)]
+        lanes = _car_lanes(edge)
         closed = [lane for lane in edge.getLanes() if lane not in lanes]
         what = "Lanes closed to cars, beside open ones" if lanes else "Edges closed to cars"
         count = len(closed) if lanes else 1

@@ -33,7 +33,8 @@ def make_scenario(graph: Graph, progress: Progress) -> Scenario:
         progress(number / len(_STEPS) / 2, doing)
         step(graph)
         _check_has_roads(graph)
-        if step is join_chains:  # what follows never halves the roads, so a refusal need not wait
+        if step is join_chains:
+            # What follows does not halve a real network's roads, so a refusal need not wait.
             check_count(len(graph.links) // 2, MAX_ROADS, "roads")
     check_count(len(graph.links), MAX_ROADS, "roads")
     return assemble(graph, within(progress, 0.5, 1))

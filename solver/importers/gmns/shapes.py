@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from solver import limits
-from solver.errors import InputError
 from solver.extras import require
-from solver.importers.globe import driving_side_at, flattened, middle_of
+from solver.importers.blame import blaming
+from solver.importers.globe import driving_side_at, flattened, median_of
 from solver.importers.gmns.tables import Folder, Row
 from solver.importers.graph import Graph
 from solver.importers.progress import tracked, within
@@ -46,11 +46,9 @@ def read_shapes(folder: Folder, links: Sequence[Row], graph: Graph) -> Shapes:
     lon_lats = _lon_lats(points, folder.config, graph)
     if lon_lats is None:
         return Shapes(lines, is_to_scale=False)
-    try:
+    with blaming(folder.path):
         flat = iter(flattened(lon_lats))
-    except InputError as error:
-        raise InputError(f"{folder.path}: {error}") from None
-    graph.driving_side = driving_side_at(middle_of(lon_lats))
+    graph.driving_side = driving_side_at(median_of(lon_lats))
     return Shapes([list(islice(flat, len(line))) for line in lines], is_to_scale=True)
 
 

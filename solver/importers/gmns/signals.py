@@ -6,13 +6,7 @@ from collections.abc import Iterable, Sequence
 from solver.importers.gmns.movements import Turn
 from solver.importers.gmns.tables import Folder, Row
 from solver.importers.graph import Link, Place
-from solver.importers.lights import (
-    UNTIMED,
-    UNUSABLE,
-    Light,
-    Movement,
-    is_a_cycle,
-)
+from solver.importers.lights import UNTIMED, UNUSABLE, Light, Movement, is_a_cycle
 
 
 def read_signals(folder: Folder, turns: Sequence[Turn]) -> None:

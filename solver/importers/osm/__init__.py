@@ -1,6 +1,6 @@
 """OpenStreetMap, as XML or PBF."""
 
-from solver.errors import InputError
+from solver.importers.blame import blaming
 from solver.importers.graph import Graph
 from solver.importers.osm.extract import read_extract
 from solver.importers.osm.restrictions import restrict_turns
@@ -14,13 +14,11 @@ _CREDIT = "Data: © OpenStreetMap contributors, under the ODbL."
 
 def read_osm(source: Source, progress: Progress) -> Graph:
     graph = Graph(source.title, Report(_CREDIT))
-    try:
+    with blaming(source.path):
         extract = read_extract(source, graph.report, progress)
         links_by_way = add_ways(graph, extract, within(progress, 0.6, 1))
-    except InputError as error:
-        raise InputError(f"{source.path}: {error}") from None
-    if graph.links:
         graph.allow_turns()
+    if graph.links:
         restrict_turns(extract.restrictions, links_by_way, graph.report)
         graph.driving_side = driving_side(graph, extract)
         graph.report.say(Section.ASSUMED, f"Traffic keeps {graph.driving_side}.")

@@ -5,9 +5,10 @@ from collections.abc import Callable, Container, Iterator, Mapping, Sequence
 from functools import partial
 from itertools import groupby, pairwise
 
-from solver.importers.globe import driving_side_at, flattened, middle_of
+from solver.importers.globe import driving_side_at, flattened, median_of
 from solver.importers.graph import Graph, Link, Place, Precedence, Side
 from solver.importers.lights import UNTIMED
+from solver.importers.limits import MAX_LINKS, check_count
 from solver.importers.lines import angle_deg, length_of
 from solver.importers.osm import tags as reading
 from solver.importers.osm.extract import Extract, Way
@@ -35,6 +36,9 @@ def add_ways(graph: Graph, extract: Extract, progress: Progress) -> dict[int, li
         for node, count in uses.items()
         if count > 1 or reading.is_signal(extract.node_tags.get(node, {}))
     }
+    # Counting the links takes far less time than making them.
+    count = sum(_link_count(way, runs[id], places) for id, way in roads.items())
+    check_count(count, MAX_LINKS, "links")
     links: dict[int, list[Link]] = {id: [] for id in roads}
     for id, way in tracked(roads.items(), within(progress, 0.2, 1), "Cutting ways at junctions"):
         _report_gaps(way, points, graph.report)
@@ -63,7 +67,7 @@ def driving_side(graph: Graph, extract: Extract) -> Side:
             turning_deg += sum(link.turn_deg(onto) for onto in link.onward if onto.is_ring)
     if abs(turning_deg) > 180:
         return "right" if turning_deg > 0 else "left"
-    return driving_side_at(middle_of(list(extract.lon_lats.values())))
+    return driving_side_at(median_of(list(extract.lon_lats.values())))
 
 
 def _is_kept(way: Way, points: Mapping[int, complex], report: Report) -> bool:
@@ -112,6 +116,11 @@ def _pieces(
         nodes = run if direction == "forward" else run[::-1]
         cuts = [index for index, node in enumerate(nodes) if node in places]
         yield from (nodes[first : last + 1] for first, last in pairwise(cuts))
+
+
+def _link_count(way: Way, runs: Sequence[list[int]], places: Container[int]) -> int:
+    pieces = sum(node in places for run in runs for node in run[1:])
+    return pieces * len(_open_directions(way.tags))
 
 
 def _report_gaps(way: Way, points: Mapping[int, complex], report: Report) -> None:

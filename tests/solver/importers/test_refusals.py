@@ -5,7 +5,7 @@ import osmium
 import pytest
 
 from solver.errors import InputError
-from solver.importers import import_network
+from solver.importers import import_network, read_graph
 from tests.support.real_networks import CROSS, SUMO_NET, crossroads_ways, osm_text, way, write_gmns
 
 OSM = osm_text(CROSS, crossroads_ways())
@@ -84,6 +84,31 @@ def test_the_limit_holds_for_what_a_file_unpacks_to(import_text, monkeypatch):
 def test_too_many_roads(import_text, monkeypatch, limit):
     monkeypatch.setattr(f"solver.importers.{limit}", 7)
     with pytest.raises(InputError, match=r"past the limit of 7 .*smaller area"):
+        import_text(OSM)
+
+
+@pytest.mark.parametrize(
+    ("module", "text", "slow_step"),
+    [("osm.ways", OSM, "Cutting ways at junctions"), ("sumo", SUMO_NET, "Reading edges")],
+    ids=["osm", "sumo"],
+)
+def test_links_are_counted_before_they_are_made(tmp_path, monkeypatch, module, text, slow_step):
+    (path := tmp_path / "town").write_text(text)
+    count, steps = len(read_graph(path).links), []
+    monkeypatch.setattr(f"solver.importers.{module}.MAX_LINKS", count)
+    read_graph(path, lambda share, doing: steps.append(doing))
+    assert slow_step in steps
+
+    steps.clear()
+    monkeypatch.setattr(f"solver.importers.{module}.MAX_LINKS", count - 1)
+    with pytest.raises(InputError, match=f"town: .*past the limit of {count - 1} links"):
+        read_graph(path, lambda share, doing: steps.append(doing))
+    assert slow_step not in steps
+
+
+def test_a_crowded_node_is_refused_with_the_name_of_its_file(import_text, monkeypatch):
+    monkeypatch.setattr("solver.importers.graph._MOST_LINKS_AT_A_PLACE", 3)
+    with pytest.raises(InputError, match=r"town\.osm: .*3 links at one node"):
         import_text(OSM)
 
 
