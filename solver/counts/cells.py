@@ -1,13 +1,16 @@
 """The cells of a sheet, and what their text looks like."""
 
 import re
-from collections.abc import Iterable, Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Iterable, Sequence
+from typing import NamedTuple, TypeVar
 
 from solver.errors import InputError
 
+Value = TypeVar("Value")
+
 MAX_CELLS = 100_000
 _LONGEST_CELL = 500
+_MOST_REFUSALS = 5
 _NO_VALUE = {"", "-", "–", "—", ".", "n/a", "#n/a", "na", "nan", "null", "none"}
 _NUMBER = re.compile(r"[+−-]?[.,]?\d[\d .,'’]*(e[+-]?\d+)? ?%?", re.IGNORECASE)
 _CLOCK = re.compile(r"\d[:h]\d\d|\d ?[ap]\.?m\b", re.IGNORECASE)
@@ -51,6 +54,22 @@ def column_letters(column: int) -> str:
 
 def filled(row: Iterable[Cell]) -> Row:
     return [cell for cell in row if cell.text]
+
+
+def read_each(cells: Iterable[Cell], read: Callable[[Cell], Value]) -> dict[Cell, Value]:
+    """Refuses the bad cells together, so that the user can mend them in one go."""
+    values, refusals = {}, {}
+    for cell in cells:
+        try:
+            values[cell] = read(cell)
+        except InputError as error:
+            refusals[cell.row, cell.column] = str(error)
+    if refusals:
+        lines = [refusals[place] for place in sorted(refusals)]
+        if len(lines) > _MOST_REFUSALS:
+            lines[_MOST_REFUSALS:] = [f"… and {len(lines) - _MOST_REFUSALS:,} more."]
+        raise InputError("\n".join(lines))
+    return values
 
 
 def rows_of(lines: Iterable[Sequence[str | float]]) -> list[Row]:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from solver.counts.cells import Cell
+from solver.counts.cells import Cell, read_each
 from solver.counts.dialogue import Dialogue
 from solver.counts.headings import time_unit_s
 from solver.counts.values import read_values
@@ -97,7 +97,7 @@ def _chosen_days(days: list[str], dialogue: Dialogue) -> dict[str, float]:
 def _seconds(cells: list[Cell], heading: str, dialogue: Dialogue) -> tuple[dict[Cell, float], bool]:
     """Each cell in seconds, and whether they are clock times."""
     if any(cell.is_clock for cell in cells):
-        seconds = {cell: _clock_s(cell) for cell in cells}
+        seconds = read_each(cells, _clock_s)
         if all(re.fullmatch(r"\d+:\d\d", cell.text) for cell in cells):
             options = _CLOCK_TIMES, _MINUTES_AND_SECONDS
             evident = _evident_clock(heading, seconds[cells[0]])
@@ -139,7 +139,9 @@ def _clock_s(cell: Cell) -> float:
 
 
 def _through_midnight(starts_s: dict[Stamp, float], dialogue: Dialogue) -> dict[Stamp, float]:
-    first_seen = {time_s: stamp for stamp, time_s in starts_s.items()}
+    first_seen: dict[float, Stamp] = {}
+    for stamp, time_s in starts_s.items():
+        first_seen.setdefault(time_s, stamp)
     falls = [(a, b) for a, b in pairwise(first_seen) if b < a]
     if not falls:
         return starts_s

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 
-from solver.counts.cells import Cell
+from solver.counts.cells import Cell, read_each
 from solver.counts.dialogue import Dialogue
 
 _LARGEST = 1e12
@@ -19,7 +19,8 @@ _FORMS = {
 
 def read_values(cells: Iterable[Cell], what: str, dialogue: Dialogue) -> dict[Cell, float]:
     """The value of each cell that is not blank. `what` is "count" or "time"."""
-    readings = {cell: _readings(cell, what) for cell in cells if not cell.is_blank}
+    given = (cell for cell in cells if not cell.is_blank)
+    readings = read_each(given, lambda cell: _readings(cell, what))
     marks = {
         m for c, found in readings.items() if len(found) == 1 and not c.is_exact for m in found
     }

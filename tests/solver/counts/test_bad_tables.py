@@ -72,6 +72,26 @@ def test_refusals(table, message):
     assert message in reading.error and reading.scenario is None
 
 
+def test_bad_cells_are_named_together():
+    assert read("time,west,east\n7:00,5,x\n8:00,-1,6\n9:00,7,8").error.splitlines() == [
+        "Row 2, column C: “x” is not a count.",
+        "Row 3, column B: “-1” is negative, which a count cannot be.",
+    ]
+    places = read("time,west\n7:00,5\n7:75,5\n8:00,5\n8:99,5").error.splitlines()
+    assert [line.partition(":")[0] for line in places] == ["Row 3, column A", "Row 5, column A"]
+
+
+def test_a_long_list_of_bad_cells_is_cut_short():
+    rows = "".join(f"\n{hour}:00,-1" for hour in range(8, 20))
+    *named, rest = read(f"time,west\n7:00,5{rows}").error.splitlines()
+    assert len(named) == 5 and rest == "… and 7 more."
+
+
+def test_a_time_that_goes_back_is_named_by_its_first_row():
+    reading = read("time,source,count\n9:00,west,1\n9:00,east,2\n8:00,west,3\n8:00,east,4")
+    assert reading.open_questions[0].text == "Why does the time go back to 8:00 in row 4?"
+
+
 def is_read_after_any_answers(data, rng):
     answers = {}
     while questions := (reading := read_counts(data, ROUNDABOUT, answers)).open_questions:
