@@ -6,6 +6,7 @@ from solver.counts.dialogue import Dialogue
 from solver.counts.inflows import Inflows
 from solver.counts.intervals import span_text
 from solver.counts.turns import Turning
+from solver.edits.events import without_controls
 from solver.scenario import Event, Node, Scenario
 from solver.scenario.parts import DEFAULT_DRIVERS
 
@@ -38,13 +39,10 @@ def _shares(vehicles: Mapping[str, float]) -> dict[str, float]:
 def _without_inflow_events(scenario: Scenario, inflows: Inflows, dialogue: Dialogue) -> list[Event]:
     """They would rescale the counts, and may have been meant as densities."""
     replaced = {f"{node_id}.inflow" for node_id in inflows.schedules}
-    events = []
     for event in scenario.events:
         for name in sorted(replaced.intersection(event.set)):
             dialogue.note(f"The events that set {name} are removed.")
-        if kept := {name: value for name, value in event.set.items() if name not in replaced}:
-            events.append(event.replace(set=kept))
-    return events
+    return without_controls(scenario.events, replaced)
 
 
 def _duration_s(scenario: Scenario, inflows: Inflows, dialogue: Dialogue) -> float:

@@ -1,5 +1,7 @@
 """Keeping recorded changes aimed at the same thing while the network changes under them."""
 
+from collections.abc import Container, Iterable
+
 from solver.edits.lineage import Lineage
 from solver.edits.shares import share_setting, shares_named
 from solver.scenario import Event, Node, Road, Scenario
@@ -20,6 +22,15 @@ def carried_events(before: Scenario, after: Network, lineage: Lineage) -> list[E
         if values or not event.set:
             events.append(event.replace(set=values))
     return events
+
+
+def without_controls(events: Iterable[Event], names: Container[str]) -> list[Event]:
+    """An event that set nothing else goes altogether."""
+    return [
+        event.replace(set=kept)
+        for event in events
+        if (kept := {name: value for name, value in event.set.items() if name not in names})
+    ]
 
 
 def _carried(

@@ -4,6 +4,7 @@ from collections.abc import Callable, Collection
 from functools import partial
 from typing import NamedTuple
 
+from solver.edits.events import without_controls
 from solver.errors import InputError
 from solver.scenario import Phase, Scenario, Signal
 from solver.scenario.catalogue import controls_of
@@ -56,11 +57,7 @@ def with_priorities(scenario: Scenario, node_ids: Collection[str]) -> Scenario:
     """Without these nodes' signals, or the events that retime them."""
     unlit = [node for node in scenario.nodes if node.id in node_ids and node.signal]
     gone = {c.name for node in unlit for c in controls_of(scenario.network, node) if c.is_timing}
-    events = [
-        event.replace(set=kept)
-        for event in scenario.events
-        if (kept := {name: value for name, value in event.set.items() if name not in gone})
-    ]
+    events = without_controls(scenario.events, gone)
     parts = [node.replace(signal=None) for node in unlit]
     return scenario.replace(events=events).with_parts(parts)
 
