@@ -3,7 +3,7 @@
 import cmath
 import math
 
-from solver.edits.lines import heading_at_end
+from solver.edits.lines import heading_at_end, heading_at_start
 from solver.scenario import Road
 from solver.scenario.network import Network
 
@@ -16,7 +16,7 @@ def coming_from(network: Network, road: Road) -> str:
 
 
 def going_to(network: Network, road: Road) -> str:
-    return _named(road, -heading_at_end(network.centre_line(road)[::-1]))
+    return _named(road, heading_at_start(network.centre_line(road)))
 
 
 def _named(road: Road, side: complex) -> str:

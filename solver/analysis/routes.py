@@ -5,6 +5,7 @@ import heapq
 from collections.abc import Callable, Iterator, Sequence
 from itertools import islice, pairwise
 
+from solver.edits.lines import heading_at_end, heading_at_start
 from solver.scenario import Road
 from solver.scenario.network import Network
 
@@ -32,7 +33,8 @@ def main_route(network: Network, through: Route) -> Route:
     visited = {roads[0].start, *(road.end for road in roads)}
 
     def appeal(road: Road, onward: Road) -> tuple[float, float]:
-        bend = cmath.phase(_heading(network, onward, 0) * _heading(network, road, -2).conjugate())
+        before, after = network.centre_line(road), network.centre_line(onward)
+        bend = cmath.phase(heading_at_start(after) / heading_at_end(before))
         return round(_share(network, road, onward), 6), -abs(bend)
 
     def best(options: list[Road], rate: Callable[[Road], tuple[float, float]]) -> Road | None:
@@ -105,8 +107,3 @@ def _share(network: Network, road: Road, onward: Road) -> float:
     if not _leads_to(network, road, onward):
         return 0.0
     return network.shares(network.nodes[road.end], road)[onward.id]
-
-
-def _heading(network: Network, road: Road, piece: int) -> complex:
-    line = network.centre_line(road)
-    return complex(*line[piece + 1]) - complex(*line[piece])

@@ -94,6 +94,10 @@ def heading_at_end(line: Sequence[Point]) -> complex:
     return step / abs(step) if step else 1
 
 
+def heading_at_start(line: Sequence[Point]) -> complex:
+    return -heading_at_end(line[::-1])
+
+
 def twins(network: Network, road: Road) -> list[Road]:
     """The roads that run the other way along the same line."""
     shape = (road.start, road.via[::-1], -road.bend_deg)
