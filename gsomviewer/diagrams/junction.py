@@ -23,6 +23,7 @@ from solver.models.family import demand
 from solver.scenario import Scenario
 
 _DEMAND, _SUPPLY, _SHARE, _STRICT = 1, 0, 2, 3  # series
+_SYMBOLS = {Merge: ("q₁", "q₂"), Diverge: ("q₂", "q₃")}  # of the flows on the pair of roads
 _LONGEST_NAME = 20
 _VERDICT_LINES = 3
 _LINE_HEIGHT = 1.4
@@ -133,7 +134,7 @@ class JunctionDiagram(PlotView):
         self._lines = (
             self._draw_merge(state, top)
             if isinstance(state, Merge)
-            else (self._draw_diverge(state, top))
+            else self._draw_diverge(state, top)
         )
         self._lines += self._draw_baseline(node, state)
         self.key.setText(_key(state, self._lines, self.height() - self.key.y()))
@@ -146,7 +147,7 @@ class JunctionDiagram(PlotView):
         scenario, roads = moment.scenario, (*state.pair, state.single)
         scale = max(flow_scale(scenario, road, moment.frame.time_s) for road in roads)
         top = 1.05 * scale * demand(scenario.model.family, 1.0, 1.0)
-        symbols = ("q₁", "q₂") if isinstance(state, Merge) else ("q₂", "q₃")
+        symbols = _SYMBOLS[type(state)]
         names = [road.label[:_LONGEST_NAME] for road in state.pair]
         if self._axes != (top, symbols, names):
             self._axes = top, symbols, names
@@ -216,8 +217,7 @@ def _key(state: Merge | Diverge, lines: list[Line], room_px: int) -> str:
         cells = "".join(f"<td align='right' width='15%'>{each}</td>" for each in numbers)
         return f"<tr><td style='white-space:pre'>{name}</td>{cells}</tr>"
 
-    symbols = ("q₁", "q₂") if isinstance(state, Merge) else ("q₂", "q₃")
-    rows = [row(*(in_ink(text, "muted") for text in ("veh/h", *symbols, "Sum")))]
+    rows = [row(*(in_ink(text, "muted") for text in ("veh/h", *_SYMBOLS[type(state)], "Sum")))]
     for symbol, ink, name, flows in lines:
         numbers = (*flows, sum(flows)) if isinstance(flows, tuple) else (None, None, flows)
         texts = ["" if number is None else f"{number:z,.0f}" for number in numbers]

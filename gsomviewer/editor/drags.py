@@ -6,7 +6,7 @@ from PySide6.QtCore import QPointF
 from PySide6.QtGui import QMouseEvent, QPainter
 
 from gsomviewer.editor import overlay
-from gsomviewer.editor.edit_tool import has_control
+from gsomviewer.editor.edit_tool import has_ctrl
 from gsomviewer.editor.editing import Editing
 from gsomviewer.editor.snapping import Snap, Snapper, to_grid, world_at
 from gsomviewer.map.camera import as_complex
@@ -62,7 +62,7 @@ class Drag:
     def _place(self, event: QMouseEvent) -> Point:
         """On the grid, unless Ctrl is held."""
         at = world_at(self._view.camera, event.position())
-        return at if has_control(event) else as_pair(to_grid(self._view.camera, complex(*at)))
+        return at if has_ctrl(event) else as_pair(to_grid(self._view.camera, complex(*at)))
 
     def _ghost_lines(self) -> Iterator[list[Point]]:
         network = self._network
@@ -95,7 +95,7 @@ class NodeDrag(Drag):
         overlay.paint_snap(painter, self._view.camera, self._snap)
 
     def _parts(self, event: QMouseEvent) -> Parts:
-        is_free = has_control(event)
+        is_free = has_ctrl(event)
         self._snap = Snap(self._place(event)) if is_free else self._snapper.snap(event.position())
         shift = complex(*self._snap.at) - complex(*self._node.at)
         return shaping.shifted(self._network, [self._node.id], shift)
@@ -119,7 +119,7 @@ class GroupDrag(Drag):
     def _parts(self, event: QMouseEvent) -> Parts:
         camera = self._view.camera
         shift = camera.to_world(as_complex(event.position())) - self._start
-        shift = shift if has_control(event) else to_grid(camera, shift)
+        shift = shift if has_ctrl(event) else to_grid(camera, shift)
         return shaping.shifted(self._network, self._node_ids, shift)
 
 
@@ -154,5 +154,5 @@ class ArcDrag(Drag):
     def _parts(self, event: QMouseEvent) -> Parts:
         at = world_at(self._view.camera, event.position())
         bend_deg = shaping.arc_through(self._network, self._road, at)
-        bend_deg = bend_deg if has_control(event) else 5.0 * round(bend_deg / 5)
+        bend_deg = bend_deg if has_ctrl(event) else 5.0 * round(bend_deg / 5)
         return shaping.bent(self._network, self._road, bend_deg=bend_deg)

@@ -8,7 +8,7 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter
 
 from gsomviewer.editor import overlay
-from gsomviewer.editor.edit_tool import DRAG_PX, EditTool, has_control, has_shift, is_left
+from gsomviewer.editor.edit_tool import DRAG_PX, EditTool, has_ctrl, has_shift, is_left
 from gsomviewer.editor.editing import Editing, ToolName
 from gsomviewer.editor.snapping import Snap, Snapper, world_at
 from gsomviewer.map.readout import paint_readout
@@ -110,7 +110,7 @@ class DrawTool(EditTool):
         network, position = self.editing.scenario.network, event.position()
         if self._snapper.network is not network:
             self._snapper = Snapper(self.view, network)
-        if has_control(event):
+        if has_ctrl(event):
             free = Snap(world_at(self.view.camera, position))
             self._pointer = self._snapper.to_node(position) or free
         else:
@@ -121,7 +121,7 @@ class DrawTool(EditTool):
         editing, two_way = self.editing, self.editing.tool is ToolName.TWO_WAY
         return len(line) >= 2 and editing.attempt(
             "Draw a road",
-            lambda: draw_road(editing.scenario, line, two_way=two_way, bridge=has_control(event)),
+            lambda: draw_road(editing.scenario, line, two_way=two_way, bridge=has_ctrl(event)),
         )
 
 

@@ -53,5 +53,5 @@ def has_shift(event: QInputEvent) -> bool:
     return bool(event.modifiers() & Qt.KeyboardModifier.ShiftModifier)
 
 
-def has_control(event: QInputEvent) -> bool:
+def has_ctrl(event: QInputEvent) -> bool:
     return bool(event.modifiers() & Qt.KeyboardModifier.ControlModifier)

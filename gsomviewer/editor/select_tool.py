@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QMenu
 
 from gsomviewer.editor import overlay
 from gsomviewer.editor.drags import ArcDrag, BendDrag, Drag, GroupDrag, NodeDrag
-from gsomviewer.editor.edit_tool import DRAG_PX, EditTool, has_control, has_shift, is_left
+from gsomviewer.editor.edit_tool import DRAG_PX, EditTool, has_ctrl, has_shift, is_left
 from gsomviewer.editor.editing import Editing
 from gsomviewer.editor.snapping import Snapper, grid_m
 from gsomviewer.map.view import Hit, MapView
@@ -97,12 +97,12 @@ class SelectTool(EditTool):
         elif band is not None:
             self._select_within(band)
         elif press.bend is None:
-            self.view.pick(press.hit, press.has_shift or has_control(event))
+            self.view.pick(press.hit, press.has_shift or has_ctrl(event))
         return True
 
     def double_click(self, event: QMouseEvent) -> bool:
         scenario, position, road = self.editing.scenario, event.position(), self._road
-        if not is_left(event) or has_shift(event) or has_control(event):
+        if not is_left(event) or has_shift(event) or has_ctrl(event):
             return False
         if road and (bend := self._bend_at(position)) is not None:
             parts = shaping.bent(scenario.network, road, road.via[:bend] + road.via[bend + 1 :])

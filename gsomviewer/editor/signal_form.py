@@ -36,7 +36,7 @@ class SignalForm(Form):
         self.lock.setToolTip("Keep the cycle: what one green gains, the next gives up")
         self._add_timing()
         for index in range(len(self._signal.phases)):
-            self._add_phase(index)
+            self._add_phase_row(index)
         self._add_greens()
         webster_button = self.button("Webster's timing", self._use_webster)
         webster_button.setToolTip("A cycle and a split to start from, for the sources' peak flows")
@@ -72,12 +72,12 @@ class SignalForm(Form):
         self.add_number(
             "Clearance",
             _SECONDS,
-            lambda: phasing.clearance_s(list(enumerate(self._signal.phases))),
+            lambda: phasing.clearance_s(phasing.plan_of(self.editing.node_now(self._id))),
             self._edit(signals.set_clearance),
         )
         self.fields["Clearance"].setToolTip("All-red time after each green")
 
-    def _add_phase(self, index: int) -> None:
+    def _add_phase_row(self, index: int) -> None:
         label = f"Phase {index + 1}"
         choice = self.fields[f"{label}: choose"] = QToolButton()
         choice.setText(str(index + 1))

@@ -13,7 +13,7 @@ _TOUCHING_S = 1e-6
 
 
 def red_spans(scenario: Scenario, road_id: str, from_s: float, to_s: float) -> Floats:
-    """A row of start and end for each red between these times. None past `MOST_CYCLES`."""
+    """A row of start and end for each red between these times. No rows past `MOST_CYCLES`."""
     node = scenario.network.nodes[scenario.network.roads[road_id].end]
     versions = scenario.history.as_run(node)
     ends_s = [start_s for start_s, _ in versions[1:]] + [math.inf]
