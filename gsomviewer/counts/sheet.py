@@ -2,16 +2,12 @@
 
 from typing import Any
 
-from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
+from PySide6.QtCore import QAbstractTableModel, Qt
 
+from gsomviewer.ui.tables import ROLE, ROOT, Index
 from gsomviewer.ui.theme import appearance, translucent
 from solver.counts import Reading
 from solver.counts.cells import Cell, Row, column_letters
-
-Index = QModelIndex | QPersistentModelIndex
-
-_ROOT = QModelIndex()
-_ROLE = Qt.ItemDataRole
 
 
 class SheetModel(QAbstractTableModel):
@@ -27,24 +23,24 @@ class SheetModel(QAbstractTableModel):
         self._rows, self._used = reading.rows, {count.cell for count in reading.counts}
         self.endResetModel()
 
-    def rowCount(self, parent: Index = _ROOT) -> int:
+    def rowCount(self, parent: Index = ROOT) -> int:
         return 0 if parent.isValid() else len(self._rows)
 
-    def columnCount(self, parent: Index = _ROOT) -> int:
+    def columnCount(self, parent: Index = ROOT) -> int:
         return len(self._rows[0]) if self.rowCount(parent) else 0
 
-    def data(self, index: Index, role: int = _ROLE.DisplayRole) -> Any:
+    def data(self, index: Index, role: int = ROLE.DisplayRole) -> Any:
         cell = self._rows[index.row()][index.column()]
-        if role == _ROLE.DisplayRole:
+        if role == ROLE.DisplayRole:
             return cell.text
-        if role == _ROLE.BackgroundRole and cell in self._used:
+        if role == ROLE.BackgroundRole and cell in self._used:
             return translucent(appearance().theme.accent, 0.18)
-        if role == _ROLE.TextAlignmentRole and cell.is_number:
+        if role == ROLE.TextAlignmentRole and cell.is_number:
             return Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
         return None
 
-    def headerData(self, section: int, side: Qt.Orientation, role: int = _ROLE.DisplayRole) -> Any:
-        if role != _ROLE.DisplayRole:
+    def headerData(self, section: int, side: Qt.Orientation, role: int = ROLE.DisplayRole) -> Any:
+        if role != ROLE.DisplayRole:
             return None
         if side == Qt.Orientation.Horizontal:
             return column_letters(section)

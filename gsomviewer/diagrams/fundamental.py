@@ -19,7 +19,7 @@ from solver.analysis.road_ends import arrival_of, entry_of, limit_kmh
 from solver.arrays import Floats, Integers
 from solver.junctions.intake import intake
 from solver.models import Family
-from solver.models.family import demand, supply
+from solver.models.family import capacity, demand, supply
 from solver.scenario import Model, Road, Scenario
 
 _FAMILY_DRIVERS = (0.0, 0.25, 0.5, 0.75, 1.0)
@@ -103,15 +103,15 @@ class FundamentalDiagram(PlotView):
             density, speed = _curve(model, drivers, _speed)
             self.curves["speed"][index].setData(density, speed * limit)
             self.curves["flow"][index].setData(density, density * speed * limit * lanes)
-        capacity = scale * demand(family, 1.0, 1.0)
+        top_flow = scale * capacity(family, 1.0)
         for key, plot in self.plots.items():
-            top = 1.03 * limit if key == "speed" else 1.15 * capacity
+            top = 1.03 * limit if key == "speed" else 1.15 * top_flow
             plot.setRange(xRange=(0, jam), yRange=(0, top), padding=0.02)
         slow_density = (family.critical_density(0.0) + family.density_at(0.0, 0.0)) / 2
         self._names["slow"].setPos(jam * slow_density, 0.9 * scale * family.flow(slow_density, 0.0))
-        self._names["fast"].setPos(jam * family.critical_density(1.0), capacity)
+        self._names["fast"].setPos(jam * family.critical_density(1.0), top_flow)
         for name in ("slow", "fast"):
-            self._names[name].setVisible(demand(family, 1.0, 0.0) < demand(family, 1.0, 1.0))
+            self._names[name].setVisible(capacity(family, 0.0) < capacity(family, 1.0))
 
     def _show_cells(
         self, dots: dict[str, pg.ScatterPlotItem], moment: Moment | None, road: Road | None

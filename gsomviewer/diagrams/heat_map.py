@@ -8,7 +8,7 @@ from PySide6.QtGui import QImage, QPixmap, QTransform
 from PySide6.QtWidgets import QGraphicsItem, QGraphicsPixmapItem
 
 from gsomviewer.ui.plot import Figure
-from gsomviewer.ui.shading import EMPTY_DENSITY, LEVELS, Colours, Shading
+from gsomviewer.ui.shading import Colours, Shading
 from gsomviewer.ui.theme import appearance
 from solver.analysis.space_time import SpaceTime
 from solver.arrays import Floats
@@ -36,9 +36,8 @@ class HeatMap:
     def show(self, sample: SpaceTime, shading: Shading, unit_s: float) -> None:
         theme, top = appearance().theme, shading.top(sample.scenario)
         ramp, time_s, edges_m = shading.colours(theme), sample.time_s, sample.edges_m
-        levels = np.clip(sample.fields[shading.key] * ((LEVELS - 1) / top), 0, LEVELS - 1)
-        colours = ramp[levels.astype(np.uint8)]
-        colours[sample.fields["density"] < EMPTY_DENSITY] = int(theme.road[1:], 16)
+        values, density = sample.fields[shading.key], sample.fields["density"]
+        colours = shading.colours_of(values, density, top, theme)
         # Columns differ in length from road to road, and pixels do not.
         rows_m = (np.arange(_ROWS) + 0.5) * edges_m[-1] / _ROWS
         colours = colours[:, np.searchsorted(edges_m, rows_m) - 1].T

@@ -19,7 +19,7 @@ from gsomviewer.ui.theme import appearance
 from gsomviewer.ui.view import Table
 from solver.analysis.junction import Diverge, Merge, Pair, has_plane, junction_state
 from solver.analysis.road_ends import flow_scale
-from solver.models.family import demand
+from solver.models.family import capacity
 from solver.scenario import Scenario
 
 _DEMAND, _SUPPLY, _SHARE, _STRICT = 1, 0, 2, 3  # series
@@ -146,7 +146,7 @@ class JunctionDiagram(PlotView):
     def _set_axes(self, moment: Moment, state: Merge | Diverge) -> float:
         scenario, roads = moment.scenario, (*state.pair, state.single)
         scale = max(flow_scale(scenario, road, moment.frame.time_s) for road in roads)
-        top = 1.05 * scale * demand(scenario.model.family, 1.0, 1.0)
+        top = 1.05 * scale * capacity(scenario.model.family, 1.0)
         symbols = _SYMBOLS[type(state)]
         names = [road.label[:_LONGEST_NAME] for road in state.pair]
         if self._axes != (top, symbols, names):

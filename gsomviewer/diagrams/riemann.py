@@ -20,7 +20,7 @@ from gsomviewer.ui.view import Table
 from gsomviewer.ui.worker import Worker
 from solver.analysis import shock_tube
 from solver.analysis.shock_tube import REACH_M, Profile
-from solver.models.family import demand
+from solver.models.family import capacity
 from solver.riemann import Traffic, Wave, solve_riemann
 from solver.scenario import Model
 
@@ -193,8 +193,8 @@ class RiemannExplorer(PlotView):
         self._key[1].setText(
             f"━ Cells of {numerical.edges_m[1] + REACH_M:.0f} m: L¹ error {error:.2f} veh"
         )
-        capacity = model.jam_density * model.speed_kmh * demand(model.family, 1.0, 1.0)
-        tops = {"density": model.jam_density, "speed_kmh": model.speed_kmh, "flow": capacity}
+        top_flow = model.jam_density * model.speed_kmh * capacity(model.family, 1.0)
+        tops = {"density": model.jam_density, "speed_kmh": model.speed_kmh, "flow": top_flow}
         plot, end_s = self._profile_plot, shock_tube.duration_s(model)
         plot.setLabels(bottom=f"Distance (m), after {end_s:.0f} s", left=_FIELDS[key])
         # The key has the top of the plot to itself.

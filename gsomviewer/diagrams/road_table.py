@@ -9,8 +9,6 @@ from PySide6.QtCore import (
     QAbstractTableModel,
     QItemSelection,
     QItemSelectionModel,
-    QModelIndex,
-    QPersistentModelIndex,
     Qt,
 )
 from PySide6.QtGui import QColor
@@ -19,14 +17,11 @@ from PySide6.QtWidgets import QHeaderView, QTableView, QVBoxLayout
 from gsomviewer.document import Document
 from gsomviewer.playback.player import Player
 from gsomviewer.playback.replay import Outcome
+from gsomviewer.ui.tables import ROLE, ROOT, Index
 from gsomviewer.ui.theme import appearance
 from gsomviewer.ui.view import Table, View
 from solver.arrays import Floats
 from solver.simulation import RoadTotals
-
-Index = QModelIndex | QPersistentModelIndex
-_ROLE = Qt.ItemDataRole
-_ROOT = QModelIndex()
 
 
 class Column(NamedTuple):
@@ -137,33 +132,33 @@ class _Model(QAbstractTableModel):
         self._arrange()
         self.endResetModel()
 
-    def rowCount(self, parent: Index = _ROOT) -> int:
+    def rowCount(self, parent: Index = ROOT) -> int:
         return len(self.ids)
 
-    def columnCount(self, parent: Index = _ROOT) -> int:
+    def columnCount(self, parent: Index = ROOT) -> int:
         return 1 + len(self.columns)
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = 0) -> Any:
         if orientation != Qt.Orientation.Horizontal or section > len(self.columns):
             return None
-        if role == _ROLE.TextAlignmentRole:
+        if role == ROLE.TextAlignmentRole:
             return _alignment(section)
-        if role == _ROLE.DisplayRole:
+        if role == ROLE.DisplayRole:
             return self.columns[section - 1].title if section else "Road"
         return None
 
     def data(self, index: Index, role: int = 0) -> Any:
         road = self.order[index.row()]
-        if role == _ROLE.TextAlignmentRole:
+        if role == ROLE.TextAlignmentRole:
             return _alignment(index.column())
         if index.column() == 0:
-            return self._label(road) if role == _ROLE.DisplayRole else None
+            return self._label(road) if role == ROLE.DisplayRole else None
         column = self.columns[index.column() - 1]
         text = format(value := column.values[road], column.number_format)
-        if role == _ROLE.DisplayRole:
+        if role == ROLE.DisplayRole:
             return "–" if math.isnan(value) else text.replace("-", "−")
         is_change = column.key.endswith("_change") and re.search("[1-9]", text)
-        if role == _ROLE.ForegroundRole and is_change:
+        if role == ROLE.ForegroundRole and is_change:
             return QColor(appearance().theme.bad if value > 0 else appearance().theme.good)
         return None
 

@@ -10,7 +10,7 @@ from gsomviewer.editor.editing import Change, Editing, ToolName
 from gsomviewer.editor.form import Form, Span
 from gsomviewer.panels.wording import phase_names
 from gsomviewer.ui.cycle_bar import CycleBar
-from gsomviewer.ui.icons import icon
+from gsomviewer.ui.icons import icon_button
 from gsomviewer.ui.text import ElidedLabel, as_menu_text
 from solver import limits
 from solver.edits import phasing, signals
@@ -125,9 +125,7 @@ class SignalForm(Form):
     def _tool_button(
         self, row: QHBoxLayout, label: str, verb: str, picture: str, run: Callable[[], object]
     ) -> QToolButton:
-        button = self.fields[f"{label}: {verb}"] = QToolButton()
-        button.setIcon(icon(picture))
-        button.setToolTip(verb.capitalize())
+        button = self.fields[f"{label}: {verb}"] = icon_button(picture, verb.capitalize())
         button.setAccessibleName(f"{label}: {verb}")
         button.setStyleSheet("padding: 1px")
         button.clicked.connect(lambda: run())

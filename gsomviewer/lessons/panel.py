@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QHBoxLayout, QToolButton, QVBoxLayout
 from gsomviewer.lessons.course import COURSE
 from gsomviewer.lessons.file import Lesson
 from gsomviewer.lessons.page import Page
-from gsomviewer.ui.icons import icon
+from gsomviewer.ui.icons import icon_button
 from gsomviewer.ui.text import ElidedLabel
 from gsomviewer.ui.view import View
 
@@ -25,7 +25,7 @@ class LessonPanel(View):
         self.previous = self._button("chevron-left", "Previous lesson")
         self.again = self._button("restore", "Start the lesson again")
         self.following = self._button("chevron-right", "Next lesson")
-        close = _tool_button("close", "Hide the text. F8 brings it back")
+        close = icon_button("close", "Hide the text. F8 brings it back")
         close.clicked.connect(self.close_wanted)
 
         top = QHBoxLayout()
@@ -55,14 +55,6 @@ class LessonPanel(View):
         self.page.show_text(lesson.text, lesson.path.parent)
 
     def _button(self, icon_name: str, tip: str) -> QToolButton:
-        button = _tool_button(icon_name, tip)
+        button = icon_button(icon_name, tip)
         button.clicked.connect(lambda: self.lesson_wanted.emit(self._targets[button]))
         return button
-
-
-def _tool_button(icon_name: str, tip: str) -> QToolButton:
-    button = QToolButton()
-    button.setIcon(icon(icon_name))
-    button.setToolTip(tip)
-    button.setAccessibleName(tip)
-    return button

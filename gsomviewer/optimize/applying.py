@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from solver.errors import InputError
 from solver.scenario import Scenario
-from solver.search.notation import has_control
+from solver.scenario.controls import has_control
 from solver.search.rivals import Rival
 
 

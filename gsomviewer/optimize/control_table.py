@@ -3,8 +3,9 @@
 from dataclasses import dataclass
 from typing import Any, Self
 
-from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
+from PySide6.QtCore import QAbstractTableModel, Qt, Signal
 
+from gsomviewer.ui.tables import ROLE, ROOT, Index
 from gsomviewer.ui.text import as_rich_text
 from solver.scenario import Node, Scenario
 from solver.scenario.catalogue import Control
@@ -12,12 +13,8 @@ from solver.scenario.controls import all_controls
 from solver.search import Axis, Study
 from solver.search.axes import is_clearance
 
-Index = QModelIndex | QPersistentModelIndex
-
 _HEADS = ("Control", "From", "To", "Step")
-_ROLE = Qt.ItemDataRole
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
-_ROOT = QModelIndex()
 
 
 @dataclass(eq=False)
@@ -101,18 +98,18 @@ class ControlTable(QAbstractTableModel):
                 row.is_ticked = True
         self._announce()
 
-    def rowCount(self, parent: Index = _ROOT) -> int:
+    def rowCount(self, parent: Index = ROOT) -> int:
         return 0 if parent.isValid() else len(self.rows)
 
-    def columnCount(self, parent: Index = _ROOT) -> int:
+    def columnCount(self, parent: Index = ROOT) -> int:
         return len(_HEADS)
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = 0) -> Any:
         if orientation != Qt.Orientation.Horizontal:
             return None
-        if role == _ROLE.TextAlignmentRole:
+        if role == ROLE.TextAlignmentRole:
             return _RIGHT if section else Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
-        return _HEADS[section] if role == _ROLE.DisplayRole else None
+        return _HEADS[section] if role == ROLE.DisplayRole else None
 
     def flags(self, index: Index) -> Qt.ItemFlag:
         usable = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
@@ -122,20 +119,20 @@ class ControlTable(QAbstractTableModel):
 
     def data(self, index: Index, role: int = 0) -> Any:
         row, column = self.rows[index.row()], index.column()
-        if column == 0 and role == _ROLE.DisplayRole:
+        if column == 0 and role == ROLE.DisplayRole:
             return row.text
-        if column == 0 and role == _ROLE.ToolTipRole:
+        if column == 0 and role == ROLE.ToolTipRole:
             return as_rich_text(row.text)
-        if column == 0 and role == _ROLE.CheckStateRole:
+        if column == 0 and role == ROLE.CheckStateRole:
             return Qt.CheckState.Checked if row.is_ticked else Qt.CheckState.Unchecked
-        if column and row.is_ticked and role in (_ROLE.DisplayRole, _ROLE.EditRole):
+        if column and row.is_ticked and role in (ROLE.DisplayRole, ROLE.EditRole):
             value = float(row.span[column - 1])
-            return value if role == _ROLE.EditRole else f"{value:g}"
-        return _RIGHT if column and role == _ROLE.TextAlignmentRole else None
+            return value if role == ROLE.EditRole else f"{value:g}"
+        return _RIGHT if column and role == ROLE.TextAlignmentRole else None
 
-    def setData(self, index: Index, value: Any, role: int = _ROLE.EditRole) -> bool:
+    def setData(self, index: Index, value: Any, role: int = ROLE.EditRole) -> bool:
         row = self.rows[index.row()]
-        if role == _ROLE.CheckStateRole:
+        if role == ROLE.CheckStateRole:
             row.is_ticked = Qt.CheckState(value) == Qt.CheckState.Checked
         else:
             tied = self._tied_rows()

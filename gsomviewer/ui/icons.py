@@ -4,6 +4,7 @@ from functools import cache
 
 import qtawesome
 from PySide6.QtGui import QColor, QIcon
+from PySide6.QtWidgets import QToolButton
 
 from gsomviewer.ui.theme import appearance
 
@@ -12,6 +13,14 @@ def icon(name: str) -> QIcon:
     """The icon of this name in qtawesome's "mdi6" set, such as "play"."""
     enabled, disabled = _inks()
     return qtawesome.icon(f"mdi6.{name}", color=enabled, color_disabled=disabled)
+
+
+def icon_button(name: str, tip: str) -> QToolButton:
+    button = QToolButton()
+    button.setIcon(icon(name))
+    button.setToolTip(tip)
+    button.setAccessibleName(tip)
+    return button
 
 
 @cache

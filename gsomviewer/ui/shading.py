@@ -39,9 +39,13 @@ class Shading(NamedTuple):
         return _blend(self.dark if theme.is_dark else self.light, theme.road)
 
     def cell_colours(self, scenario_top: float, frame: Frame, theme: Theme) -> Colours:
-        levels = np.clip(self.values(frame) * ((LEVELS - 1) / scenario_top), 0, LEVELS - 1)
+        return self.colours_of(self.values(frame), frame.density, scenario_top, theme)
+
+    def colours_of(self, values: Floats, density: Floats, top: float, theme: Theme) -> Colours:
+        """Where there is no traffic, the road shows."""
+        levels = np.clip(values * ((LEVELS - 1) / top), 0, LEVELS - 1)
         colours = self.colours(theme)[levels.astype(np.uint8)]
-        colours[frame.density < EMPTY_DENSITY] = int(theme.road[1:], 16)
+        colours[density < EMPTY_DENSITY] = int(theme.road[1:], 16)
         return colours
 
 

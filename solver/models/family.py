@@ -59,6 +59,11 @@ def free_flow(family: Family) -> FreeFlow:
     return FreeFlow(max(family.speed(slow, 0.0), family.speed(fast, 1.0)), family.flow(slow, 0.0))
 
 
+def capacity(family: Family, drivers: float) -> float:
+    """The most of these drivers that a road carries."""
+    return family.flow(family.critical_density(drivers), drivers)
+
+
 @jitable
 def demand(family: Family, density: float, drivers: float) -> float:
     """The most that a cell can send."""

@@ -32,6 +32,14 @@ def find_control(network: Network, name: str) -> Control:
     raise InputError(f'There is no control "{name}".{hint}')
 
 
+def has_control(network: Network, name: str) -> bool:
+    try:
+        find_control(network, name)
+    except InputError:
+        return False
+    return True
+
+
 def changed_part(network: Network, part: Part, values: Sequence[tuple[str, float]]) -> Part:
     """`part` with some of its controls set, in the order given."""
     for name, value in _safe_order(values):

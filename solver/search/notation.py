@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from solver.errors import InputError
 from solver.numbers import parse_number
-from solver.scenario.controls import find_control
+from solver.scenario.controls import has_control
 from solver.scenario.network import Network
 from solver.search.axes import Axis
 
@@ -44,11 +44,3 @@ def _controls(network: Network, names: str) -> tuple[str, ...]:
             pending = []
     # What is left is no control. The study says so, and offers the nearest.
     return (*found, *(piece.strip() for piece in pending))
-
-
-def has_control(network: Network, name: str) -> bool:
-    try:
-        find_control(network, name)
-    except InputError:
-        return False
-    return True
