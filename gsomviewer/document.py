@@ -9,7 +9,8 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
 from gsomviewer.ui.text import as_menu_text
-from solver.scenario import Event, Road, Scenario
+from solver.edits.recording import with_event
+from solver.scenario import Road, Scenario
 from solver.scenario.controls import find_control
 
 
@@ -68,6 +69,7 @@ class Document(QObject):
         self.scenario, self.path, self._preview = scenario, path, None
         self.selection, self._versions = Selection(), [scenario]
         self.undo_stack.clear()
+        self.set_from_now(False)
         if unsaved:
             self.undo_stack.resetClean()
         for signal in (self.opened, self.changed, self.selection_changed, self.file_changed):
@@ -97,11 +99,11 @@ class Document(QObject):
     def set_controls(self, values: Mapping[str, float], gesture: object = None) -> None:
         """Change controls from the start, or from now by an event. May raise InputError."""
         scenario, label = self.shown, f"Change {', '.join(values)}"
-        time_s = self._event_time_s(gesture) if self.from_now else 0.0
+        time_s = self.event_time_s(gesture) if self.from_now else 0.0
         if time_s == 0 or any(find_control(scenario.network, name).is_initial for name in values):
             self.apply(scenario.with_controls(values), label, gesture)
         else:
-            self.apply(_with_event(scenario, time_s, values), f"{label} from now", gesture)
+            self.apply(with_event(scenario, time_s, values), f"{label} from now", gesture)
 
     def set_from_now(self, from_now: bool) -> None:
         self.from_now = from_now
@@ -139,17 +141,8 @@ class Document(QObject):
         if self.selection != old:
             self.selection_changed.emit()
 
-    def _event_time_s(self, gesture: object) -> float:
+    def event_time_s(self, gesture: object) -> float:
         """A drag makes one event, at the time when it began."""
         if gesture is None or gesture is not self._event_gesture[0]:
             self._event_gesture = gesture, math.floor(self.clock() * 10) / 10
         return self._event_gesture[1]
-
-
-def _with_event(scenario: Scenario, time_s: float, values: Mapping[str, float]) -> Scenario:
-    earlier = [event for event in scenario.events if event.time_s == time_s]
-    # Order matters between controls such as phase1 and cycle, so the newest goes last.
-    kept = {n: v for event in earlier for n, v in event.set.items() if n not in values}
-    events = [event for event in scenario.events if event.time_s != time_s]
-    events.append(Event.checked({"time_s": time_s, "set": {**kept, **values}}))
-    return scenario.replace(events=sorted(events, key=lambda event: event.time_s))

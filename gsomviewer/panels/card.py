@@ -28,6 +28,7 @@ class Card(QFrame):
         super().__init__()
         self._part = part
         self.summary = ElidedLabel(role="muted")
+        self.next_change = ElidedLabel(role="warning")
         self.kind: Choice | None = None
         self.cycle_bar: CycleBar | None = None
         self.rows = {control.key: self._row(control) for control in controls}
@@ -39,6 +40,7 @@ class Card(QFrame):
         layout.setContentsMargins(9, 5, 7, 6)
         layout.setSpacing(2)
         layout.addLayout(heading)
+        layout.addWidget(self.next_change)
         if isinstance(part, Node) and has_kinds(network, part):
             self.kind = Choice(_KINDS)
             self.kind.setToolTip(wording.KINDS_TIP)
@@ -64,6 +66,10 @@ class Card(QFrame):
             self.kind.show_value("signal" if part.signal else part.rule)
         if isinstance(part, Node) and part.signal and self.cycle_bar:
             self.cycle_bar.show_signal(part.signal, wording.phase_names(network, part.signal))
+
+    def show_next_change(self, text: str) -> None:
+        self.next_change.setText(text)
+        self.next_change.setVisible(bool(text))
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         self.clicked.emit()

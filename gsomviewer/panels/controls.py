@@ -73,13 +73,14 @@ class ControlPanel(View):
             is_selected = part.id in (selection.nodes if is_node else selection.roads)
             controls = listing.shown_controls(network, part, is_selected)
             # A card is kept while its rows are the same, so that a drag on it carries on.
-            rows = tuple((control.key, control.meaning, control.allowed) for control in controls)
+            rows = tuple((c.key, c.meaning, c.allowed, wording.label(c)) for c in controls)
             kinds = isinstance(part, Node) and has_kinds(network, part)
             key = (is_node, part.id, wording.title(part), kinds, rows)
             card = self._cards[key] = old.pop(key) if key in old else self._new_card(part, controls)
             if self._list.indexOf(card) != position:
                 self._list.insertWidget(position, card)
             card.show_part(network, part, controls, is_selected)
+            card.show_next_change(wording.next_change(scenario, part, self._time_shown_s))
         for card in old.values():
             card.blockSignals(True)  # a field that loses the focus would apply its text
             card.hide()
@@ -98,9 +99,13 @@ class ControlPanel(View):
         card.clicked.connect(self.picked)
         return card
 
+    @property
+    def _time_shown_s(self) -> float:
+        """Below 0 for the start, which comes before even an event at 0."""
+        return self._player.time_s if self._document.from_now else -1.0
+
     def _as_now(self, part: Part) -> Part:
-        history = self._document.shown.history
-        time_s = self._player.time_s if self._document.from_now else -1.0
+        history, time_s = self._document.shown.history, self._time_shown_s
         if time_s < 0:
             return part
         return (
@@ -137,7 +142,7 @@ class ControlPanel(View):
             change(*arguments)
         except InputError as error:
             self._refresh()
-            self._say(str(error), "bad")
+            self._say(wording.refusal(self._document.shown, error), "bad")
 
     def _advice(self, has_cards: bool, is_cut_short: bool) -> str:
         if is_cut_short:

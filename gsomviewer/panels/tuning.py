@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 from gsomviewer.document import Document
+from gsomviewer.ui.text import clock_text
 from solver.edits.signals import add_signals, remove_signal
 from solver.errors import InputError
 from solver.scenario import Node, Scenario
@@ -24,7 +25,9 @@ class Tuning:
         document = self._document
         control = find_control(document.shown.network, next(iter(values)))
         node = control.part
-        if control.key == "inflow" and isinstance(node, Node) and not document.from_now:
+        if control.key == "inflow" and isinstance(node, Node) and document.from_now:
+            _refuse_ended_inflow(node, document.event_time_s(gesture))
+        elif control.key == "inflow" and isinstance(node, Node):
             assert node.source
             # An inflow dragged down to 0 flattens its schedule, which must come back with it.
             earlier = self._with_schedule.get(node.id, node).source
@@ -60,3 +63,13 @@ class Tuning:
         if earlier and {id for phase in earlier.phases for id in phase.green} == road_ids:
             return scenario.with_parts([node.replace(signal=earlier)])
         return add_signals(scenario, [node.id])
+
+
+def _refuse_ended_inflow(node: Node, time_s: float) -> None:
+    """An inflow scales its schedule, so after the schedule's end it would change nothing."""
+    end_s = node.source.end_s if node.source else None
+    if end_s and time_s >= end_s:
+        raise InputError(
+            f"The inflow at {node.id} ended at {clock_text(end_s, end_s)}. "
+            "Go back before then, or lengthen its schedule in Edit mode."
+        )

@@ -3,8 +3,10 @@
 from collections.abc import Sequence
 
 from gsomviewer.ui.text import clock_text
-from solver.scenario import Road, Signal
+from solver.errors import InputError
+from solver.scenario import Node, Road, Scenario, Signal
 from solver.scenario.catalogue import Control, Part
+from solver.scenario.history import EventError
 from solver.scenario.network import Network
 from solver.scenario.quantities import entries
 
@@ -36,6 +38,8 @@ def title(part: Part) -> str:
 def label(control: Control) -> str:
     if control.key.startswith("phase"):
         return f"Phase {control.key.removeprefix('phase')}"
+    if control.key == "inflow" and _rises_and_falls(control.part):
+        return "Peak inflow"
     return _LABELS.get(control.key) or _sentence(control.meaning)
 
 
@@ -52,10 +56,26 @@ def summary(network: Network, part: Part, controls: Sequence[Control]) -> str:
     if "alpha" in values:
         return f"{values['alpha'] * 100:.0f} % take {outgoing[0].label}"
     if part.source and outgoing:
-        last_s, last = entries(part.source.inflow)[-1]
-        until = f" until {clock_text(last_s, last_s)}" if last_s and not last else ""
+        end_s = part.source.end_s
+        until = f" until {clock_text(end_s, end_s)}" if end_s else ""
         return f"feeds {outgoing[0].label}{until}"
     return "exit" if network.is_exit(part) else f"{len(incoming)} in, {len(outgoing)} out"
+
+
+def next_change(scenario: Scenario, part: Part, after_s: float) -> str:
+    """Says that the values on a card do not last, if that is so."""
+    at_s = scenario.history.next_change_s(part, after_s)
+    if at_s is None:
+        return ""
+    return f"A change is recorded at {clock_text(at_s, scenario.simulation.duration_s)}."
+
+
+def refusal(scenario: Scenario, error: InputError) -> str:
+    """The panel knows an event by its time, and not by its place in the file."""
+    if isinstance(error, EventError):
+        _, time_s, reason = error.args
+        return f"At {clock_text(time_s, scenario.simulation.duration_s)}, {reason}"
+    return str(error)
 
 
 def phase_names(network: Network, signal: Signal) -> list[str]:
@@ -63,6 +83,11 @@ def phase_names(network: Network, signal: Signal) -> list[str]:
         ", ".join(dict.fromkeys(network.roads[id].label for id in phase.green)) or "all red"
         for phase in signal.phases
     ]
+
+
+def _rises_and_falls(part: Part) -> bool:
+    source = part.source if isinstance(part, Node) else None
+    return source is not None and len({value for _, value in entries(source.inflow) if value}) > 1
 
 
 def _sentence(text: str) -> str:

@@ -13,6 +13,14 @@ from solver.scenario.quantities import peak
 Version = TypeVar("Version")
 
 
+class EventError(InputError):
+    """Made from the event's number in the file, its time in seconds, and the reason."""
+
+    def __str__(self) -> str:
+        number, _, reason = self.args
+        return f"events[{number}].set: {reason}"
+
+
 class History:
     """The versions of the parts that events change, each with the time from which it holds."""
 
@@ -23,7 +31,7 @@ class History:
             try:
                 self._record(network, event)
             except InputError as error:
-                raise InputError(f"events[{number}].set: {error}") from None
+                raise EventError(number, event.time_s, str(error)) from None
         self._running = {id: _as_run(versions) for id, versions in self.nodes.items()}
 
     def _record(self, network: Network, event: Event) -> None:
@@ -44,6 +52,11 @@ class History:
 
     def road_at(self, road: Road, time_s: float) -> Road:
         return version_at(self.roads.get(road.id, [(0.0, road)]), time_s)
+
+    def next_change_s(self, part: Node | Road, after_s: float) -> float | None:
+        """When an event next sets one of this part's controls."""
+        table: dict = self.nodes if isinstance(part, Node) else self.roads
+        return next((at_s for at_s, _ in table.get(part.id, [])[1:] if at_s > after_s), None)
 
     def as_run(self, node: Node) -> list[tuple[float, Node]]:
         """The node's versions with the signal that really runs during each."""

@@ -191,6 +191,12 @@ class Source(Value):
         """Whichever of density and flow is given."""
         return getattr(self, self.kind)
 
+    @property
+    def end_s(self) -> float | None:
+        """When its schedule stops the inflow for good, if it does."""
+        last_s, last = entries(self.inflow)[-1]
+        return last_s if last_s and not last else None
+
     def inflow_at(self, time_s: float) -> float:
         return value_at(self.inflow, time_s, before_first=0.0)
 

@@ -21,6 +21,7 @@ def find_problems(scenario: Scenario) -> list[Problem]:
     network = scenario.network
     return [
         *_node_problems(network),
+        *_closed_by_events(scenario),
         *_empty_ring(network),
         *_trapped_traffic(network),
         *_short_roads(scenario),
@@ -39,18 +40,30 @@ def _node_problems(network: Network) -> Iterator[Problem]:
         elif outgoing and not (node.source or network.is_junction(node) or _is_loaded(outgoing)):
             advice = "Give it a source" if len(outgoing) == 1 else "Draw a road into it"
             yield Problem(f"No traffic starts from {node.id}. {advice}.", (node,))
-        if node.signal:
-            served = {id for phase in node.signal.phases if phase.duration_s for id in phase.green}
-            for road in incoming:
-                if road.id not in served:
-                    yield Problem(
-                        f"The signal at {node.id} is never green for {road.label}.", (node,)
-                    )
+        for road in _never_green(network, node):
+            yield Problem(f"The signal at {node.id} is never green for {road.label}.", (node,))
         if node.rule == "strict" and network.is_junction(node):
             for road in incoming:
                 if network.priorities(node)[road.id] == 0:
                     message = f"At {node.id}, a strict priority of 0 closes {road.label}."
                     yield Problem(message, (node,))
+
+
+def _never_green(network: Network, node: Node) -> list[Road]:
+    if node.signal is None:
+        return []
+    served = {id for phase in node.signal.phases if phase.duration_s for id in phase.green}
+    return [road for road in network.incoming[node.id] if road.id not in served]
+
+
+def _closed_by_events(scenario: Scenario) -> Iterator[Problem]:
+    """Closing a road for a while is an experiment. Only one that stays closed is pointed out."""
+    network = scenario.network
+    for (_, node), *_, (time_s, last) in scenario.history.nodes.values():
+        for road in _never_green(network, last):
+            if road not in _never_green(network, node):
+                message = f"From {time_s:,g} s, the signal at {node.id} is never green"
+                yield Problem(f"{message} for {road.label}.", (node,))
 
 
 def _empty_ring(network: Network) -> Iterator[Problem]:

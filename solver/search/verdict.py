@@ -60,7 +60,7 @@ def judge(search: Search, goal: Goal) -> Verdict:
     else:
         best = plan_of(study, best_runs(study, runs, goal))
         summary = compare(goal, "The best plan", best, "the current setting", current)
-    warnings = [*kept_out("The best plan", best, current), *_skipped(search)]
+    warnings = [*kept_out("The best plan", best, current), *_skipped(search), *_overridden(study)]
     if search.is_complete and not is_flat and not study.conditions:
         warnings += _new_problems(study.scenario, best)
     return Verdict(current, best, is_flat, summary, warnings)
@@ -93,6 +93,17 @@ def _new_problems(scenario: Scenario, plan: Plan) -> list[str]:
     old = {problem.message for problem in find_problems(scenario)}
     problems = find_problems(scenario.with_controls(plan.setting))
     return [problem.message for problem in problems if problem.message not in old]
+
+
+def _overridden(study: Study) -> list[str]:
+    """A search sets the controls at the start, and events go on setting them afterwards."""
+    history = study.scenario.history
+    changes_s = {c.part.id: history.next_change_s(c.part, -1.0) for c in study.controls.values()}
+    return [
+        f"A change to {id} is recorded at {time_s:,g} s, and may override the plan from then on."
+        for id, time_s in changes_s.items()
+        if time_s is not None
+    ]
 
 
 def _skipped(search: Search) -> list[str]:

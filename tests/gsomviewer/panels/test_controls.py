@@ -122,6 +122,52 @@ def test_a_change_from_now_keeps_the_past_replays_exactly_and_can_be_removed(win
     assert window.document.scenario == start
 
 
+def test_a_card_says_when_its_values_stop_holding(window):
+    action(window, "Simulation", "Changes apply from now").trigger()
+    window.player.seek(664.0)
+    type_into(card(window, "J3").rows["beta"].field, "0.1")
+    assert not card(window, "J3").next_change.isVisible()
+    window.player.seek(100.0)
+    assert card(window, "J3").next_change.isVisible()
+    window.player.seek(2000.0)
+    action(window, "Simulation", "Changes apply from the start").trigger()
+    assert card(window, "J3").next_change.text() == "A change is recorded at 11:04."
+    assert not card(window, "J1").next_change.isVisible()
+
+
+def test_another_scenario_opens_with_changes_from_the_start(window):
+    action(window, "Simulation", "Changes apply from now").trigger()
+    window.filing.adopt(gsomviewer.load("merge"))
+    assert action(window, "Simulation", "Changes apply from the start").isChecked()
+    window.player.seek(200.0)
+    type_into(card(window, "J").rows["beta"].field, "0.1")
+    assert window.document.is_modified and not window.document.scenario.events
+
+
+def test_an_inflow_that_has_ended_cannot_be_changed_from_now(window):
+    action(window, "Simulation", "Changes apply from now").trigger()
+    window.player.seek(1800.0)
+    type_into(card(window, "west").rows["inflow"].field, "70")
+    assert "ended at 20:00" in window.areas.view("controls").note.text()
+    assert card(window, "west").rows["inflow"].field.value() == 40
+    assert not window.document.is_modified
+
+
+def test_an_inflow_that_rises_and_falls_is_called_its_peak(window):
+    assert card(window, "west").rows["inflow"].label.text() == "Inflow"
+    scenario = window.document.scenario
+    west = scenario.network.nodes["west"].replace(source={"density": [[0, 20], [600, 40]]})
+    window.document.apply(scenario.with_parts([west]), "Schedule")
+    assert card(window, "west").rows["inflow"].label.text() == "Peak inflow"
+
+
+def test_a_clash_with_a_later_change_names_its_time(open_window):
+    scenario = gsomviewer.load("merge-signal")
+    window = open_window(scenario.replace(events=[{"time_s": 550, "set": {"J.phase1": 0}}]))
+    type_into(card(window, "J").rows["phase2"].field, "0")
+    assert window.areas.view("controls").note.text().startswith("At 9:10, J.phase1 = 0")
+
+
 def test_slow_totals_say_so_while_the_picture_goes_on(window, monkeypatch):
     release, outcome = threading.Event(), Replay.outcome
     monkeypatch.setattr(Replay, "outcome", lambda *given: release.wait() and outcome(*given))

@@ -72,3 +72,10 @@ def test_a_street_of_several_roads_is_named_once():
     short = [road.replace(name="Lacy Street", length_m=30) for road in scenario.roads]
     (problem,) = find_problems(scenario.with_parts(short))
     assert problem.message.startswith("3 roads") and problem.message.count("Lacy Street") == 1
+
+
+def test_a_road_that_an_event_closes_for_good():
+    closed = with_event(gsomviewer.load("merge-signal"), {"J.phase1": 0}, time_s=100)
+    assert only_problem(closed)[0] == "From 100 s, the signal at J is never green for road 1."
+    reopened = [*closed.events, {"time_s": 200, "set": {"J.phase1": 5}}]
+    assert find_problems(closed.replace(events=reopened)) == []

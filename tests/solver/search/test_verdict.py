@@ -89,3 +89,10 @@ def test_only_junctions_where_roads_merge_are_compared():
     assert contested_junctions(scenario, ["J2", "J3"]) == ["J3"]
     with pytest.raises(InputError, match="nothing to compare"):
         rivals(scenario, Goal.of(scenario), [], 0, 100)
+
+
+def test_an_event_that_overrides_the_plan_is_warned_of():
+    scenario = gsomviewer.load("merge").replace(events=[{"time_s": 90, "set": {"J.beta": 0.5}}])
+    asked = study(scenario, "J.beta=0:1:0.5")
+    verdict = judge(finished(asked), asked.goal)
+    assert any("J is recorded at 90 s" in text for text in verdict.warnings)

@@ -1,0 +1,27 @@
+"""Recording a change to some controls as an event."""
+
+from collections.abc import Mapping
+from itertools import dropwhile
+
+from solver.scenario import Event, Scenario
+from solver.scenario.controls import find_control
+
+
+def with_event(scenario: Scenario, time_s: float, values: Mapping[str, float]) -> Scenario:
+    """The change joins the last event at this time, so that a drag leaves one and not hundreds."""
+    events = sorted(scenario.events, key=lambda event: event.time_s)
+    place = sum(event.time_s <= time_s for event in events)
+    earlier, later = events[:place], events[place:]
+    if earlier and earlier[-1].time_s == time_s and _may_replace(scenario, earlier[-1], values):
+        kept = {name: value for name, value in earlier.pop().set.items() if name not in values}
+        values = {**kept, **values}
+    event = Event.checked({"time_s": time_s, "set": values})
+    return scenario.replace(events=[*earlier, event, *later])
+
+
+def _may_replace(scenario: Scenario, event: Event, values: Mapping[str, float]) -> bool:
+    """Not if another control of the same part was set since: phase1 builds on an earlier cycle."""
+    parts = [find_control(scenario.network, name).part for name in values]
+    since = dropwhile(lambda name: name not in values, event.set)
+    others = (name for name in since if name not in values)
+    return not any(find_control(scenario.network, name).part in parts for name in others)
