@@ -62,6 +62,7 @@ class Card(QFrame):
             self.summary.setToolTip(as_rich_text(summary))
         for control in controls:
             self.rows[control.key].show_value(control.value, control.usual)
+            self.rows[control.key].label.setText(wording.label(control))
         if isinstance(part, Node) and self.kind:
             self.kind.show_value("signal" if part.signal else part.rule)
         if isinstance(part, Node) and part.signal and self.cycle_bar:

@@ -73,7 +73,7 @@ class ControlPanel(View):
             is_selected = part.id in (selection.nodes if is_node else selection.roads)
             controls = listing.shown_controls(network, part, is_selected)
             # A card is kept while its rows are the same, so that a drag on it carries on.
-            rows = tuple((c.key, c.meaning, c.allowed, wording.label(c)) for c in controls)
+            rows = tuple((control.key, control.meaning, control.allowed) for control in controls)
             kinds = isinstance(part, Node) and has_kinds(network, part)
             key = (is_node, part.id, wording.title(part), kinds, rows)
             card = self._cards[key] = old.pop(key) if key in old else self._new_card(part, controls)

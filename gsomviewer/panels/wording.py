@@ -39,7 +39,7 @@ def label(control: Control) -> str:
     if control.key.startswith("phase"):
         return f"Phase {control.key.removeprefix('phase')}"
     if control.key == "inflow" and _rises_and_falls(control.part):
-        return "Peak inflow"
+        return "Peak"
     return _LABELS.get(control.key) or _sentence(control.meaning)
 
 

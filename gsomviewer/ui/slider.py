@@ -69,6 +69,8 @@ class SliderRow(QWidget):
         self._fit_to_type()
         self.slider.sliderPressed.connect(self._begin_drag)
         self.slider.valueChanged.connect(self._slid)
+        # After a drag that was refused, the handle goes back to the value that holds.
+        self.slider.sliderReleased.connect(lambda: self.show_value(self.field.value()))
         self.field.valueChanged.connect(self._typed)
         appearance().changed.connect(self._fit_to_type)
 

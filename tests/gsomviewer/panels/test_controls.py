@@ -147,9 +147,11 @@ def test_another_scenario_opens_with_changes_from_the_start(window):
 def test_an_inflow_that_has_ended_cannot_be_changed_from_now(window):
     action(window, "Simulation", "Changes apply from now").trigger()
     window.player.seek(1800.0)
-    type_into(card(window, "west").rows["inflow"].field, "70")
+    row = card(window, "west").rows["inflow"]
+    ticks = row.slider.value()
+    drag(row.slider, along(row.slider, 0.3), along(row.slider, 0.7))
     assert "ended at 20:00" in window.areas.view("controls").note.text()
-    assert card(window, "west").rows["inflow"].field.value() == 40
+    assert (row.field.value(), row.slider.value()) == (40, ticks)
     assert not window.document.is_modified
 
 
@@ -158,7 +160,7 @@ def test_an_inflow_that_rises_and_falls_is_called_its_peak(window):
     scenario = window.document.scenario
     west = scenario.network.nodes["west"].replace(source={"density": [[0, 20], [600, 40]]})
     window.document.apply(scenario.with_parts([west]), "Schedule")
-    assert card(window, "west").rows["inflow"].label.text() == "Peak inflow"
+    assert card(window, "west").rows["inflow"].label.text() == "Peak"
 
 
 def test_a_clash_with_a_later_change_names_its_time(open_window):
