@@ -10,7 +10,7 @@ from solver.scenario.controls import find_control
 def with_event(scenario: Scenario, time_s: float, values: Mapping[str, float]) -> Scenario:
     """The change joins the last event at this time, so that a drag leaves one and not hundreds."""
     events = sorted(scenario.events, key=lambda event: event.time_s)
-    place = sum(event.time_s <= time_s for event in events)
+    place = scenario.events_passed(time_s)
     earlier, later = events[:place], events[place:]
     if earlier and earlier[-1].time_s == time_s and _may_replace(scenario, earlier[-1], values):
         kept = {name: value for name, value in earlier.pop().set.items() if name not in values}

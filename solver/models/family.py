@@ -56,9 +56,10 @@ class FreeFlow(NamedTuple):
 @jitable
 def free_flow(family: Family) -> FreeFlow:
     slow, fast = family.critical_density(0.0), family.critical_density(1.0)
-    return FreeFlow(max(family.speed(slow, 0.0), family.speed(fast, 1.0)), family.flow(slow, 0.0))
+    return FreeFlow(max(family.speed(slow, 0.0), family.speed(fast, 1.0)), capacity(family, 0.0))
 
 
+@jitable
 def capacity(family: Family, drivers: float) -> float:
     """The most of these drivers that a road carries."""
     return family.flow(family.critical_density(drivers), drivers)

@@ -98,10 +98,11 @@ def _new_problems(scenario: Scenario, plan: Plan) -> list[str]:
 def _overridden(study: Study) -> list[str]:
     """A search sets the controls at the start, and events go on setting them afterwards."""
     history = study.scenario.history
-    changes_s = {c.part.id: history.next_change_s(c.part, -1.0) for c in study.controls.values()}
+    parts = (control.part for control in study.controls.values())
+    changes = dict.fromkeys((part.id, history.next_change_s(part, -1.0)) for part in parts)
     return [
         f"A change to {id} is recorded at {time_s:,g} s, and may override the plan from then on."
-        for id, time_s in changes_s.items()
+        for id, time_s in changes
         if time_s is not None
     ]
 
