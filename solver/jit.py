@@ -42,6 +42,6 @@ def in_packs(records: Any) -> Any:
     return records
 
 
-def with_parameter(family: Any, value: Pack) -> Any:
-    """A flux family of one parameter, with another value for it."""
-    return type(family)(value)
+def with_parameters(family: Any, values: tuple[Pack, ...]) -> Any:
+    """A flux family with other values in its fields."""
+    return type(family)(*values)

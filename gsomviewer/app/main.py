@@ -2,10 +2,8 @@
 
 import os
 import signal
-import subprocess
 import sys
 import threading
-from contextlib import suppress
 from pathlib import Path
 
 from PySide6.QtCore import QSettings, QStandardPaths, Qt, QTimer
@@ -21,12 +19,9 @@ from gsomviewer.app.widgets.theme import DARK, appearance
 from gsomviewer.app.window import build_window
 from gsomviewer.bundled import RESOURCES
 from solver.scenario import Scenario
-from solver.simulation.precompile import start_precompiling
 
 # By default a busy Python thread, such as the compiler, keeps the window waiting 5 ms at a time.
 SWITCH_INTERVAL_S = 0.0005
-
-_children: list[subprocess.Popen] = []
 
 
 def run_app(scenario: Scenario, path: Path, error_text: str = "") -> int:
@@ -44,7 +39,6 @@ def run_app(scenario: Scenario, path: Path, error_text: str = "") -> int:
     window.show()
     application.processEvents()  # the first picture, before the solver competes for the processor
     window.filing.open(path, scenario)
-    threading.Thread(target=_precompile, daemon=True).start()
     if error_text:
         show_error(window, error_text)
     QTimer.singleShot(0, window, lambda: autosave.offer_recovery(window, window.filing))
@@ -75,15 +69,8 @@ def _keep_work_safe(window: Shell) -> Autosave:
     return autosave
 
 
-def _precompile() -> None:
-    with suppress(OSError):  # then each kernel is compiled when it is needed
-        _children.extend(filter(None, [start_precompiling()]))
-
-
 def _leave(status: int) -> int:
     """Exit at once: a thread that is compiling cannot be stopped, nor outlive the interpreter."""
     for stream in filter(None, (sys.stdout, sys.stderr)):
         stream.flush()
-    for child in _children:
-        child.kill()
     os._exit(status)

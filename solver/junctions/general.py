@@ -58,7 +58,7 @@ def _all_demand_fits(
     roads: Records,
     slots: Records,
 ) -> bool:
-    """The usual case, tested cheaply: no mix has less supply than the slowest drivers."""
+    """The usual case, tested cheaply."""
     for j in range(len(outlets)):
         slots[j].load = slots[j].load_drivers = 0.0
     slowest = 1.0
@@ -70,6 +70,14 @@ def _all_demand_fits(
             outlet, flow = slots[turns[index].outlet], turns[index].share * demand
             outlet.load += flow
             outlet.load_drivers += flow * drivers
+    return loads_fit(family, outlets, roads, slots, slowest)
+
+
+@jitable
+def loads_fit(
+    family: Family, outlets: Records, roads: Records, slots: Records, slowest: float
+) -> bool:
+    """Whether each outlet surely takes its `load`. No mix has less supply than the slowest θ."""
     for j in range(len(outlets)):
         onto = roads[outlets[j]]
         entry, load = entry_of(onto), slots[j].load

@@ -1,17 +1,20 @@
 """Compiles the kernel with Numba and keeps the result on disk. Importing this takes a moment.
 
-Each flux family has a kernel for the paper's model alone and an extended one. Each is compiled when
-it is first needed, and has cache files of its own, so that processes can compile side by side.
+One kernel serves every scenario, so a machine waits for it once. It is compiled in two parts, side
+by side: the time loop in this process, and the nodes in another, which leaves them in the cache.
 """
 
 import hashlib
 import inspect
 import logging
+import os
+import pickle
+import subprocess
 import sys
 import threading
 from collections.abc import Callable
 from contextlib import suppress
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from types import FunctionType
 from typing import Any
@@ -19,75 +22,53 @@ from typing import Any
 import numba
 from llvmlite import binding
 from numba import njit, types
-from numba.extending import (
-    lower_builtin,
-    models,
-    overload_method,
-    register_jitable,
-    register_model,
-    type_callable,
-    typeof_impl,
-)
+from numba.extending import register_jitable
 
 from solver.errors import CompilerError
-from solver.jit import KERNEL_FUNCTIONS, with_parameter
-from solver.kernel import simd, stepping
+from solver.io.garbage_collection import collector_paused
+from solver.jit import KERNEL_FUNCTIONS
+from solver.kernel import any_family, nodes, numba_types, pipeline, simd, stepping, tables
 from solver.models import FAMILIES
 
 # Without the runtime (_nrt) the kernel counts no references, and cannot compile if it allocates.
-_OPTIONS = {"error_model": "numpy", "fastmath": True, "_nrt": False, "no_cfunc_wrapper": True}
-_INLINED = {**_OPTIONS, "forceinline": True}
+_OPTIONS = {"error_model": "numpy", "fastmath": True, "_nrt": False}
+_INLINED = {
+    **_OPTIONS,
+    "forceinline": True,
+    "no_cfunc_wrapper": True,
+    "pipeline_class": pipeline.InnerPipeline,
+}
+_CALLED_FROM_PYTHON = {"nogil": True, "no_cfunc_wrapper": True}
+_CALLED_BY_ADDRESS = {"no_cpython_wrapper": True}
+_LONGEST_WAIT_S = 120
 
 _log = logging.getLogger(__name__)
 _lock = threading.Lock()
-_kernels: dict[tuple[type, bool], Callable[..., None]] = {}
+_parts: list[Any] = []  # Numba frees a function's code with its dispatcher
+_kernel: Callable[..., None] | None = None
 
 
-class FamilyType(types.NamedTuple):
-    """A flux family as Numba sees it. Each family compiles to a kernel of its own."""
+def advance(*arguments: Any) -> None:
+    """Call `stepping.advance`, compiled. The first call on a machine waits for the compiler.
 
-    def __bool__(self) -> bool:
-        return True  # Numba takes a family with no parameters for no `self` at all
-
-
-def _register_families() -> None:
-    """Let the kernel call a family's methods, which Numba does not do for plain named tuples."""
-    register_model(FamilyType)(models.TupleModel)
-    for family in FAMILIES.values():
-        typeof_impl.register(family)(
-            lambda value, _: FamilyType([types.float64] * len(value), type(value))
-        )
-    members = {name: f for family in FAMILIES.values() for name, f in vars(family).items()}
-    for name, member in members.items():
-        if inspect.isfunction(member) and not name.startswith("_"):
-            _register_method(name, inspect.signature(member))
-    type_callable(with_parameter)(
-        lambda _: lambda family, value: FamilyType([value], family.instance_class)
-    )
-    lower_builtin(with_parameter, FamilyType, types.Any)(
-        lambda context, builder, signature, values: context.make_tuple(
-            builder, signature.return_type, values[1:]
-        )
-    )
-
-
-def _register_method(name: str, signature: inspect.Signature) -> None:
-    def choose(family: Any, *arguments: Any) -> Any:
-        return getattr(family.instance_class, name)
-
-    choose.__dict__["__signature__"] = signature
-    overload_method(FamilyType, name, strict=False, jit_options=_INLINED)(choose)
+    Every call must have the first one's types, since looking at them again would take long.
+    """
+    global _kernel
+    if _kernel is None:
+        with _lock, collector_paused():
+            _kernel = _kernel or _load_kernel(tuple(map(numba.typeof, arguments)))
+    _kernel(*arguments)
 
 
 def source_digest() -> str:
     """A digest of every module whose code or constants end up in the kernel."""
-    owners = [*KERNEL_FUNCTIONS, *FAMILIES.values(), stepping.advance, simd.register_packs]
+    modules = (any_family, nodes, numba_types, pipeline, simd, stepping, tables)
     names = {
-        __name__,
-        "solver.kernel.tables",
+        "solver.kernel.compiler",
         "solver.jit",
         "solver.emissions.stops",
-        *(owner.__module__ for owner in owners),
+        *(module.__name__ for module in modules),
+        *(owner.__module__ for owner in [*KERNEL_FUNCTIONS, *FAMILIES.values()]),
     }
     digest = hashlib.sha256()
     for name in sorted(names):
@@ -96,78 +77,108 @@ def source_digest() -> str:
     return digest.hexdigest()[:16]
 
 
-def advance(family: Any, *arguments: Any) -> None:
-    """Call `stepping.advance`, compiled. The first call for each kernel waits for the compiler."""
-    key = type(family), arguments[3] is not None
-    if key not in _kernels:
-        with _lock:
-            if key not in _kernels:
-                _kernels[key] = _compiled(_name(*key), (family, *arguments))
-    _kernels[key](family, *arguments)
+def _load_kernel(argument_types: tuple[types.Type, ...]) -> Callable[..., None]:
+    node_tables, _, state, *_ = argument_types
+    of_nodes = types.void(node_tables, state, types.float64, types.float64)
+    of_loop = (types.ExternalFunctionPointer(of_nodes, get_pointer=int), *argument_types)
+    child = _start_compiling_nodes(of_nodes)
+    loop = _compiled(stepping.advance, of_loop, _CALLED_FROM_PYTHON)
+    if child:
+        with suppress(subprocess.TimeoutExpired):
+            child.wait(_LONGEST_WAIT_S)
+        child.kill()
+    solver = _compiled(nodes.solve_nodes, of_nodes, _CALLED_BY_ADDRESS)
+    _parts.extend([loop, solver])
+    address = types.CompileResultWAP(solver.overloads[of_nodes.args]).address
+    return partial(loop.get_overload(of_loop), address)
 
 
-def is_on_disk(family: type, extended: bool) -> bool:
-    """Whether this kernel has been compiled before, on this machine and from these sources."""
-    return bool(_cache_files(_name(family, extended)))
+def _start_compiling_nodes(signature: Any) -> subprocess.Popen | None:
+    """Start another process on the nodes, if that will help. If it fails, this one does them."""
+    if os.cpu_count() == 1 or not sys.executable or _cache_files(nodes.solve_nodes) != []:
+        return None
+    code = f"import {__name__} as compiler; compiler.compile_nodes()"
+    try:
+        child = subprocess.Popen(
+            [sys.executable, "-c", code],
+            cwd=Path(__file__).parents[2],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.DEVNULL,
+            stderr=subprocess.DEVNULL,
+            creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+        )
+        assert child.stdin
+        with child.stdin:
+            pickle.dump(signature, child.stdin)
+    except OSError:
+        _log.debug("No second process compiles the nodes", exc_info=True)
+        return None
+    return child
 
 
-def _name(family: type, extended: bool) -> str:
+def compile_nodes() -> None:
+    """Compile the nodes into the cache, for the signature that is pickled on standard input."""
+    with collector_paused():
+        _compiled(nodes.solve_nodes, pickle.load(sys.stdin.buffer), _CALLED_BY_ADDRESS)
+    os._exit(0)  # tidying up would keep the other process waiting
+
+
+def _name(function: Callable[..., None]) -> str:
     """Numba names its cache after the function, and watches only that function's file.
 
     With every source in the name, no change can be served stale code. With the processor in it,
     machines that share a home folder never write to the same file.
     """
-    return f"advance_{family.__name__}_{'extended' if extended else 'paper'}_{_build_digest()}"
+    return f"{function.__name__}_{_build_digest()}"
 
 
 @cache
 def _build_digest() -> str:
-    build = (
-        source_digest(),
-        numba.__version__,
-        sys.version,
-        binding.get_host_cpu_features().flatten(),
-    )
+    processor = binding.get_host_cpu_name(), binding.get_host_cpu_features().flatten()
+    chosen = numba.config.CPU_NAME, numba.config.CPU_FEATURES
+    build = (source_digest(), numba.__version__, sys.version, processor, chosen)
     return hashlib.sha256(repr(build).encode()).hexdigest()[:16]
 
 
-def _dispatcher(name: str, cached: bool) -> Any:
-    function = FunctionType(stepping.advance.__code__, vars(stepping))
-    function.__qualname__ = name
-    return njit(nogil=True, cache=cached, **_OPTIONS)(function)
+def _dispatcher(function: Callable[..., None], **options: Any) -> Any:
+    renamed = FunctionType(function.__code__, function.__globals__)
+    renamed.__qualname__ = _name(function)
+    return njit(pipeline_class=pipeline.OuterPipeline, **_OPTIONS, **options)(renamed)
 
 
-def _cache_files(name: str) -> list[Path]:
+def _cache_files(function: Callable[..., None]) -> list[Path] | None:
+    """The files in which this function is kept, or None if no folder is writable."""
     try:
-        return list(Path(_dispatcher(name, cached=True).stats.cache_path).glob(f"*{name}*"))
-    except (RuntimeError, OSError):  # no folder is writable
-        return []
+        folder = _dispatcher(function, cache=True).stats.cache_path
+        return list(Path(folder).glob(f"*{_name(function)}*"))
+    except (RuntimeError, OSError):
+        return None
 
 
-def _compiled(name: str, arguments: tuple[Any, ...]) -> Callable[..., None]:
-    """Load or compile one kernel, whatever state its cache is in."""
-    signature = tuple(map(numba.typeof, arguments))
+def _compiled(function: Callable[..., None], signature: Any, options: dict[str, Any]) -> Any:
+    """Load or compile one part, whatever state its cache is in. Returns Numba's dispatcher."""
     for cached in (True, True, False):  # the second time, without the files that failed
-        kernel = None
+        part = None
         try:
-            kernel = _dispatcher(name, cached)
-            kernel.compile(signature)
+            part = _dispatcher(function, cache=cached, **options)
+            part.compile(signature)
         except Exception as error:  # a damaged file can raise anything
-            _log.debug("Loading or compiling %s failed", name, exc_info=True)
+            _log.debug("Loading or compiling %s failed", function.__name__, exc_info=True)
             if isinstance(error, numba.NumbaError) or not cached:
                 reason = (str(error).strip() or type(error).__name__).splitlines()[0]
                 raise CompilerError(
                     f"Numba {numba.__version__} could not compile the solver ({reason})."
                 ) from error
-            for file in _cache_files(name):
+            for file in _cache_files(function) or ():
                 with suppress(OSError):
                     file.unlink()
-        if kernel and kernel.signatures:  # even if it could not be saved
-            return kernel
+        if part and part.signatures:  # even if it could not be saved
+            return part
     raise AssertionError("the last try returns or raises")
 
 
 simd.register_packs()
-_register_families()
+numba_types.register_families(_INLINED)
+numba_types.register_references()
 for _function in KERNEL_FUNCTIONS:
     register_jitable(**_INLINED)(_function)

@@ -25,6 +25,7 @@ _CACHE_LINE = 64
 # A cell with less than this share of its jam density shows the speed of an empty one.
 _EMPTY = 1e-6
 _SUMS = ("vehicle_s", "free_flow_s", "vehicle_cells", "vehicles", "slowness_s", "stops")
+_SCRATCH = {"slots": tables.SLOT, "streams": tables.APPROACH, "stream_turns": tables.TURN}
 _SHARED: WeakKeyDictionary[Mesh, tuple[Layout, JunctionCache]] = WeakKeyDictionary()
 
 
@@ -56,10 +57,16 @@ class Kernel:
         varying: Nodes that `restart` may replace.
         by_movement: Whether to count the movements of every junction, and not only of streets',
             and their stops even without a fleet.
+        capacities: Whether to count the connections' capacities, as `by_movement` also does.
     """
 
     def __init__(
-        self, scenario: Scenario, mesh: Mesh, varying: Collection[str], by_movement: bool
+        self,
+        scenario: Scenario,
+        mesh: Mesh,
+        varying: Collection[str],
+        by_movement: bool,
+        capacities: bool,
     ) -> None:
         self.clock = Clock(scenario.step_s, scenario.steps, scenario.simulation.duration_s)
         self._scenario, self._mesh, self._family = scenario, mesh, scenario.model.family
@@ -68,15 +75,22 @@ class Kernel:
         self._layout, cache = _SHARED[mesh]
         self._counts_stops = by_movement or scenario.fleet is not None
         self.idling_g_per_s: Floats = _idling_g_per_s(scenario)
+        self._counts_capacity = by_movement or capacities
         self._steady = builder = NodeTableBuilder(scenario, mesh, self._layout, cache, by_movement)
-        rows = [() if node.id in varying else builder.add_node(node) for node in scenario.nodes]
-        self._places = {node.id: at for at, node in enumerate(scenario.nodes) if not rows[at]}
+        nodes = scenario.nodes
+        self._places = (
+            {node.id: at for at, node in enumerate(nodes) if node.id in varying} if varying else {}
+        )
+        builder.add_nodes(
+            [(at, node) for at, node in enumerate(nodes) if node.id not in varying]
+            if varying
+            else enumerate(nodes)
+        )
         # The sources of trips that start inside the network follow the scenario's own nodes.
         self.trip_roads = [road for road in scenario.roads if road.trips_start]
-        self._node_rows = rows + [builder.add_trips(road) for road in self.trip_roads]
-        self._state = self._initial_state(
-            self._build([scenario.nodes[at] for at in self._places.values()])
-        )
+        for place, road in enumerate(self.trip_roads, start=len(nodes)):
+            builder.add_trips(place, road)
+        self._state = self._initial_state(self._build([nodes[at] for at in self._places.values()]))
         self.set_limits(mesh.limit_kmh, refresh=False)
 
     @property
@@ -127,8 +141,7 @@ class Kernel:
 
         tables_and_state = (self._tables, self._layout.blocks, self._state)
         emissions = (self._scenario.model.diesel_share, self.idling_g_per_s)
-        settings = (self.is_extended or None, self.clock, *emissions)
-        advance(self._family, *tables_and_state, *settings, first_step, last_step)
+        advance(*tables_and_state, self.clock, *emissions, first_step, last_step)
 
     def snapshot(self) -> Snapshot:
         return tuple(table.copy() for table in self._state[:CHECKPOINTED])
@@ -238,24 +251,20 @@ class Kernel:
 
     def _build(self, varying: Sequence[Node]) -> dict[str, Records]:
         """Make the node tables. Returns the state's tables that depend on them, by name."""
-        builder, rows = self._steady.copy() if varying else self._steady, self._node_rows[:]
-        for node in varying:
-            rows[self._places[node.id]] = builder.add_node(node)
-        self._tables, changing = builder.as_arrays(), builder.changing_tables()
-        # Streets nearly always need more than the paper's model, so their family has one kernel.
-        self.is_extended = (
-            isinstance(self._family, Triangular)
-            or self._counts_stops
-            or self._scenario.model.adaptation is not None
-            or any(map(len, changing.values()))
-        )
-        nodes = np.array(rows, tables.NODE)
-        return {"nodes": nodes, **changing, **_scratch(nodes)}
+        builder = self._steady.copy() if varying else self._steady
+        builder.add_nodes([(self._places[node.id], node) for node in varying])
+        node_count = len(self._scenario.nodes) + len(self.trip_roads)
+        self._tables, changing = builder.as_arrays(node_count, self._counts_capacity)
+        # A connection can be a stream, and a turn of its link's too.
+        connections = max((len(each.rows.connections) for each in builder.junctions), default=0)
+        count = max(2 * connections, limits.MAX_ROADS_AT_NODE)
+        return changing | {name: np.zeros(count, kind) for name, kind in _SCRATCH.items()}
 
     def _initial_state(self, node_tables: dict[str, Records]) -> State:
         scenario, mesh, layout = self._scenario, self._mesh, self._layout
         jam_density, pollutants = scenario.model.jam_density, len(scenario.pollutants)
-        blocks = _aligned(len(layout.blocks.spans), tables.BLOCK)
+        # With no block at all, Numba would take `segments` for another type.
+        blocks = _aligned(max(len(layout.blocks.spans), 1), tables.BLOCK)
         state = State(
             rows=_aligned(layout.row_count + 1, tables.ROW),
             blocks=blocks,
@@ -292,14 +301,6 @@ def _idling_g_per_s(scenario: Scenario) -> Floats:
     return np.array([rate(0.0, 0.0, scenario.model.diesel_share) for rate in rates])
 
 
-def _scratch(nodes: Records) -> dict[str, Records]:
-    """Room for the largest node. A connection can be a stream, and a turn of its link's too."""
-    connections = (nodes["end_connection"] - nodes["first_connection"]).max(initial=0)
-    count = max(2 * int(connections), limits.MAX_ROADS_AT_NODE)
-    kinds = {"slots": tables.SLOT, "streams": tables.APPROACH, "stream_turns": tables.TURN}
-    return {name: np.zeros(count, kind) for name, kind in kinds.items()}
-
-
 def _aligned(count: int, kind: np.dtype) -> Records:
     """A blank table in which every field is one cache line."""
     memory = np.zeros(count * kind.itemsize + _CACHE_LINE, np.uint8)
@@ -308,5 +309,5 @@ def _aligned(count: int, kind: np.dtype) -> Records:
 
 def _by_segment(blocks: Records) -> Records:
     """A view in which a record starts at every number. `Layout.places` picks out the segments."""
-    count = max((blocks.nbytes - tables.SEGMENT.itemsize) // 8 + 1, 0)
+    count = (blocks.nbytes - tables.SEGMENT.itemsize) // 8 + 1
     return np.ndarray(count, tables.SEGMENT, blocks, strides=(8,))

@@ -56,19 +56,27 @@ def follow_cells(
 
 
 @jitable
-def follow_connection(
-    connection: Record, road: Record, crossing: float, joining: float, hours: float
-) -> float:
-    """Take one movement through a street junction. Returns the energy that it carries out.
+def follow_crossing(connection: Record, road: Record, vehicles: float) -> float:
+    """Take vehicles straight through a street junction. Returns the energy that they carry out."""
+    full = road.limit_m_s * road.limit_m_s
+    energy = min(road.end_energy, full)
+    if connection.top_energy == 0.0:  # at a stop sign
+        connection.stops += vehicles * energy / full
+    return vehicles * min(energy, connection.top_energy)
 
-    `crossing` vehicles pass straight through, and `joining` come to wait behind those who leave.
+
+@jitable
+def follow_waiting(connection: Record, road: Record, joining: float, hours: float) -> float:
+    """Slow those who wait inside a junction. Returns the energy of those who leave it.
+
+    `joining` vehicles come to wait behind those who leave.
     """
     full, leaving = road.limit_m_s * road.limit_m_s, connection.leaving * hours
     arriving, waited = min(road.end_energy, full), connection.waiting_energy
     waiting = max(connection.waiting - leaving, 0.0) + joining
     energy = waited + joining / max(waiting, TINY) * (arriving - waited)
     lost = min(energy, 2.0 * SLOWING * road.limit_m_s * hours * 3600.0)
-    connection.waiting_energy, fastest = energy - lost, connection.top_energy
-    halting = crossing * arriving + leaving * waited if fastest == 0.0 else 0.0
+    connection.waiting_energy = energy - lost
+    halting = leaving * waited if connection.top_energy == 0.0 else 0.0
     connection.stops += (waiting * lost + halting) / full
-    return crossing * min(arriving, fastest) + leaving * min(waited, fastest)
+    return leaving * min(waited, connection.top_energy)

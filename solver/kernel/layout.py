@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from solver.arrays import Integers
-from solver.kernel.tables import BLOCK, CUT, MAX_ROWS, SPAN, WIDTH, Blocks
+from solver.kernel.tables import BLOCK, JOINT, MAX_ROWS, SPAN, WIDTH, Blocks
 
 # A few long roads are cut so as to fill a block. Below this length a cut costs more than it saves.
 _NEVER_CUT = 16
@@ -32,12 +32,14 @@ class Layout:
         # One place a road.
         self.entries: Integers = self.places[self.first_segments]
         self.ends: Integers = self.places[end_segments - 1]
+        self.entry_list: list[int] = self.entries.tolist()  # quicker to read one at a time
+        self.end_list: list[int] = self.ends.tolist()
 
         spans, self.row_count = _spans(self.cells[longest_first].tolist())
         places = self.places.tolist()
         self.blocks = Blocks(
             np.array(spans, SPAN),
-            np.array([(places[i - 1], places[i]) for i in nth.nonzero()[0].tolist()], CUT),
+            np.array([(places[i - 1], places[i]) for i in nth.nonzero()[0].tolist()], JOINT),
             self.places[self.cells == 1].astype(np.uint32),
         )
 

@@ -41,34 +41,50 @@ def add_to_totals(
     family: Family, block: Record, rows: Records, span: Record, diesel_share: float, step_s: float
 ) -> tuple[Pack, Pack]:
     """Add the present state, times the step. Returns the paper's NOx and CO₂, in g/s a segment."""
-    density = to_go = nox = co2 = slowness = 0.0
+    density = nox = co2 = slowness = 0.0
     behind, cells_left, is_real = block.speed_behind, block.cells, block.cells > 0.0
     for row in range(span.height):
         cell, goes_on = rows[row], cells_left > 1.0
         speed_m_s, acceleration = _motion(family, block, rows, row, behind, goes_on)
         density += cell.density
-        to_go += cell.density * cells_left
         if diesel_share != NO_RATES:
             nox += cell.density * nox_g_per_s(speed_m_s, acceleration, diesel_share)
             co2 += cell.density * co2_g_per_s(speed_m_s, acceleration, diesel_share)
         slowness += where(is_real, EPSILON_M_S / max(speed_m_s, EPSILON_M_S), 0.0)
         behind, cells_left, is_real = cell.speed, cells_left - 1.0, goes_on
     weight = block.jam_vehicles * step_s
-    block.vehicles = block.jam_vehicles * density
     block.vehicle_s += weight * density
-    progress = block.cells * block.vehicles_in - block.jam_vehicles * (to_go - 0.5 * density)
-    if step_s > 0.0:
-        block.vehicle_cells += progress - block.progress
-        block.free_flow_s += (progress - block.progress) * block.crossing_s
-    block.progress = progress
-    block.nox_g += weight * nox
-    block.co2_g += weight * co2
     block.slowness_s += weight * slowness
+    if diesel_share != NO_RATES:
+        block.nox_g += weight * nox
+        block.co2_g += weight * co2
     return block.jam_vehicles * nox, block.jam_vehicles * co2
 
 
 @jitable
-def add_fleet_to_totals(
+def find_distance(block: Record, rows: Records, span: Record, step_s: float) -> None:
+    """Bring the vehicles and their distance up to date, however many steps have passed.
+
+    A step of no time moves nobody. It comes at the start and with each new speed limit.
+    """
+    density = to_go = 0.0
+    cells_left = block.cells - 0.5
+    for row in range(span.height):
+        density += rows[row].density
+        to_go += rows[row].density * cells_left
+        cells_left -= 1.0
+    block.vehicles = block.jam_vehicles * density
+    progress = block.cells * block.vehicles_in - block.jam_vehicles * to_go
+    if step_s > 0.0:
+        block.vehicle_cells = progress + block.vehicle_cells_offset
+        block.free_flow_s = block.vehicle_cells * block.crossing_s + block.free_flow_offset_s
+    else:
+        block.vehicle_cells_offset = block.vehicle_cells - progress
+        block.free_flow_offset_s = block.free_flow_s - block.vehicle_cells * block.crossing_s
+
+
+@jitable
+def add_exhaust(
     family: Family,
     block: Record,
     rows: Records,
@@ -80,10 +96,12 @@ def add_fleet_to_totals(
     """Add the present state and what a fleet emitted in the step to it, by `emissions.stops`."""
     vehicle_s, free_flow_s = block.vehicle_s, block.free_flow_s
     add_to_totals(family, block, rows, span, NO_RATES, step_s)
+    find_distance(block, rows, span, step_s)
     if step_s > 0.0:
         cruising_s = block.free_flow_s - free_flow_s
         delay_s = block.vehicle_s - vehicle_s - cruising_s
-        for index, each in enumerate(exhaust):
+        for index in range(len(rates_g_per_s)):
+            each = exhaust[index]
             grams = each.cruising_g_per_s * cruising_s + each.idling_g_per_s * delay_s
             grams += each.stop_g * block.pulled_away
             each.grams += grams

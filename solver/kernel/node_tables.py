@@ -1,6 +1,6 @@
 """Turns a scenario's nodes, schedules and events into the kernel's tables."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from copy import copy
 from itertools import pairwise
 from typing import Self
@@ -9,22 +9,22 @@ import numpy as np
 
 from solver.arrays import Records
 from solver.kernel import tables
+from solver.kernel.any_family import among_all
 from solver.kernel.layout import Layout
 from solver.kernel.responsive_tables import ResponsiveRows, relaxation_of
-from solver.kernel.street_tables import StreetJunction, Versions, layout_key
-from solver.kernel.tables import NEVER_S, NodeKind, NodeTables
+from solver.kernel.street_tables import StreetJunction, Versions, joined, layout_key
+from solver.kernel.tables import NEVER_S, NOWHERE, NodeKind, NodeTables
 from solver.scenario import CappedExit, Node, Road, Scenario, Source, SpeedExit
 from solver.scenario.mesh import Mesh
 from solver.scenario.movements import Movement, is_street_junction
-from solver.scenario.quantities import entries, share_at
+from solver.scenario.quantities import entries_between
 from solver.signals.lights import Light, effective_intervals
 
 _UNCAPPED = 1e30
 # A priority this small is a give-way sign. Dividing by it would overflow.
 _NEGLIGIBLE = 1e-15
 _ALWAYS = (0.0, 0.0, 0.0, 0.0)
-_NO_STREET: tuple[int, ...] = (0,) * 7
-_AT_REST = (0, 0.0, 0.0, 0.0, 0.0, 0.0)
+_AT_REST = (NOWHERE, 0, 0.0, 0.0, 0.0, 0.0, 0.0)
 
 # By node: what a junction's rows were made from, and those rows. Runs on one mesh share it.
 JunctionCache = dict[str, tuple[object, list[object], StreetJunction]]
@@ -46,12 +46,15 @@ class NodeTableBuilder:
     ) -> None:
         self._network, self._timeline = scenario.network, scenario.timeline
         self._mesh, self._layout, self._cache, self._by_movement = mesh, layout, cache, by_movement
-        first_links = mesh.first_links
-        self._entries = dict(
-            zip(mesh.road_index, layout.entries[first_links].tolist(), strict=True)
-        )
+        self._family = among_all(scenario.model.family)
+        first_links, ids = mesh.first_links, mesh.road_index
+        self._entries = dict(zip(ids, layout.entries[first_links].tolist(), strict=True))
         # Of the roads that end at a plain node, which are one link each.
-        self._ends = dict(zip(mesh.road_index, layout.ends[first_links].tolist(), strict=True))
+        self._ends = dict(zip(ids, layout.ends[first_links].tolist(), strict=True))
+        self.nodes: dict[int, tuple] = {}  # by place, but for joints
+        self.joints: list[int] = []  # the two segments of each in turn
+        self.sources: list[int] = []
+        self.crossings: list[int] = []
         self.intervals: list[tuple] = []
         self.phases: list[tuple] = []
         self.approaches: list[tuple] = []
@@ -60,57 +63,95 @@ class NodeTableBuilder:
         self.modes: list[int] = []
         self.junctions: list[StreetJunction] = []
         self._responsive = ResponsiveRows(scenario, mesh, layout)
-        self._street_rows = (0, 0, 0, 0)  # links, connections, foes and share changes so far
+        self._link_count = 0
 
     def copy(self) -> Self:
         twin = copy(self)
         vars(twin).update(
             {name: rows[:] for name, rows in vars(self).items() if type(rows) is list}
         )
-        twin._responsive = self._responsive.copy()
+        twin.nodes, twin._responsive = self.nodes.copy(), self._responsive.copy()
         return twin
 
-    def as_arrays(self) -> NodeTables:
-        return NodeTables(
-            np.array(self.intervals, tables.SOURCE_INTERVAL),
-            np.array(self.phases, tables.PHASE),
-            np.array(self.approaches, tables.APPROACH),
-            np.array(self.turns, tables.TURN),
-            np.array(self.outlets, np.uint32),
-            np.array(self.modes, np.uint8),
-            _joined([junction.foes for junction in self.junctions], np.dtype(np.uint32)),
-            _joined([junction.share_changes for junction in self.junctions], tables.SHARE_CHANGE),
-            np.array(self._responsive.sensors, tables.SENSOR),
-            np.array(self._responsive.greens, tables.GREEN),
-            np.array(self._responsive.lorry_paths, tables.PATH_CELL),
-            relaxation_of(self._network.model),
+    def as_arrays(
+        self, node_count: int, counts_capacity: bool
+    ) -> tuple[NodeTables, dict[str, Records]]:
+        """The tables that a run reads, and those that it changes by their names in `State`."""
+        streets, responsive = joined([each.rows for each in self.junctions]), self._responsive
+        joints = np.array(self.joints, np.uint32).tobytes() + self._layout.blocks.cuts.tobytes()
+        nodes = np.zeros(node_count, tables.NODE)
+        for place, row in self.nodes.items():
+            nodes[place] = row
+        fixed = NodeTables(
+            family=self._family,
+            joints=np.frombuffer(bytearray(joints), tables.JOINT),
+            # In the nodes' order, so that sums round alike whichever were added last.
+            sources=np.array(sorted(self.sources), np.uint32),
+            crossings=np.array(sorted(self.crossings), np.uint32),
+            intervals=np.array(self.intervals, tables.SOURCE_INTERVAL),
+            phases=np.array(self.phases, tables.PHASE),
+            approaches=np.array(self.approaches, tables.APPROACH),
+            turns=np.array(self.turns, tables.TURN),
+            outlets=np.array(self.outlets, np.uint32),
+            modes=np.array(self.modes, np.uint8),
+            foes=streets.foes,
+            partings=streets.partings,
+            children=streets.children,
+            share_changes=streets.share_changes,
+            counts_capacity=counts_capacity,
+            sensors=np.array(responsive.sensors, tables.SENSOR),
+            greens=np.array(responsive.greens, tables.GREEN),
+            lorry_paths=np.array(responsive.lorry_paths, tables.PATH_CELL),
+            relaxation=relaxation_of(self._network.model),
         )
-
-    def changing_tables(self) -> dict[str, Records]:
-        """New copies of the tables that a run changes, by their names in `State`."""
-        return {
-            "links": _joined([junction.links for junction in self.junctions], tables.LINK),
-            "connections": _joined(
-                [each.connections for each in self.junctions], tables.CONNECTION
-            ),
-            "controllers": np.array(self._responsive.controllers, tables.CONTROLLER),
-            "meters": np.array(self._responsive.meters, tables.METER),
-            "lorries": np.array(self._responsive.lorries, tables.LORRY),
+        return fixed, {
+            "nodes": nodes,
+            "links": streets.links,
+            "connections": streets.connections,
+            "controllers": np.array(responsive.controllers, tables.CONTROLLER),
+            "meters": np.array(responsive.meters, tables.METER),
+            "lorries": np.array(responsive.lorries, tables.LORRY),
         }
 
-    def add_node(self, node: Node) -> tuple:
-        """Add a node's rows. Returns its own row, as it is at the start."""
+    def add_nodes(self, nodes: Iterable[tuple[int, Node]]) -> None:
+        """Add the rows of these nodes, each given with its place in the scenario."""
+        incoming, outgoing = self._network.incoming, self._network.outgoing
+        cells, index = self._mesh.counts.tolist(), self._mesh.road_index
+        changed = self._timeline.nodes
+        for place, node in nodes:
+            ins, outs = incoming[node.id], outgoing[node.id]
+            # Where a road simply goes on. One of a single cell has to know its next road's speed.
+            if (
+                len(ins) == len(outs) == 1
+                and not (node.signal or node.source or node.exit or node.minor or node.give_way)
+                and not (ins[0].lane_groups or ins[0].trips_end or node.turning_factors)
+                and not (self._by_movement or node.id in changed)
+                and cells[index[ins[0].id]] > 1
+            ):
+                self.joints += self._ends[ins[0].id], self._entries[outs[0].id]
+            else:
+                self._add_node(place, node)
+
+    def add_trips(self, place: int, road: Road) -> None:
+        """Add the source of the trips that start on a road, as a node after the scenario's own."""
+        self.nodes[place] = (len(self.intervals), 0, 0, 0, 0, *_AT_REST)
+        self.sources.append(place)
+        self._add_source(Source.model_construct(flow=road.trips_start), road, 0.0, NEVER_S)
+
+    def _add_node(self, place: int, node: Node) -> None:
         first_interval, first_phase = len(self.intervals), len(self.phases)
         network, versions = self._network, self._timeline.as_run(node)
         incoming, outgoing = network.incoming[node.id], network.outgoing[node.id]
-        is_junction, street, street_rows = network.is_junction(node), None, _NO_STREET
+        is_junction, street, links = network.is_junction(node), None, (0, 0)
         if is_junction and (
             self._by_movement or any(is_street_junction(network, n) for _, n in versions)
         ):
             street = self._street_junction(versions)
-            street_rows = self._add_street_rows(street)
+            links = self._link_count, self._link_count + street.stop_lines
+            self._link_count += len(street.rows.links)
+            self.junctions.append(street)
         if node.signal and node.signal.is_responsive:
-            self._responsive.add_signal(versions[0][1])
+            self._responsive.add_signal(place, versions[0][1])
         for next_index, (from_s, version) in enumerate(versions, start=1):
             until_s = versions[next_index][0] if next_index < len(versions) else NEVER_S
             if outgoing and version.source:
@@ -121,25 +162,22 @@ class NodeTableBuilder:
                 self._add_junction(version, from_s, until_s)
             elif incoming:
                 self._add_exit(version, from_s, until_s)
-        is_source = len(self.intervals) > first_interval
-        return is_source, first_interval, first_phase, len(self.phases), *street_rows, *_AT_REST
-
-    def add_trips(self, road: Road) -> tuple:
-        """Add the source of the trips that start on a road. Its row must follow all the nodes'."""
-        first_interval = len(self.intervals)
-        self._add_source(Source(flow=road.trips_start), road, 0.0, NEVER_S)
-        return True, first_interval, 0, 0, *_NO_STREET, *_AT_REST
+        self.nodes[place] = (first_interval, first_phase, len(self.phases), *links, *_AT_REST)
+        if len(self.intervals) > first_interval:
+            self.sources.append(place)
+        if len(self.phases) > first_phase:
+            self.crossings.append(place)
 
     def _add_source(self, source: Source, road: Road, from_s: float, end_s: float) -> None:
         """Add a row for each schedule entry in this stretch of time."""
-        is_flow, network = source.kind == "flow", self._network
-        changes_s = {time_s for time_s, _ in entries(source.inflow) + entries(source.drivers)}
-        inner_s = sorted([time_s for time_s in changes_s if from_s < time_s < end_s])
-        for start_s, until_s in zip([from_s, *inner_s], [*inner_s, end_s], strict=True):
-            inflow, drivers = source.inflow_at(start_s), source.drivers_at(start_s)
-            if not is_flow:
-                inflow /= network.model.jam_density
-            self.intervals.append((until_s, is_flow, self._entries[road.id], inflow, drivers))
+        is_flow, entry = source.kind == "flow", self._entries[road.id]
+        scale = 1.0 if is_flow else self._network.model.jam_density
+        inflows = dict(entries_between(source.inflow, from_s, end_s, before_first=0.0))
+        all_drivers = dict(entries_between(source.drivers, from_s, end_s))
+        inflow = drivers = 0.0
+        for start_s, until_s in pairwise([*sorted(inflows | all_drivers), end_s]):
+            inflow, drivers = inflows.get(start_s, inflow), all_drivers.get(start_s, drivers)
+            self.intervals.append((until_s, is_flow, entry, inflow / scale, drivers))
 
     def _street_junction(self, versions: Versions) -> StreetJunction:
         network, node_id, key = self._network, versions[0][1].id, layout_key(versions)
@@ -149,18 +187,6 @@ class NodeTableBuilder:
             junction = StreetJunction(network, self._mesh, self._layout, versions)
             self._cache[node_id] = network.roads, key, junction
         return junction
-
-    def _add_street_rows(self, street: StreetJunction) -> tuple[int, ...]:
-        """Returns the node's fields from `first_link` to `end_share_change`."""
-        link, connection, foe, change = self._street_rows
-        self._street_rows = end_link, end_connection, _, end_change = (
-            link + len(street.links),
-            connection + len(street.connections),
-            foe + len(street.foes),
-            change + len(street.share_changes),
-        )
-        self.junctions.append(street)
-        return link, end_link, connection, end_connection, foe, change, end_change
 
     def _add_street_phases(
         self, street: StreetJunction, node: Node, from_s: float, until_s: float
@@ -194,9 +220,8 @@ class NodeTableBuilder:
         kind = NodeKind.NEUMANN_EXIT if node.exit == "neumann" else NodeKind.FREE_EXIT
         limits = [(from_s, node.exit.capacity if isinstance(node.exit, CappedExit) else _UNCAPPED)]
         if isinstance(node.exit, SpeedExit):
-            kind, speeds = NodeKind.SPEED_EXIT, node.exit.speed_kmh
-            changes_s = [from_s, *(t for t, _ in entries(speeds) if from_s < t < until_s)]
-            limits = [(time_s, share_at(speeds, time_s) / 3.6) for time_s in changes_s]
+            speeds = entries_between(node.exit.speed_kmh, from_s, until_s)
+            kind, limits = NodeKind.SPEED_EXIT, [(time_s, kmh / 3.6) for time_s, kmh in speeds]
         greens = []
         for timing, moving in self._greens(node):
             first = len(self.approaches)
@@ -267,8 +292,3 @@ def _kind(approaches: int, outlets: int) -> NodeKind:
 
 def _weight(priority: float) -> float:
     return priority if priority > _NEGLIGIBLE else 0.0
-
-
-def _joined(parts: Sequence[np.ndarray], kind: np.dtype) -> np.ndarray:
-    """NumPy's own `concatenate` spends long on comparing the fields of each part."""
-    return np.frombuffer(bytearray().join(part.tobytes() for part in parts), kind)

@@ -7,55 +7,69 @@ time-weighted mean of the flows under each. Most steps lie within one phase, and
 from solver.arrays import Record, Records
 from solver.jit import jitable
 from solver.junctions.diverge import diverge_flow
-from solver.junctions.general import solve_general
+from solver.junctions.general import loads_fit, solve_general
 from solver.junctions.merge import Arrival, merge_flows
-from solver.junctions.supply import arrive, entry_of
+from solver.junctions.supply import arrive, entry_of, taken
 from solver.kernel.boundaries import enter, leave
-from solver.kernel.lane_groups import change_lanes, discharge_lanes, follow_shares, offer_streams
+from solver.kernel.lane_choice import change_lanes, follow_shares
 from solver.kernel.phase_clock import running_s
-from solver.kernel.tables import Extended, NodeKind, NodeTables, State
+from solver.kernel.stop_lines import (
+    add_capacities,
+    count_waiting,
+    discharge_lanes,
+    find_demands,
+    offer_streams,
+    read_streams,
+    set_modes,
+)
+from solver.kernel.tables import NodeKind, NodeTables, State
 from solver.models.family import Family
 
 
-@jitable
-def solve_nodes(
-    family: Family,
-    tables: NodeTables,
-    state: State,
-    extended: Extended,
-    start_s: float,
-    end_s: float,
-) -> None:
-    step_s = end_s - start_s
-    entering = leaving = in_junctions = 0.0
-    for node in state.nodes:
-        if node.is_source:
-            entering += enter(family, node, tables.intervals, state.segments, start_s, end_s)
-        if extended is not None and node.end_link > node.first_link:
-            follow_shares(node, tables.share_changes, state, start_s + 0.5 * step_s)
+def solve_nodes(tables: NodeTables, state: State, start_s: float, end_s: float) -> None:
+    family, roads, balance = tables.family, state.segments, state.balance[0]
+    step_s, entering, leaving = end_s - start_s, 0.0, 0.0
+    _cross_joints(family, tables.joints, state)
+    follow_shares(tables.share_changes, state, start_s + 0.5 * step_s)
+    for place in tables.crossings:
+        node = state.nodes[place]
         is_steady = end_s <= node.steady_until_s
         first, end = node.running_phase, node.running_phase + 1
         if not is_steady:
             first, end = _phases_in_force(node, tables.phases, start_s, end_s)
         for index in range(first, end):
-            phase, weight = tables.phases[index], 1.0
+            weight = 1.0
             if not is_steady:
-                seconds, runs_until_s = running_s(phase, start_s, end_s, node.lag_s)
+                seconds, runs_until_s = running_s(tables.phases[index], start_s, end_s, node.lag_s)
                 if runs_until_s > end_s:
                     node.running_phase, node.steady_until_s = index, runs_until_s
                 if seconds <= 0.0:
                     continue
                 weight = seconds / step_s
-            leaving += _cross(family, node, phase, tables, state, extended, step_s / 3600.0, weight)
-        if extended is not None and node.end_link > node.first_link:
-            change_lanes(family, node, state, step_s / 3600.0)
-            for connection in state.connections[node.first_connection : node.end_connection]:
-                connection.waiting_s += connection.waiting * step_s
-                in_junctions += connection.waiting
-    balance = state.balance[0]
+            leaving += _cross(family, node, index, tables, state, step_s / 3600.0, weight)
+    change_lanes(family, tables, state, step_s / 3600.0)
+    # Last, because trips that start inside the network take the room that the others leave.
+    for place in tables.sources:
+        entering += enter(family, state.nodes[place], tables.intervals, roads, start_s, end_s)
     balance.entered += entering * step_s / 3600.0
     balance.exited += leaving * step_s / 3600.0
-    balance.in_junctions = in_junctions
+    balance.in_junctions = count_waiting(state.connections, step_s)
+
+
+@jitable
+def _cross_joints(family: Family, joints: Records, state: State) -> None:
+    """The same flux as between any two cells."""
+    roads, alike, counts_stops = state.segments, state.balance[0].alike, len(state.energies) > 0
+    for joint in joints:
+        before, after = roads[joint.before], roads[joint.after]
+        if alike:
+            before.outflow = after.inflow = min(before.demand, after.own_supply)
+        else:
+            local = family.on_road(after)
+            before.outflow = taken(local, entry_of(after), before.demand, before.end_drivers)
+            arrive(after, before.outflow, before.end_drivers)
+        if counts_stops:
+            after.energy_inflow = before.outflow * before.end_energy
 
 
 @jitable
@@ -74,15 +88,15 @@ def _phases_in_force(
 def _cross(
     family: Family,
     node: Record,
-    phase: Record,
+    index: int,
     tables: NodeTables,
     state: State,
-    extended: Extended,
     step_h: float,
     weight: float,
 ) -> float:
     """Move one phase's traffic for this part of the step. Returns the flow out of the network."""
-    roads, slots, first = state.segments, state.slots, phase.first_approach
+    phase, roads, slots = tables.phases[index], state.segments, state.slots
+    first = phase.first_approach
     if phase.kind == NodeKind.DIVERGE:
         flow = diverge_flow(family, tables.approaches[first], tables.turns, roads)
         _discharge(first, tables, roads, weight * flow)
@@ -104,22 +118,36 @@ def _cross(
     if phase.kind < NodeKind.DIVERGE:
         return leave(family, phase, tables.approaches, roads, weight)
 
-    approaches, turns = tables.approaches[first : phase.end_approach], tables.turns
-    if extended is not None and phase.kind == NodeKind.STREET:
-        count = offer_streams(family, node, phase, tables, state, step_h, weight)
+    outlets = tables.outlets[phase.first_outlet : phase.end_outlet]
+    if phase.kind == NodeKind.STREET:
+        if node.modes_from != index:
+            set_modes(node, phase, tables, state)
+            node.modes_from = index
+        slowest = find_demands(node, phase, tables, state, step_h)
+        if tables.counts_capacity:
+            add_capacities(node, phase, tables, state, weight * step_h)
+        is_solved = not phase.strict and loads_fit(family, outlets, roads, slots, slowest)
+        count = 0 if is_solved else offer_streams(node, state)
         approaches, turns = state.streams[:count], state.stream_turns
     else:
+        approaches, turns, is_solved = (
+            tables.approaches[first : phase.end_approach],
+            tables.turns,
+            False,
+        )
         for i, approach in enumerate(approaches):
             road = roads[approach.road]
             slots[i].demand, slots[i].drivers = road.demand, road.end_drivers
-    outlets = tables.outlets[phase.first_outlet : phase.end_outlet]
-    solve_general(family, phase.strict, approaches, turns, outlets, roads, slots)
+    if not is_solved:
+        solve_general(family, phase.strict, approaches, turns, outlets, roads, slots)
     for j in range(len(outlets)):
         onto = roads[outlets[j]]
         onto.inflow += weight * slots[j].load
         onto.mixing += weight * (slots[j].load_drivers - slots[j].load * onto.entry_drivers)
-    if extended is not None and phase.kind == NodeKind.STREET:
-        return discharge_lanes(node, phase, tables, state, step_h, weight)
+    if phase.kind == NodeKind.STREET:
+        if not is_solved:
+            read_streams(node, state)
+        return discharge_lanes(node, state, is_solved, step_h, weight)
     for i in range(len(approaches)):
         _depart(first + i, tables, roads, weight * slots[i].flow)
     return 0.0

@@ -37,7 +37,7 @@ class ResponsiveRows:
         twin.controllers = self.controllers[:]
         return twin
 
-    def add_signal(self, node: Node) -> None:
+    def add_signal(self, place: int, node: Node) -> None:
         """Add the controller of a node as `EventTimeline.as_run` gives it."""
         assert node.signal
         signal, first = node.signal, len(self.greens)
@@ -48,7 +48,6 @@ class ResponsiveRows:
             after_s = (green.end_s - before.end_s) % signal.cycle_s or signal.cycle_s
             self.greens.append((after_s, green.longest_extension_s, *self._watch(green.weights)))
         ends_s = [(signal.offset_s + green.end_s) % signal.cycle_s for green in greens]
-        place = list(self._scenario.network.nodes).index(node.id)
         settings = (place, signal.control == "max_pressure", signal.extension_s)
         coming = first + ends_s.index(min(ends_s))
         self.controllers.append((*settings, first, len(self.greens), coming, min(ends_s), 0.0, 0.0))

@@ -6,8 +6,7 @@ in a long road, and on a road of one cell, a segment needs its neighbour's cells
 
 from solver.arrays import Record, Records
 from solver.jit import jitable, where
-from solver.junctions.supply import arrive, entry_of, taken
-from solver.kernel.tables import UNKNOWN, Blocks, NodeTables
+from solver.kernel.tables import UNKNOWN, Blocks, NodeTables, State
 from solver.models.family import Family, FreeFlow, demand
 
 # In veh/h. A blocked road's flow dies away, and rounding decides when it is exactly 0.
@@ -49,22 +48,13 @@ def count_flows(block: Record, step_s: float) -> None:
 
 
 @jitable
-def cross_cuts(family: Family, layout: Blocks, segments: Records) -> None:
-    """The same flux as between any two cells."""
-    for cut in layout.cuts:
-        before, after = segments[cut.before], segments[cut.after]
-        before.outflow = taken(
-            family.on_road(after), entry_of(after), before.demand, before.end_drivers
-        )
-        arrive(after, before.outflow, before.end_drivers)
-        after.energy_inflow += before.outflow * before.end_energy
-
-
-@jitable
-def share_speeds(layout: Blocks, tables: NodeTables, segments: Records) -> None:
+def share_speeds(layout: Blocks, tables: NodeTables, state: State) -> None:
+    segments = state.segments
     for cut in layout.cuts:
         before, after = segments[cut.before], segments[cut.after]
         before.speed_beyond, after.speed_behind = after.entry_speed, before.end_speed
+    if len(state.exhaust):  # a fleet has no use for accelerations
+        return
     for place in layout.single_cells:
         road = segments[place]
         road.speed_beyond = _speed_fed(road, tables, segments)
@@ -73,7 +63,7 @@ def share_speeds(layout: Blocks, tables: NodeTables, segments: Records) -> None:
 
 @jitable
 def _speed_fed(road: Record, tables: NodeTables, segments: Records) -> float:
-    """The flow-weighted speed of the cells that a road intervals, or its own if it feeds none."""
+    """The flow-weighted speed of the cells that a road feeds, or its own if it feeds none."""
     if road.last_outflow < MIN_FLOW or road.last_approach == UNKNOWN:
         return road.end_speed
     approach = tables.approaches[int(road.last_approach)]

@@ -1,10 +1,16 @@
 """The time loop."""
 
+from collections.abc import Callable
+
 from solver.arrays import Floats, Record
 from solver.jit import in_packs, jitable, total
 from solver.kernel.kinetic_energy import follow_cells, start_energy
-from solver.kernel.measure import add_fleet_to_totals, add_to_totals, fill_picture
-from solver.kernel.nodes import solve_nodes
+from solver.kernel.measure import (
+    add_exhaust,
+    add_to_totals,
+    fill_picture,
+    find_distance,
+)
 from solver.kernel.responsive import cap_fluxes, extend_greens, meter_ramps, move_lorries
 from solver.kernel.scheme import (
     drivers_are_alike,
@@ -14,23 +20,16 @@ from solver.kernel.scheme import (
     update_cells,
     write_outflows,
 )
-from solver.kernel.segment_boundaries import (
-    count_flows,
-    cross_cuts,
-    read_end,
-    read_entry,
-    share_speeds,
-)
-from solver.kernel.tables import Blocks, Clock, Extended, NodeTables, Relaxation, State
-from solver.models.family import Family, free_flow
+from solver.kernel.segment_boundaries import count_flows, read_end, read_entry, share_speeds
+from solver.kernel.tables import Blocks, Clock, NodeTables, State
+from solver.models.family import Family, capacity, free_flow
 
 
 def advance(
-    family: Family,
+    solve_nodes: Callable[[NodeTables, State, float, float], None],
     tables: NodeTables,
     layout: Blocks,
     state: State,
-    extended: Extended,
     clock: Clock,
     diesel_share: float,
     idling_g_per_s: Floats,
@@ -39,9 +38,11 @@ def advance(
 ) -> None:
     """Take steps `first_step` to `last_step`. Step 0 takes no time: it measures the start.
 
-    Asked for no steps, it fills in `state.picture`.
+    Asked for no steps, it fills in `state.picture`. `solve_nodes` is that of `nodes`, which is
+    compiled apart.
     """
-    all_rows, blocks, balance = in_packs(state.rows), in_packs(state.blocks), state.balance[0]
+    family, balance = tables.family, state.balance[0]
+    all_rows, blocks = in_packs(state.rows), in_packs(state.blocks)
     if last_step < first_step:
         for index, span in enumerate(layout.spans):
             block, rows = blocks[index], all_rows[span.first :]
@@ -63,42 +64,47 @@ def advance(
         if step > first_step:
             for index in range(pollutants):
                 rates[index] = balance.in_junctions * idling_g_per_s[index]
-        if extended is not None and 0 < step <= last_step:
+        if 0 < step <= last_step:
             extend_greens(tables, state, step_s, end_s)
             meter_ramps(tables.sensors, state, step_s)
             move_lorries(family, tables.lorry_paths, layout.spans, state, start_s, end_s)
-        if 0 < step <= last_step:
-            cross_cuts(family, layout, state.segments)
-            solve_nodes(family, tables, state, extended, start_s, end_s)
+            solve_nodes(tables, state, start_s, end_s)
         nox = co2 = 0.0
         for index, span in enumerate(layout.spans):
             block, rows = blocks[index], all_rows[span.first :]
             local = family.on_road(block)
-            if extended is not None and step > first_step and len(exhaust):
-                own = exhaust[index * pollutants : (index + 1) * pollutants]
-                add_fleet_to_totals(local, block, rows, span, own, previous_s, rates)
-            elif step > first_step:
-                if diesel_share == 0.0:  # a constant lets the compiler drop the diesel terms
-                    emitted = add_to_totals(local, block, rows, span, 0.0, previous_s)
+            if step > first_step:
+                if len(exhaust):
+                    add_exhaust(
+                        local, block, rows, span, exhaust[index * pollutants :], previous_s, rates
+                    )
                 else:
-                    emitted = add_to_totals(local, block, rows, span, diesel_share, previous_s)
-                nox, co2 = nox + emitted[0], co2 + emitted[1]
+                    if diesel_share == 0.0:  # a constant lets the compiler drop the diesel terms
+                        block_nox, block_co2 = add_to_totals(
+                            local, block, rows, span, 0.0, previous_s
+                        )
+                    else:
+                        block_nox, block_co2 = add_to_totals(
+                            local, block, rows, span, diesel_share, previous_s
+                        )
+                    nox, co2 = nox + block_nox, co2 + block_co2
+                    if step > last_step or step == 1:
+                        find_distance(block, rows, span, previous_s)
             if step <= last_step:
-                _move(local, tables.relaxation, state, extended, index, span, step_s, balance.alike)
+                _move(local, tables, state, index, span, step_s, balance.alike)
         if step > first_step:
             rates[0] += total(nox)
             rates[1] += total(co2)
         if step <= last_step:
-            share_speeds(layout, tables, state.segments)
+            share_speeds(layout, tables, state)
             state.curve[step, 0] = balance.initial + balance.entered - balance.exited
 
 
 @jitable
 def _move(
     family: Family,
-    relaxation: Relaxation,
+    tables: NodeTables,
     state: State,
-    extended: Extended,
     index: int,
     span: Record,
     step_s: float,
@@ -112,19 +118,20 @@ def _move(
     else:
         find_fluxes(family, free, rows, span, edges)
     write_outflows(block, span, edges)
-    if extended is not None:
-        cap_fluxes(state, index)
-        if len(energies) and step_s > 0.0:
-            follow_cells(block, rows, energies[span.first :], span, edges, step_s)
+    cap_fluxes(state, index)
+    if len(energies) and step_s > 0.0:
+        follow_cells(block, rows, energies[span.first :], span, edges, step_s)
     if alike:  # a constant lets the compiler drop the mixing
         update_cells(family, block, rows, span, edges, step_s, True)
     else:
         update_cells(family, block, rows, span, edges, step_s, False)
-    if extended is not None and relaxation.rate_per_s > 0.0:
-        relax_drivers(family, relaxation, rows, span, step_s)
+    if tables.relaxation.rate_per_s > 0.0:
+        relax_drivers(family, tables.relaxation, rows, span, step_s)
     if step_s > 0.0:
         count_flows(block, step_s)
-    elif extended is not None and len(energies):
+    elif len(energies):
         start_energy(block, rows, energies[span.first :], span)
     read_entry(family, free, block, rows)
     read_end(family, block, rows, span)
+    if len(state.links):
+        block.end_capacity = block.flow_scale * capacity(family, block.end_drivers)

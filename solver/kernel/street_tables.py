@@ -1,15 +1,17 @@
-"""Turns one street junction into the kernel's links, connections and modes."""
+"""Turns street junctions into the kernel's links, connections and modes."""
 
 from collections.abc import Collection, Container, Mapping, Sequence
+from itertools import accumulate, chain
 from typing import NamedTuple
 
 import numpy as np
 
+from solver.arrays import Records
 from solver.kernel import tables
 from solver.kernel.layout import Layout
 from solver.kernel.tables import NOWHERE, Mode
 from solver.scenario import Node, Road, Signal
-from solver.scenario.mesh import Link, Mesh
+from solver.scenario.mesh import Mesh
 from solver.scenario.movements import (
     Movement,
     movements_from,
@@ -18,13 +20,63 @@ from solver.scenario.movements import (
     used_movements,
 )
 from solver.scenario.network import Network
-from solver.scenario.quantities import change_times_s, peak, share_at
+from solver.scenario.quantities import entries_between, peak
 from solver.scenario.right_of_way import right_of_way
 from solver.signals.lights import Light, effective_intervals
 
 _TIMINGS_KEPT = 32
+# Fields that hold a place in a table, and that table. Each junction counts from its own first rows.
+_PLACES = {
+    "links": {
+        "first_child": "children",
+        "end_child": "children",
+        "first_connection": "connections",
+        "end_connection": "connections",
+    },
+    "connections": {
+        "parent": "connections",
+        "first_foe": "foes",
+        "end_foe": "foes",
+        "link": "links",
+    },
+    "share_changes": {"connection": "connections"},
+}
+_LISTS = {"foes": "connections", "children": "links", "partings": "links"}
 
 Versions = Sequence[tuple[float, Node]]
+
+
+class StreetRows(NamedTuple):
+    """The tables of street junctions, by their names in `NodeTables` and `State`."""
+
+    links: Records = np.zeros(0, tables.LINK)
+    connections: Records = np.zeros(0, tables.CONNECTION)
+    share_changes: Records = np.zeros(0, tables.SHARE_CHANGE)
+    foes: Records = np.zeros(0, np.uint32)
+    children: Records = np.zeros(0, np.uint32)
+    partings: Records = np.zeros(0, np.uint32)
+
+
+def joined(parts: Sequence[StreetRows]) -> StreetRows:
+    """New tables with the rows of several junctions, one after another."""
+    if not parts:
+        return StreetRows()
+    by_name = dict(zip(StreetRows._fields, zip(*parts, strict=True), strict=True))
+    counts = {name: [*map(len, each)] for name, each in by_name.items()}
+    firsts = {name: np.array([0, *accumulate(n[:-1])], np.uint32) for name, n in counts.items()}
+    # NumPy's own `concatenate` spends long on comparing the fields of each part.
+    whole = {
+        name: np.frombuffer(bytearray().join(map(np.ndarray.tobytes, each)), each[0].dtype)
+        for name, each in by_name.items()
+    }
+    for name, fields in _PLACES.items():
+        for field, target in fields.items():
+            whole[name][field] += firsts[target].repeat(counts[name])
+    for name, target in _LISTS.items():
+        whole[name] += firsts[target].repeat(counts[name])
+    changes = whole["share_changes"]
+    whole["share_changes"] = changes.take(changes["time_s"].argsort(kind="stable"))
+    return StreetRows(**whole)
 
 
 class _Way(NamedTuple):
@@ -44,35 +96,54 @@ def layout_key(versions: Versions) -> list[object]:
 
 
 class StreetJunction:
-    """The rows of one junction, as they are at the start of a run."""
+    """The rows of one junction, as they are at the start of a run.
+
+    Its first `stop_lines` links end at a stop line, and the others part into lanes.
+    """
 
     def __init__(self, network: Network, mesh: Mesh, layout: Layout, versions: Versions) -> None:
         self._network, self._mesh, self._node = network, mesh, versions[0][1]
         incoming = network.incoming[self._node.id]
-        self._links = [(road, link) for road in incoming for link in mesh.links_of(road.id)]
+        links = [(road, link) for road in incoming for link in mesh.links_of(road.id)]
+        parents = {link.parent for _, link in links} - {None}
+        self._links = sorted(links, key=lambda each: each[1].number in parents)
+        self.stop_lines = len(links) - len(parents)
         self._places = {link.number: place for place, (_, link) in enumerate(self._links)}
         used = {m for _, version in versions for m in used_movements(network, version)}
+        movements = {road.id: self._movements(road, used) for road in incoming}
         self._ways = [
             _Way(place, movement)
             for place, (road, link) in enumerate(self._links)
-            for movement in self._movements(road, link, used)
+            for movement in movements[road.id]
+            if link.to is None or movement.onto in link.to or not movement.onto
         ]
         self._numbers = {way: number for number, way in enumerate(self._ways)}
+        self._on_link: list[list[int]] = [[] for _ in links]
+        for number, way in enumerate(self._ways):
+            self._on_link[way.link].append(number)
+        self._at_stop_lines = [way.movement for way in self._ways if way.link < self.stop_lines]
         self._rules = right_of_way(network, self._node, among=used)
+        self._foes = self._find_foes()
         self._modes: dict[tuple[Light, ...], list[int]] = {}
         self._intervals: dict[object, list[tuple[tuple[float, float], list[int]]]] = {}
-        self._foes = self._find_foes()
 
-        self.foes = np.array([foe for each in self._foes for foe in each], np.uint32)
-        changes = [row for road in incoming for row in self._share_changes(road, versions)]
-        self.share_changes = np.array(sorted(changes), tables.SHARE_CHANGE)
-        self.links = self._link_rows(layout)
-        self.connections = self._connection_rows()
+        children: list[list[int]] = [[] for _ in links]
+        for _, link in links:
+            if link.parent is not None:
+                children[self._places[link.parent]].append(self._places[link.number])
+        self.rows = StreetRows(
+            self._link_rows(layout, children),
+            self._connection_rows(layout),
+            self._share_changes(versions),
+            np.array([*chain(*self._foes)], np.uint32),
+            np.array([*chain(*children)], np.uint32),
+            np.array(range(len(links) - 1, self.stop_lines - 1, -1), np.uint32),
+        )
 
     def priorities(self, node: Node) -> list[float]:
-        """Each link's: its road's, in proportion to its lanes."""
-        shares = self._network.priorities(node)
-        return [shares[road.id] * link.lanes / road.lanes for road, link in self._links]
+        """Each stop line's: its road's, in proportion to its lanes."""
+        shares, links = self._network.priorities(node), self._links[: self.stop_lines]
+        return [shares[road.id] * link.lanes / road.lanes for road, link in links]
 
     def intervals(
         self, signal: Signal | None, closed: Collection[str]
@@ -95,13 +166,13 @@ class StreetJunction:
         return found
 
     def modes(self, lights: Mapping[Movement, Light] | None, closed: Container[str]) -> list[int]:
-        """Each connection's `Mode` under these lights or no signal. `closed` roads are red."""
+        """Each stop line connection's `Mode` under these lights or none. `closed` roads are red."""
         if lights is None:
-            lights = dict.fromkeys((way.movement for way in self._ways), Light.GREEN)
+            lights = dict.fromkeys(self._at_stop_lines, Light.GREEN)
             lights |= dict.fromkeys(self._rules, Light.PERMITTED)
+        red = Light.RED
         shown = tuple(
-            Light.RED if movement.road in closed else lights.get(movement, Light.RED)
-            for _, movement in self._ways
+            [red if m.road in closed else lights.get(m, red) for m in self._at_stop_lines]
         )
         if shown not in self._modes:
             self._modes[shown] = [self._mode(number, shown) for number in range(len(shown))]
@@ -111,109 +182,115 @@ class StreetJunction:
         (link, movement), light = self._ways[number], shown[number]
         if not movement.onto:
             return Mode.GO
+        if movement not in self._rules:
+            return Mode.GO if light > Light.AMBER else Mode.STOP
         if light is Light.GREEN:
             is_opposed = any(shown[foe] is Light.GREEN for foe in self._foes[number])
             return Mode.YIELD_TO_GREEN if is_opposed else Mode.GO
         if light is Light.PERMITTED:
-            return Mode.YIELD_TO_ALL if movement in self._rules else Mode.GO
+            return Mode.YIELD_TO_ALL
         # While its lane moves on, more would follow those who leave.
-        beside = (shown[n] for n, way in enumerate(self._ways) if way.link == link)
-        may_clear = light is Light.AMBER and movement in self._rules and max(beside) is Light.AMBER
-        return Mode.CLEAR if may_clear else Mode.STOP
+        beside = (shown[other] for other in self._on_link[link])
+        return Mode.CLEAR if light is Light.AMBER and max(beside) is Light.AMBER else Mode.STOP
 
-    def _movements(self, road: Road, link: Link, used: set[Movement]) -> list[Movement]:
+    def _movements(self, road: Road, used: set[Movement]) -> list[Movement]:
+        found = movements_from(self._network, self._node, road)
         # Traffic that starts in a lane must get out of it, even if nobody else goes that way.
-        starts_in_lanes = road.lane_groups and road.initial
-        found = [
-            movement
-            for movement in movements_from(self._network, self._node, road)
-            if (link.to is None or movement.onto in link.to)
-            and (movement in used or starts_in_lanes)
-        ]
+        if not (road.lane_groups and road.initial):
+            found = [movement for movement in found if movement in used]
         return [*found, Movement(road.id, "")] if peak(road.trips_end) else found
 
     def _find_foes(self) -> list[list[int]]:
-        at_stop_line: dict[Movement, list[int]] = {}
-        for number, (place, movement) in enumerate(self._ways):
-            if self._mesh.ends_road[self._links[place][1].number]:
-                at_stop_line.setdefault(movement, []).append(number)
+        numbers: dict[Movement, list[int]] = {}
+        for number, movement in enumerate(self._at_stop_lines):
+            numbers.setdefault(movement, []).append(number)
         foes: list[list[int]] = [[] for _ in self._ways]
         for movement, rule in self._rules.items():
-            for number in at_stop_line.get(movement, ()):
-                foes[number] = [
-                    n for foe in dict.fromkeys(rule.to) for n in at_stop_line.get(foe, ())
-                ]
+            for number in numbers.get(movement, ()):
+                foes[number] = [n for foe in dict.fromkeys(rule.to) for n in numbers.get(foe, ())]
         return foes
 
-    def _share_changes(self, road: Road, versions: Versions) -> list[tuple[float, int, float]]:
-        """The shares of the traffic on a road's first link, whenever they change."""
-        first = self._places[self._mesh.links_of(road.id)[0].number]
-        ways = [(n, way.movement.onto) for n, way in enumerate(self._ways) if way.link == first]
-        rows = []
+    def _share_changes(self, versions: Versions) -> Records:
+        """The weights of the movements on each road's first link, whenever they change."""
+        numbers, schedules = [], []
         ends_s = [*(from_s for from_s, _ in versions[1:]), tables.NEVER_S]
+        first_links = [
+            (n, road) for n, (road, link) in enumerate(self._links) if link.parent is None
+        ]
         for (from_s, node), until_s in zip(versions, ends_s, strict=True):
-            schedules = [road.trips_end, *node.turns.get(road.id, {}).values()]
-            for time_s in {max(t, from_s) for t in change_times_s(schedules)}:
-                if time_s < until_s:
-                    ending = share_at(road.trips_end, time_s)
-                    shares = self._network.shares(node, road, time_s)
-                    rows += [
-                        (time_s, n, (1 - ending) * shares[o] if o else ending) for n, o in ways
-                    ]
+            for place, road in first_links:
+                weights = node.turns.get(road.id) or self._network.shares(node, road)
+                for number in self._on_link[place]:
+                    onto = self._ways[number].movement.onto
+                    schedule = weights.get(onto, 0.0) if onto else road.trips_end
+                    schedules.append(entries_between(schedule, from_s, until_s))
+                    numbers.append(number)
+        values = np.fromiter(chain(*chain(*schedules)), float)
+        rows = np.zeros(len(values) // 2, tables.SHARE_CHANGE)
+        rows["time_s"], rows["weight"] = values[::2], values[1::2]
+        rows["connection"] = np.repeat(numbers, [*map(len, schedules)])
         return rows
 
-    def _link_rows(self, layout: Layout) -> np.ndarray:
-        rows = np.zeros(len(self._links), tables.LINK)
-        numbers = [link.number for _, link in self._links]
-        rows["entry"], rows["end"] = layout.entries[numbers], layout.ends[numbers]
-        rows["lanes"], rows["served"] = self._mesh.link_lanes[numbers], 1.0
-        places, owners = range(len(rows)), [way.link for way in self._ways]
-        rows["first_connection"] = np.searchsorted(owners, places)
-        rows["end_connection"] = np.searchsorted(owners, places, side="right")
+    def _link_rows(self, layout: Layout, children: list[list[int]]) -> Records:
+        mesh, cells = self._mesh, [link.end_cell - link.first_cell for _, link in self._links]
+        # Drivers compare the queues of lanes of different lengths by how full they are.
+        shortest = {child: min(cells[c] for c in each) for each in children for child in each}
+        rows, end_child, end_connection = [], 0, 0
         for place, (road, link) in enumerate(self._links):
-            if children := [p for p, (_, c) in enumerate(self._links) if c.parent == link.number]:
-                rows["first_child"][place], rows["end_child"][place] = children[0], children[-1] + 1
-                cells = self._mesh.link_counts[[numbers[child] for child in children]]
-                rows["load_per_vehicle"][children] = cells.min() / cells / rows["lanes"][children]
+            first_child, end_child = end_child, end_child + len(children[place])
+            first, end_connection = end_connection, end_connection + len(self._on_link[place])
+            onward = [self._ways[n].movement for c in children[place] for n in self._on_link[c]]
+            vehicles = 0.0
             if road.initial:
-                mesh, link_cells = self._mesh, self._mesh.link_cells_of(link)
+                link_cells = mesh.link_cells_of(link)
                 density = mesh.initial[0][mesh.cell_of[link_cells]]
-                rows["vehicles"][place] = density @ mesh.link_lane_km[link_cells]
-        return rows
+                vehicles = float(density @ mesh.link_lane_km[link_cells])
+            segments = layout.entry_list[link.number], layout.end_list[link.number]
+            places = first_child, end_child, first, end_connection
+            lanes = link.lanes, shortest.get(place, 0) / cells[place] / link.lanes
+            rows.append((*segments, *places, len(set(onward)) < len(onward), *lanes, vehicles, 1.0))
+        return _padded(rows, tables.LINK)
 
-    def _connection_rows(self) -> np.ndarray:
+    def _connection_rows(self, layout: Layout) -> Records:
+        network, mesh, node = self._network, self._mesh, self._node
+        outgoing = [mesh.road_index[road.id] for road in network.outgoing[node.id]]
         outlets = {
-            road.id: place for place, road in enumerate(self._network.outgoing[self._node.id])
+            road.id: (index, place, layout.entry_list[mesh.first_links[index]])
+            for place, (road, index) in enumerate(
+                zip(network.outgoing[node.id], outgoing, strict=True)
+            )
         }
-        fixed, end_foe = [], 0
-        for (place, movement), foes in zip(self._ways, self._foes, strict=True):
+        rows, end_foe, shares = [], 0, self._initial_shares()
+        for number, (place, movement) in enumerate(self._ways):
             link, rule = self._links[place][1], self._rules.get(movement)
             parent = place if link.parent is None else self._places[link.parent]
-            end_foe += len(foes)
-            fixed.append(
-                (
-                    link.number,
-                    self._mesh.road_index.get(movement.onto, NOWHERE),
-                    outlets.get(movement.onto, 0),
-                    self._numbers[_Way(parent, movement)],
-                    end_foe - len(foes),
-                    end_foe,
-                    place,
-                    turning_factor(self._network, movement),
-                    *(gap_s / 3600 for gap_s in (rule.gaps if rule else (1.0, 1.0))),
-                    (top_speed_kmh(self._network, self._node, movement) / 3.6) ** 2,
-                )
-            )
-        rest = (0,) * (len(tables.CONNECTION.names or ()) - len(fixed[0]))
-        rows = np.array([row + rest for row in fixed], tables.CONNECTION)
-        self._share_initial_traffic(rows)
-        return rows
+            first_foe, end_foe = end_foe, end_foe + len(self._foes[number])
+            critical_gap_s, follow_up_s = rule.gaps if rule else (1.0, 1.0)
+            factor, top_kmh = 1.0, 0.0
+            if place < self.stop_lines:
+                factor = turning_factor(network, movement)
+                top_kmh = top_speed_kmh(network, node, movement)
+            onward = outlets.get(movement.onto, (NOWHERE, 0, 0))
+            places = self._numbers[_Way(parent, movement)], first_foe, end_foe, place
+            crossing = factor, critical_gap_s / 3600, follow_up_s / 3600, (top_kmh / 3.6) ** 2
+            rows.append((link.number, *onward, *places, *crossing, shares.get(number, 0.0)))
+        return _padded(rows, tables.CONNECTION)
 
-    def _share_initial_traffic(self, rows: np.ndarray) -> None:
+    def _initial_shares(self) -> dict[int, float]:
         """Traffic that starts in a lane group makes its movements in their first proportions."""
-        first = self.share_changes[self.share_changes["time_s"] == 0]
-        rows["share"][first["connection"]] = first["share"]
-        for link in self.links[self.links["load_per_vehicle"] > 0]:
-            own = rows[link["first_connection"] : link["end_connection"]]
-            weights = rows["share"][own["parent"]]
-            own["share"] = weights / weights.sum() if weights.any() else 1 / max(len(own), 1)
+        shares: dict[int, float] = {}
+        for (road, link), numbers in zip(self._links, self._on_link, strict=True):
+            if road.initial and link.parent is not None:
+                ending = entries_between(road.trips_end, 0.0, tables.NEVER_S)[0][1]
+                onward = self._network.shares(self._node, road)
+                ontos = [self._ways[number].movement.onto for number in numbers]
+                weights = [(1 - ending) * onward[onto] if onto else ending for onto in ontos]
+                for number, weight in zip(numbers, weights, strict=True):
+                    shares[number] = weight / sum(weights) if any(weights) else 1 / len(weights)
+        return shares
+
+
+def _padded(rows: list[tuple], kind: np.dtype) -> Records:
+    """A table from the first fields of each row. The others are 0."""
+    zeros = (0,) * (len(kind.fields or ()) - len(rows[0]))
+    return np.array([row + zeros for row in rows], kind)

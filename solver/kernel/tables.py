@@ -20,6 +20,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solver.arrays import Floats, Records
+from solver.models.family import Family
 
 WIDTH = 8  # segments in a block
 MAX_ROWS = 128  # so that a block stays in the processor's nearest cache
@@ -53,8 +54,6 @@ _BLOCK_FIELDS = (
     "crossings_per_s",  # V_max/Δx
     "flow_scale",  # veh/h at a dimensionless flow of 1
     "inverse_flow_scale",
-    "crossing_s",  # Δx/V_max
-    "time_gap",  # the triangular family's T
     # The first cell, as the node before it sees it.
     "entry_speed",
     "entry_drivers",
@@ -76,24 +75,30 @@ _BLOCK_FIELDS = (
     "last_outflow",
     "last_demand",
     "held_back",  # the part of the demand that a meter or a lorry keeps from the node
-    "last_approach",
-    "vehicles",
-    "progress",  # cells driven by all who have entered, but for a constant
     # Sums since the start.
     "vehicles_in",
     "vehicles_out",
-    "nox_g",
     "vehicle_s",
-    "free_flow_s",  # the time that the distance driven takes at the limit
-    "co2_g",
-    "vehicle_cells",  # the distance driven
     "slowness_s",  # Σ jam vehicles × ε/max(V, ε) × Δt
+    "nox_g",
+    "co2_g",
+    # Those above are used in every step, so they lie together. These are for streets.
+    "time_gap",  # the triangular family's T
+    "end_capacity",  # veh/h of the last cell's drivers
+    "last_approach",
     # For `kinetic_energy`.
     "entering_energy",  # of those who come from outside the network
     "end_energy",
     "energy_inflow",  # the inflow times its energy
     "pulled_away",  # in the step before
     "stops",  # since the start
+    # For `measure.find_distance`.
+    "crossing_s",  # Δx/V_max
+    "vehicles",
+    "vehicle_cells",  # the distance driven
+    "free_flow_s",  # the time that this takes at the limit
+    "vehicle_cells_offset",
+    "free_flow_offset_s",
 )
 BLOCK = _side_by_side(*_BLOCK_FIELDS)
 
@@ -109,15 +114,15 @@ SEGMENT = np.dtype(
 
 # A block's rows. `height` and `shortest` are the cells of its first segment and its last.
 SPAN = _table(first=_INDEX, height=_INDEX, shortest=_INDEX)
-# Two segments of one road.
-CUT = _table(before=_INDEX, after=_INDEX)
+# Two segments end to end: at a *cut* in a long road, or at a node where a road simply goes on.
+JOINT = _table(before=_INDEX, after=_INDEX)
 
 
 class Blocks(NamedTuple):
     """How the segments lie. A run only reads it."""
 
     spans: Records
-    cuts: Records
+    cuts: Records  # of `JOINT`
     single_cells: NDArray[np.uint32]  # the segments that have only one
 
 
@@ -157,7 +162,7 @@ PHASE = _table(
     end_approach=_INDEX,
     first_outlet=_INDEX,
     end_outlet=_INDEX,
-    first_mode=_INDEX,  # at a street junction, of a `Mode` for each of its connections
+    first_mode=_INDEX,  # at a street junction, of a `Mode` for each connection at a stop line
 )
 
 APPROACH = _table(road=_INDEX, priority=float, first_turn=_INDEX, end_turn=_INDEX)
@@ -176,8 +181,6 @@ class Mode(IntEnum):
     GO = 4
 
 
-# A street junction's tables refer to each other by positions among its own rows.
-
 # A stretch of an approach's lanes. It ends at the stop line, or else parts into `children`.
 LINK = _table(
     entry=_INDEX,
@@ -186,17 +189,22 @@ LINK = _table(
     end_child=_INDEX,
     first_connection=_INDEX,
     end_connection=_INDEX,
+    has_choice=np.bool_,  # whether some movement can take several of its children
     lanes=float,
     load_per_vehicle=float,  # how a vehicle on it counts when drivers compare its queue with others
     vehicles=float,
     served=float,  # the share of its last offer that the junction took
+    # Under the present lights.
+    is_open=np.bool_,
+    priority=float,
     # Within a step.
+    slot=np.int32,
     offer=float,
-    saturation=float,  # its flow as a share of its saturation flow
+    car_flow=float,  # the through cars that all its movements count as, in veh/h
+    gap_seekers=float,
     supply=float,
     appeal=float,
     share=float,
-    slot=np.int32,
 )
 
 # The traffic of one movement on one link.
@@ -204,6 +212,7 @@ CONNECTION = _table(
     mesh_link=_INDEX,
     onto=np.int32,  # the road in the mesh, or NOWHERE for trips that end here
     outlet=_INDEX,
+    entry=_INDEX,  # that road's first segment
     parent=_INDEX,  # the same movement on the link before
     first_foe=_INDEX,
     end_foe=_INDEX,
@@ -213,15 +222,18 @@ CONNECTION = _table(
     follow_up_h=float,
     top_energy=float,  # the square of the most m/s at which it is made
     share=float,  # of the link's traffic
+    weight=float,  # on a road's first link: the share as the scenario gives it
+    mode=np.uint8,  # under the present lights
+    # Within a step.
+    slot=np.int32,
+    demand=float,  # of those who wait
+    appeal=float,  # of all the children that it can take
+    share_per_appeal=float,
     # Those who have left the lane but not the junction.
     waiting=float,
     waiting_drivers=float,
     waiting_energy=float,
     leaving=float,  # veh/h of them, when last they could
-    # Within a step.
-    flow=float,  # as those who give way to it expect
-    appeal=float,
-    slot=np.int32,
     # Sums since the start.
     vehicles=float,
     waiting_s=float,
@@ -230,7 +242,7 @@ CONNECTION = _table(
 )
 NOWHERE = -1
 
-SHARE_CHANGE = _table(time_s=float, connection=_INDEX, share=float)
+SHARE_CHANGE = _table(time_s=float, connection=_INDEX, weight=float)
 
 
 # A link that a controller watches.
@@ -314,6 +326,10 @@ class NodeTables(NamedTuple):
     A `road` here is the segment that touches the node: the last of a road in, the first of one out.
     """
 
+    family: Family
+    joints: Records
+    sources: NDArray[np.uint32]  # the nodes that have intervals
+    crossings: NDArray[np.uint32]  # and those that have phases
     intervals: Records
     phases: Records
     approaches: Records
@@ -321,7 +337,10 @@ class NodeTables(NamedTuple):
     outlets: NDArray[np.uint32]
     modes: NDArray[np.uint8]
     foes: NDArray[np.uint32]
-    share_changes: Records
+    partings: NDArray[np.uint32]  # the links that have children, from the stop lines back
+    children: NDArray[np.uint32]
+    share_changes: Records  # in order of time
+    counts_capacity: bool
     sensors: Records
     greens: Records
     lorry_paths: Records
@@ -329,18 +348,13 @@ class NodeTables(NamedTuple):
 
 
 NODE = _table(
-    is_source=np.bool_,
     interval=_INDEX,  # the one in force
     first_phase=_INDEX,  # moves on as phases lapse
     end_phase=_INDEX,
-    # Where a street junction's own rows lie.
+    # A street junction's links that end at a stop line.
     first_link=_INDEX,
     end_link=_INDEX,
-    first_connection=_INDEX,
-    end_connection=_INDEX,
-    first_foe=_INDEX,
-    next_share_change=_INDEX,
-    end_share_change=_INDEX,
+    modes_from=np.int32,  # the phase whose modes its connections have, or NOWHERE
     running_phase=_INDEX,
     steady_until_s=float,  # the running phase goes on until then
     lag_s=float,  # how long a responsive signal's clock has paused to extend greens
@@ -364,6 +378,7 @@ SLOT = _table(
 
 VEHICLE_BALANCE = _table(
     alike=np.bool_,  # all drivers, for the whole run
+    next_share_change=_INDEX,
     initial=float,
     entered=float,
     exited=float,
@@ -396,11 +411,6 @@ class State(NamedTuple):
 
 
 CHECKPOINTED = State._fields.index("segments")
-
-
-# True, or None for a run that needs only the paper's model. Numba compiles no code behind a test
-# for None that fails, so such a run waits for, and pays for, none of the rest.
-Extended = bool | None
 
 
 class Clock(NamedTuple):

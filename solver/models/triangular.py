@@ -10,7 +10,7 @@ T = τ ρ_max V_max, and Q = min(ρ, (1 − ρ)/T).
 from typing import NamedTuple, Self
 
 from solver.arrays import Record
-from solver.jit import TINY, where, with_parameter
+from solver.jit import TINY, where, with_parameters
 from solver.models.family import Parameters
 
 # On a very slow street, s would need gaps that nobody keeps. Its capacity falls short instead.
@@ -27,7 +27,7 @@ class Triangular(NamedTuple):
         return cls(max(flow_scale / parameters.saturation_flow - 1.0, shortest))
 
     def on_road(self, road: Record) -> Self:
-        return with_parameter(self, road.time_gap)
+        return with_parameters(self, (road.time_gap,))
 
     def gap_of(self, drivers: float) -> float:
         return self.time_gap * (1.4 - 0.8 * drivers)

@@ -122,7 +122,8 @@ class TrialRunner:
             is_by_road = any(
                 n.signal and not any(p.amber_s for p in n.signal.phases) for n in nodes
             )
-            mine.rerun = Rerun(scenario, {node.id for node in nodes}, by_movement=is_by_road)
+            varying = {node.id for node in nodes}
+            mine.rerun = Rerun(scenario, varying, by_movement=is_by_road, capacities=True)
             mine.trial = trial
         rerun = mine.rerun
         rerun.restart(nodes)

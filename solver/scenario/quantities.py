@@ -1,8 +1,9 @@
 """The kinds of number that a scenario holds, with their ranges; schedules and shares."""
 
-from bisect import bisect_right
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Mapping
 from itertools import pairwise
+from operator import itemgetter
 from typing import Annotated, Any, TypeVar
 
 from pydantic import AfterValidator, Discriminator, Field, Tag
@@ -28,6 +29,7 @@ Point = tuple[Coordinate, Coordinate]
 
 # One value for the whole run, or (from_s, value) entries that each hold until the next.
 Schedule = float | tuple[tuple[float, float], ...]
+_TIME, _VALUE = itemgetter(0), itemgetter(1)
 
 
 def _in_time_order(entries: tuple[tuple[float, float], ...]) -> tuple[tuple[float, float], ...]:
@@ -54,18 +56,35 @@ def entries(schedule: Schedule) -> tuple[tuple[float, float], ...]:
 
 
 def peak(schedule: Schedule) -> float:
-    return max(value for _, value in entries(schedule))
+    return max(map(_VALUE, schedule)) if isinstance(schedule, tuple) else schedule
 
 
 def value_at(schedule: Schedule, time_s: float, before_first: float) -> float:
     listed = entries(schedule)
-    begun = bisect_right(listed, time_s, key=lambda entry: entry[0])
+    begun = bisect_right(listed, time_s, key=_TIME)
     return listed[begun - 1][1] if begun else before_first
 
 
 def share_at(schedule: Schedule, time_s: float) -> float:
     """The value at this time of a schedule whose first entry also holds before its own time."""
     return value_at(schedule, time_s, schedule[0][1]) if isinstance(schedule, tuple) else schedule
+
+
+def entries_between(
+    schedule: Schedule, from_s: float, until_s: float, before_first: float | None = None
+) -> tuple[tuple[float, float], ...]:
+    """The value at `from_s`, and the later entries before `until_s`.
+
+    Before its first entry a schedule has the value `before_first`, or else that entry's.
+    """
+    if not isinstance(schedule, tuple):
+        return ((from_s, schedule),)
+    first, end = (
+        bisect_right(schedule, from_s, key=_TIME),
+        bisect_left(schedule, until_s, key=_TIME),
+    )
+    at_start = schedule[max(first - 1, 0)][1] if first or before_first is None else before_first
+    return ((from_s, at_start), *schedule[first:end])
 
 
 def change_times_s(schedules: Iterable[Schedule]) -> list[float]:

@@ -10,9 +10,14 @@ class Rerun(Run):
     """A run whose numbers are a new Run's. No event may change the nodes that vary."""
 
     def __init__(
-        self, scenario: Scenario, varying: Collection[str], *, by_movement: bool = False
+        self,
+        scenario: Scenario,
+        varying: Collection[str],
+        *,
+        by_movement: bool = False,
+        capacities: bool = False,
     ) -> None:
-        super().__init__(scenario, by_movement=by_movement, varying=varying)
+        super().__init__(scenario, by_movement=by_movement, capacities=capacities, varying=varying)
         self._start = self._kernel.snapshot()
 
     def restart(self, nodes: Sequence[Node]) -> None:

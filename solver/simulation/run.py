@@ -35,6 +35,7 @@ class Run:
     Args:
         mesh: That of an earlier run, to save cutting the same roads again.
         by_movement: Whether `lane_totals` should cover the paper's junctions too, which is slower.
+        capacities: Whether it should give capacities even without `by_movement`.
         varying: The nodes that a `Rerun` may replace.
     """
 
@@ -44,11 +45,12 @@ class Run:
         mesh: Mesh | None = None,
         *,
         by_movement: bool = False,
+        capacities: bool = False,
         varying: Collection[str] = (),
     ) -> None:
         self.scenario = scenario
         self.mesh = mesh = mesh if mesh is not None and mesh.fits(scenario) else Mesh(scenario)
-        self._kernel = Kernel(scenario, mesh, varying, by_movement)
+        self._kernel = Kernel(scenario, mesh, varying, by_movement, capacities)
         self.clock = self._kernel.clock
         self._speed_changes = _speed_changes(scenario, mesh)
         self._recent_frames: dict[int, Frame] = {}

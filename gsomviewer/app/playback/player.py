@@ -46,7 +46,7 @@ class Player(QObject):
         self.outcome: Outcome | None = None
         self.baseline: Outcome | None = None
         self._replay: Replay | None = None
-        self._compiled_models: set[tuple[str, bool]] = set()
+        self.is_preparing = True  # until the kernel has been compiled or loaded
         self._ticked_at = 0.0
         self._is_tick_owed = False
         self._frames, self._outcomes = Worker(self, "frame"), Worker(self, "whole run")
@@ -65,11 +65,6 @@ class Player(QObject):
     @property
     def is_playing(self) -> bool:
         return self._timer.isActive()
-
-    @property
-    def is_preparing(self) -> bool:
-        """Whether the kernel for this model has yet to be compiled or loaded."""
-        return _model_of(self._document.shown) not in self._compiled_models
 
     @property
     def is_updating(self) -> bool:
@@ -169,8 +164,8 @@ class Player(QObject):
     def _take_moment(self, moment: Moment) -> None:
         self.moment = moment
         self.moment_changed.emit()
-        if _model_of(moment.scenario) not in self._compiled_models:
-            self._compiled_models.add(_model_of(moment.scenario))
+        if self.is_preparing:
+            self.is_preparing = False
             self.state_changed.emit()
         if self._is_tick_owed and self.is_playing:
             self._tick()  # a slow network should not also wait for the timer
@@ -179,11 +174,6 @@ class Player(QObject):
         self.outcome = outcome
         self.outcome_changed.emit()
         self.state_changed.emit()
-
-
-def _model_of(scenario: Scenario) -> tuple[str, bool]:
-    """What mostly decides which compiled kernel a scenario needs."""
-    return scenario.model.kind, bool(scenario.fleet or scenario.model.adaptation)
 
 
 def _speed_for(duration_s: float) -> float:

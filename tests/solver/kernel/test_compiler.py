@@ -1,3 +1,4 @@
+import os
 import shutil
 import subprocess
 import sys
@@ -8,31 +9,49 @@ import pytest
 
 import gsomviewer
 import solver
+from gsomviewer.bundled import RESOURCES
 from solver.errors import CompilerError
-from solver.kernel import compiler
+from solver.kernel import compiler, nodes, stepping
+from solver.models import FAMILIES
 from solver.simulation import Run
 from tests.support.small_networks import one_road
 
 PACKAGE = Path(solver.__file__).parent
 SCRIPT = """
+from solver.kernel import compiler
 from solver.simulation import Run
 from small_networks import one_road
 
 scenario = one_road(initial={"density": 133}, end={"exit": {"capacity": 0}})
 print(Run(scenario).finish().nox_g)
+print(compiler._parts[1].stats.cache_hits.total() == 1)
 """
 
 
 def test_a_change_to_a_function_in_another_file_is_not_served_from_the_cache(tmp_path):
     jammed = one_road(initial={"density": 133}, end={"exit": {"capacity": 0}})
     nox_g = Run(jammed).finish().nox_g  # so that the copy starts with a cache
-    assert compiler.is_on_disk(type(jammed.model.family), extended=False)
+    assert compiler._cache_files(stepping.advance) and compiler._cache_files(nodes.solve_nodes)
     shutil.copytree(PACKAGE, tmp_path / "solver")
     shutil.copy(PACKAGE.parent / "tests/support/small_networks.py", tmp_path)
     emissions = tmp_path / "solver/emissions/int_panis.py"
     emissions.write_bytes(emissions.read_bytes().replace(b"(6.19e-4,", b"(2 * 6.19e-4,"))
     printed = subprocess.check_output([sys.executable, "-c", SCRIPT], cwd=tmp_path, text=True)
-    assert float(printed) == pytest.approx(2 * nox_g)
+    changed_nox_g, nodes_were_loaded = printed.split()
+    assert float(changed_nox_g) == pytest.approx(2 * nox_g)
+    assert nodes_were_loaded == str(os.cpu_count() > 1)  # from the second process
+
+
+def test_every_scenario_has_the_types_that_the_one_kernel_is_compiled_for(monkeypatch):
+    scenarios = [gsomviewer.load(path) for path in RESOURCES.rglob("*.toml")]
+    scenarios += [scenarios[0].replace(nodes=(), roads=(), events=()), one_road()]
+    scenarios += [one_road().replace(model={"kind": kind}) for kind in FAMILIES]
+    seen = set()
+    monkeypatch.setattr(compiler, "advance", lambda *given: seen.add(numba.typeof(given)))
+    for scenario in scenarios:
+        for by_movement in (False, True):
+            Run(scenario, by_movement=by_movement).advance_to(1)
+    assert len(scenarios) > 20 and len(seen) == 1
 
 
 def double(x):
@@ -42,9 +61,8 @@ def double(x):
 @pytest.fixture
 def load(monkeypatch, tmp_path):
     """Compiles a function that takes no time in place of the kernel, with a cache of its own."""
-    monkeypatch.setattr(compiler.stepping, "advance", double)
     monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path))
-    return lambda: compiler._compiled("doubling", (1.0,))
+    return lambda: compiler._compiled(double, (numba.float64,), {})
 
 
 @pytest.mark.parametrize("pattern", ["*.nbi", "*.nbc"])

@@ -1,0 +1,113 @@
+"""Which way traffic means to turn, and which lanes it takes. docs/model.md states the rules."""
+
+from math import exp
+
+from solver.arrays import Record, Records
+from solver.jit import TINY, jitable
+from solver.junctions.supply import arrive, entry_of, road_supply
+from solver.kernel.tables import NOWHERE, NodeTables, State
+from solver.models.family import Family
+
+_LONGEST_QUEUE_COMPARED = 30.0
+
+
+@jitable
+def follow_shares(changes: Records, state: State, time_s: float) -> None:
+    """Bring the turning shares up to this time."""
+    balance = state.balance[0]
+    while balance.next_share_change < len(changes):
+        change = changes[balance.next_share_change]
+        if change.time_s > time_s:
+            return
+        changed = state.connections[change.connection]
+        changed.weight = change.weight
+        _share_out(state.links[changed.link], state.connections)
+        balance.next_share_change += 1
+
+
+@jitable
+def _share_out(link: Record, connections: Records) -> None:
+    """Trips that end have their share, and the others divide the rest by their weights."""
+    ending = weights = 0.0
+    for c in range(link.first_connection, link.end_connection):
+        ending += connections[c].weight if connections[c].onto == NOWHERE else 0.0
+        weights += connections[c].weight if connections[c].onto != NOWHERE else 0.0
+    scale = (1.0 - ending) / max(weights, TINY)
+    for c in range(link.first_connection, link.end_connection):
+        connection = connections[c]
+        connection.share = connection.weight * (1.0 if connection.onto == NOWHERE else scale)
+
+
+@jitable
+def change_lanes(family: Family, tables: NodeTables, state: State, step_h: float) -> None:
+    """Move traffic across each place where an approach's lanes part.
+
+    They are taken from the stop line back, so that each link sends the mix that it had before.
+    """
+    links, connections, roads = state.links, state.connections, state.segments
+    for parting in tables.partings:
+        parent = links[parting]
+        road = roads[parent.end]
+        if road.demand <= 0.0:
+            continue
+        flow = _choose_lanes(family, parent, tables, state)
+        road.outflow, moved = flow, flow * step_h
+        parent.vehicles = max(parent.vehicles - moved, 0.0)
+        for c in range(parent.first_connection, parent.end_connection):
+            connections[c].vehicles += connections[c].share * moved
+        for index in range(parent.first_child, parent.end_child):
+            child = links[tables.children[index]]
+            if child.share * moved > TINY:
+                onto = roads[child.entry]
+                arrive(onto, child.share * flow, road.end_drivers)
+                onto.energy_inflow += child.share * flow * road.end_energy
+                child.vehicles += child.share * moved
+                _mix_movements(child, connections, moved / child.vehicles)
+
+
+@jitable
+def _choose_lanes(family: Family, parent: Record, tables: NodeTables, state: State) -> float:
+    """Find each child's `share` of the parent's flow, and return that flow.
+
+    A lane's appeal is its supply, and falls by a factor of e for each vehicle more in its queue.
+    """
+    links, connections, roads = state.links, state.connections, state.segments
+    road, shortest = roads[parent.end], 1.0 / TINY
+    for index in range(parent.first_child, parent.end_child):
+        child = links[tables.children[index]]
+        shortest = min(shortest, child.vehicles * child.load_per_vehicle)
+    for c in range(parent.first_connection, parent.end_connection):
+        connections[c].appeal = 0.0
+    for index in range(parent.first_child, parent.end_child):
+        child = links[tables.children[index]]
+        onto, longer_by = roads[child.entry], child.vehicles * child.load_per_vehicle - shortest
+        child.supply = road_supply(family.on_road(onto), entry_of(onto), road.end_drivers)
+        child.appeal = child.supply
+        if parent.has_choice and longer_by > 0.0:
+            child.appeal *= exp(-min(longer_by, _LONGEST_QUEUE_COMPARED))
+        for c in range(child.first_connection, child.end_connection):
+            connections[connections[c].parent].appeal += child.appeal
+    flow = road.demand
+    for c in range(parent.first_connection, parent.end_connection):
+        movement = connections[c]
+        if movement.appeal <= TINY and movement.share > 0.0:
+            flow = 0.0  # every lane that it could take is full
+        movement.share_per_appeal = movement.share / max(movement.appeal, TINY)
+    for index in range(parent.first_child, parent.end_child):
+        child, share = links[tables.children[index]], 0.0
+        for c in range(child.first_connection, child.end_connection):
+            share += child.appeal * connections[connections[c].parent].share_per_appeal
+        child.share = share
+        if share * flow > child.supply:
+            flow = child.supply / share
+    return flow
+
+
+@jitable
+def _mix_movements(child: Record, connections: Records, weight: float) -> None:
+    """Mix a link's arrivals into its shares. `weight` is all who part, over the link's vehicles."""
+    for c in range(child.first_connection, child.end_connection):
+        connection = connections[c]
+        part = child.appeal * connections[connection.parent].share_per_appeal
+        share = connection.share + (part - child.share * connection.share) * weight
+        connection.share = share if share > TINY else 0.0

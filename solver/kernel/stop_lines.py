@@ -1,0 +1,255 @@
+"""A street junction in one step, by lane group and movement. docs/model.md states the rules.
+
+Each link is first in, first out. Traffic that may go crosses at once. Traffic that must give way,
+or whose light is red while its lane's is not, first moves to a small waiting place, and holds up
+its lane when that is full. Where a road out is short of room, lanes and waiting places are the
+*streams* among which the general node shares it.
+"""
+
+from solver.arrays import Record, Records
+from solver.jit import TINY, jitable
+from solver.junctions.give_way import CLEARING_S, gap_capacity, share_of_gaps_open
+from solver.kernel.kinetic_energy import follow_crossing, follow_waiting
+from solver.kernel.tables import NOWHERE, Mode, NodeTables, State
+
+# Vehicles a lane that wait for a gap without holding it up, and that wait at the head of it on red.
+GAP_PLACES, RED_PLACES = 2.0, 1.0
+# Where room ahead is short, those who give way get this much of their approach's priority.
+COURTESY = 0.1
+
+
+@jitable
+def set_modes(node: Record, phase: Record, tables: NodeTables, state: State) -> None:
+    """Give a junction's links and connections this phase's lights and priorities."""
+    mode, approach = phase.first_mode, phase.first_approach
+    for index in range(node.first_link, node.end_link):
+        link, is_open, has_light = state.links[index], False, False
+        for c in range(link.first_connection, link.end_connection):
+            connection = state.connections[c]
+            connection.mode, mode = tables.modes[mode], mode + 1
+            if connection.onto != NOWHERE:
+                is_open, has_light = is_open or connection.mode > Mode.CLEAR, True
+        link.is_open = is_open or not has_light
+        link.priority, approach = tables.approaches[approach].priority, approach + 1
+
+
+@jitable
+def find_demands(
+    node: Record, phase: Record, tables: NodeTables, state: State, step_h: float
+) -> float:
+    """Find what each lane and waiting place can send, and the outlets' loads if all of it went.
+
+    Returns the θ of the slowest drivers among them.
+    """
+    links, connections, slots = state.links, state.connections, state.slots
+    for j in range(phase.end_outlet - phase.first_outlet):
+        slots[j].load = slots[j].load_drivers = 0.0
+    for index in range(node.first_link, node.end_link):
+        _find_offer(links[index], connections, state.segments[links[index].end], step_h)
+
+    slowest = 1.0
+    for index in range(node.first_link, node.end_link):
+        link = links[index]
+        drivers = state.segments[link.end].end_drivers
+        slowest = min(slowest, drivers)
+        for c in range(link.first_connection, link.end_connection):
+            connection = connections[c]
+            outlet = slots[connection.outlet]
+            if connection.mode == Mode.GO and connection.onto != NOWHERE:
+                outlet.load += connection.share * link.offer
+                outlet.load_drivers += connection.share * link.offer * drivers
+            if connection.waiting > 0.0:
+                demand = connection.leaving
+                if _gives_way(connection.mode):
+                    # Each lane's first driver looks for a gap, whichever way they are going.
+                    at_the_front = connection.waiting / max(link.gap_seekers / link.lanes, 1.0)
+                    a_lane = _gaps(connection, phase, tables.foes, state)
+                    demand = min(a_lane * at_the_front, connection.waiting / step_h)
+                connection.demand, slowest = demand, min(slowest, connection.waiting_drivers)
+                outlet.load += demand
+                outlet.load_drivers += demand * connection.waiting_drivers
+    return slowest
+
+
+@jitable
+def _find_offer(link: Record, connections: Records, road: Record, step_h: float) -> None:
+    """Find what a link's lanes can send, after those who wait and may now go."""
+    # A waiting place must also hold what passes through it in a long step.
+    per_gap_place = 1.0 / max(GAP_PLACES, 3600.0 * step_h)
+    car_equivalents = spent = filling = filled = gap_seekers = 0.0
+    for c in range(link.first_connection, link.end_connection):
+        connection = connections[c]
+        car_equivalents += connection.share * connection.turning_factor
+        if _gives_way(connection.mode):
+            filling += connection.share * per_gap_place
+            gap_seekers += connection.waiting
+        elif connection.mode == Mode.STOP:
+            filling += connection.share / RED_PLACES
+            filled += connection.waiting / RED_PLACES
+            connection.leaving = 0.0
+        elif connection.waiting > 0.0:
+            most = road.end_capacity / connection.turning_factor
+            connection.leaving = min(connection.waiting / step_h, most)
+            spent += connection.leaving * connection.turning_factor
+        else:
+            connection.leaving = 0.0
+    offer, spare = road.demand if link.is_open else 0.0, max(road.end_capacity - spent, 0.0)
+    if offer * car_equivalents > spare:
+        offer = spare / car_equivalents
+    room = max(link.lanes - filled - gap_seekers * per_gap_place, 0.0) / step_h
+    if offer * filling > room:
+        offer = room / filling
+    link.offer, link.gap_seekers = offer, gap_seekers
+    link.car_flow = offer * link.served * car_equivalents + spent
+
+
+@jitable
+def _gaps(connection: Record, phase: Record, foes: Records, state: State) -> float:
+    """The capacity of one lane of a movement that gives way, in veh/h."""
+    flow = saturation = 0.0
+    for index in range(connection.first_foe, connection.end_foe):
+        foe = state.connections[foes[index]]
+        if foe.mode >= connection.mode:
+            flow += foe.leaving
+        if foe.mode == Mode.GO and foe.share > 0.0:
+            link = state.links[foe.link]
+            flow += link.offer * link.served * foe.share
+            if phase.cycle_s > 0.0:
+                saturation = max(saturation, link.car_flow / state.segments[link.end].end_capacity)
+    a_lane = gap_capacity(flow, connection.critical_gap_h, connection.follow_up_h)
+    return a_lane * share_of_gaps_open(saturation)
+
+
+@jitable
+def _gives_way(mode: int) -> bool:
+    return mode == Mode.YIELD_TO_ALL or mode == Mode.YIELD_TO_GREEN
+
+
+@jitable
+def add_capacities(
+    node: Record, phase: Record, tables: NodeTables, state: State, hours: float
+) -> None:
+    """Count the vehicles that each connection could pass in this time, with its link to itself."""
+    for index in range(node.first_link, node.end_link):
+        link = state.links[index]
+        for c in range(link.first_connection, link.end_connection):
+            connection, flow = state.connections[c], 0.0
+            if connection.mode == Mode.GO:
+                flow = state.segments[link.end].end_capacity / connection.turning_factor
+            elif connection.mode == Mode.CLEAR:
+                flow = link.lanes * GAP_PLACES * 3600.0 / CLEARING_S
+            elif connection.mode != Mode.STOP:
+                flow = link.lanes * _gaps(connection, phase, tables.foes, state)
+            connection.capacity_vehicles += flow * hours
+
+
+@jitable
+def offer_streams(node: Record, state: State) -> int:
+    """Fill in the streams, their turns and their slots, and return how many there are."""
+    count = turns = 0
+    for index in range(node.first_link, node.end_link):
+        link, first_turn = state.links[index], turns
+        for c in range(link.first_connection, link.end_connection):
+            connection = state.connections[c]
+            if connection.mode == Mode.GO and connection.onto != NOWHERE and connection.share > 0.0:
+                turns = _add_turn(state, turns, connection.outlet, connection.share)
+        if link.offer > 0.0:
+            drivers = state.segments[link.end].end_drivers
+            _add_stream(state, count, link.offer, drivers, link.priority, first_turn, turns)
+            link.slot, count = count, count + 1
+        for c in range(link.first_connection, link.end_connection):
+            connection = state.connections[c]
+            if connection.demand > 0.0:
+                priority = link.priority * (COURTESY if _gives_way(connection.mode) else 1.0)
+                demand, drivers = connection.demand, connection.waiting_drivers
+                _add_stream(state, count, demand, drivers, priority, turns, turns + 1)
+                turns = _add_turn(state, turns, connection.outlet, 1.0)
+                connection.slot, count = count, count + 1
+    return count
+
+
+@jitable
+def _add_turn(state: State, index: int, outlet: int, share: float) -> int:
+    turn = state.stream_turns[index]
+    turn.outlet, turn.share = outlet, share
+    return index + 1
+
+
+@jitable
+def _add_stream(
+    state: State,
+    index: int,
+    demand: float,
+    drivers: float,
+    priority: float,
+    first_turn: int,
+    end_turn: int,
+) -> None:
+    stream, slot = state.streams[index], state.slots[index]
+    stream.priority, stream.first_turn, stream.end_turn = priority, first_turn, end_turn
+    slot.demand, slot.drivers = demand, drivers
+
+
+@jitable
+def read_streams(node: Record, state: State) -> None:
+    """Cut the offers and demands down to what the general node allowed."""
+    for index in range(node.first_link, node.end_link):
+        link = state.links[index]
+        link.served = state.slots[link.slot].flow / link.offer if link.offer > 0.0 else 1.0
+        for c in range(link.first_connection, link.end_connection):
+            connection = state.connections[c]
+            if connection.demand > 0.0:
+                connection.demand = state.slots[connection.slot].flow
+
+
+@jitable
+def discharge_lanes(
+    node: Record, state: State, all_served: bool, step_h: float, weight: float
+) -> float:
+    """Move the traffic. Returns the flow of the trips that end here."""
+    links, connections, roads = state.links, state.connections, state.segments
+    hours, counts_stops, ending = weight * step_h, len(state.energies) > 0, 0.0
+    for index in range(node.first_link, node.end_link):
+        link = links[index]
+        if all_served:
+            link.served = 1.0
+        road, flow = roads[link.end], link.offer * link.served
+        road.outflow += weight * flow
+        link.vehicles = max(link.vehicles - flow * hours, 0.0)
+        for c in range(link.first_connection, link.end_connection):
+            connection = connections[c]
+            joining = connection.share * flow * hours
+            connection.leaving = connection.demand
+            if connection.mode == Mode.GO:
+                crossing, joining = joining, 0.0
+                connection.vehicles += crossing
+                if connection.onto == NOWHERE:
+                    ending += crossing
+                elif counts_stops:
+                    energy = follow_crossing(connection, road, crossing)
+                    roads[connection.entry].energy_inflow += energy / step_h
+            if connection.waiting + joining > 0.0:
+                if counts_stops:
+                    energy = follow_waiting(connection, road, joining, hours)
+                    roads[connection.entry].energy_inflow += energy / step_h
+                _move_waiting(connection, joining, road.end_drivers, hours)
+    return ending / step_h
+
+
+@jitable
+def _move_waiting(connection: Record, joining: float, drivers: float, hours: float) -> None:
+    waiting = max(connection.waiting - connection.leaving * hours, 0.0) + joining
+    if drivers != connection.waiting_drivers and joining > 0.0:
+        connection.waiting_drivers += joining / waiting * (drivers - connection.waiting_drivers)
+    connection.vehicles += connection.leaving * hours
+    connection.waiting, connection.demand = waiting if waiting > TINY else 0.0, 0.0
+
+
+@jitable
+def count_waiting(connections: Records, step_s: float) -> float:
+    """Add this step to the time waited inside junctions. Returns how many wait."""
+    waiting = 0.0
+    for connection in connections:
+        connection.waiting_s += connection.waiting * step_s
+        waiting += connection.waiting
+    return waiting
