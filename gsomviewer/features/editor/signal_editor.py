@@ -18,7 +18,7 @@ class SignalEditor(FormPanel):
 
     def __init__(self, editing: Editing, player: Player) -> None:
         super().__init__(editing, player)
-        self._is_locked = True
+        self._is_locked = False
         self.follow(self.refresh, editing.phase_changed)
         self.follow(self._show_time, player.time_changed)
 

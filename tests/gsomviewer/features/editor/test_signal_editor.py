@@ -60,6 +60,7 @@ def drag_edge(window, edge, shift_s, before_s=0):
 
 @pytest.mark.parametrize("edge", [1, 2], ids=["before the clearance", "after it"])
 def test_with_the_cycle_locked_a_drag_moves_the_split_in_one_step(window, edge):
+    tick(form(window).lock)
     drag_edge(window, edge, 10)
     assert durations(window) == [37, 3, 17, 3]
     press(window, Key.Key_Z, CONTROL)
@@ -67,13 +68,23 @@ def test_with_the_cycle_locked_a_drag_moves_the_split_in_one_step(window, edge):
 
 
 def test_unlocked_the_cycle_follows_the_phase(window):
-    tick(form(window).lock)
     drag_edge(window, 1, -10)
     type_into(fields(window, "signal")["Phase 3"], "12,5")
     assert durations(window) == [17, 3, 12.5, 3]
 
 
+def test_a_plan_typed_in_green_by_green_stays_as_typed(edit):
+    window = edit(templates.crossroads_with_pockets())
+    press(window, Key.Key_S)
+    window.document.select(nodes=["J1"])
+    for number, text in enumerate(["10", "35", "10", "20"], start=1):
+        type_into(fields(window, "signal")[f"Phase {number}"], text)
+    phases = window.document.scenario.network.nodes["J1"].signal.phases
+    assert [phase.duration_s for phase in phases] == [10, 35, 10, 20]
+
+
 def test_cycle_clearance_and_offset(window):
+    tick(form(window).lock)
     for label, text in {"Clearance": "4,5", "Cycle": "89", "Offset": "7", "Phase 1": "50"}.items():
         type_into(fields(window, "signal")[label], text)
     assert durations(window) == [50, 4.5, 30, 4.5]
@@ -121,6 +132,7 @@ def test_from_now_a_new_timing_waits_for_the_running_phase(window):
 
 @pytest.mark.parametrize("before_s", [0, 5], ids=["after the all-red", "before the amber"])
 def test_a_drag_keeps_the_amber_and_the_all_red(street, before_s):
+    tick(form(street).lock)
     drag_edge(street, 1, 10, before_s)
     assert [(p.duration_s, p.length_s) for p in signal(street).phases] == [(35, 40), (15, 20)]
 
