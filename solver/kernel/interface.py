@@ -78,16 +78,10 @@ class Kernel:
         self._counts_capacity = by_movement or capacities
         self._steady = builder = NodeTableBuilder(scenario, mesh, self._layout, cache, by_movement)
         nodes = scenario.nodes
-        self._places = (
-            {node.id: at for at, node in enumerate(nodes) if node.id in varying} if varying else {}
-        )
-        builder.add_nodes(
-            [(at, node) for at, node in enumerate(nodes) if node.id not in varying]
-            if varying
-            else enumerate(nodes)
-        )
+        self._places = {id: at for at, id in enumerate(scenario.network.nodes) if id in varying}
+        builder.add_nodes(enumerate(nodes), but=varying)
         # The sources of trips that start inside the network follow the scenario's own nodes.
-        self.trip_roads = [road for road in scenario.roads if road.trips_start]
+        self.trip_roads = [r for r in scenario.network.detailed_roads.values() if r.trips_start]
         for place, road in enumerate(self.trip_roads, start=len(nodes)):
             builder.add_trips(place, road)
         self._state = self._initial_state(self._build([nodes[at] for at in self._places.values()]))
@@ -172,7 +166,8 @@ class Kernel:
         segments["flow_scale"][places] = flow_scale
         segments["inverse_flow_scale"][places] = 1 / flow_scale
         if isinstance(self._family, Triangular):
-            flows = map(scenario.network.saturation_flow, scenario.roads)
+            usual = model.saturation_flow
+            flows = [road.saturation_flow or usual for road in scenario.roads]
             diagrams = list(zip(limit_kmh.tolist(), flows, strict=True))
             gaps = {
                 each: Triangular.from_parameters(model.parameters(*each)).time_gap
@@ -284,7 +279,7 @@ class Kernel:
         state.segments["jam_vehicles"][layout.places] = jam_vehicles[layout.road_of]
 
         state.rows["drivers"] = DEFAULT_DRIVERS
-        if any(road.initial for road in scenario.roads):
+        if any(road.initial for road in scenario.network.detailed_roads.values()):
             density, drivers = (values[mesh.cell_of] for values in mesh.initial)
             state.rows["drivers"] = drivers[0]  # so that spare cells do not make the drivers differ
             state.rows["drivers"][layout.cell_places] = drivers

@@ -1,8 +1,9 @@
 """Turns a scenario's nodes, schedules and events into the kernel's tables."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 from copy import copy
-from itertools import pairwise
+from itertools import compress, pairwise
+from operator import attrgetter
 from typing import Self
 
 import numpy as np
@@ -17,6 +18,7 @@ from solver.kernel.tables import NEVER_S, NOWHERE, NodeKind, NodeTables
 from solver.scenario import CappedExit, Node, Road, Scenario, Source, SpeedExit
 from solver.scenario.mesh import Mesh
 from solver.scenario.movements import Movement, is_street_junction
+from solver.scenario.network import Network
 from solver.scenario.quantities import entries_between
 from solver.signals.lights import Light, effective_intervals
 
@@ -24,6 +26,7 @@ _UNCAPPED = 1e30
 # A priority this small is a give-way sign. Dividing by it would overflow.
 _NEGLIGIBLE = 1e-15
 _ALWAYS = (0.0, 0.0, 0.0, 0.0)
+_RULES = attrgetter("signal", "source", "exit", "minor", "give_way")
 _AT_REST = (NOWHERE, 0, 0.0, 0.0, 0.0, 0.0, 0.0)
 
 # By node: what a junction's rows were made from, and those rows. Runs on one mesh share it.
@@ -51,6 +54,9 @@ class NodeTableBuilder:
         self._entries = dict(zip(ids, layout.entries[first_links].tolist(), strict=True))
         # Of the roads that end at a plain node, which are one link each.
         self._ends = dict(zip(ids, layout.ends[first_links].tolist(), strict=True))
+        self._joinable_ends = {} if by_movement else self._ends.copy()
+        for id in _unjoinable(scenario.network, mesh):
+            self._joinable_ends.pop(id, None)
         self.nodes: dict[int, tuple] = {}  # by place, but for joints
         self.joints: list[int] = []  # the two segments of each in turn
         self.sources: list[int] = []
@@ -113,22 +119,17 @@ class NodeTableBuilder:
             "lorries": np.array(responsive.lorries, tables.LORRY),
         }
 
-    def add_nodes(self, nodes: Iterable[tuple[int, Node]]) -> None:
+    def add_nodes(self, nodes: Iterable[tuple[int, Node]], but: Container[str] = ()) -> None:
         """Add the rows of these nodes, each given with its place in the scenario."""
-        incoming, outgoing = self._network.incoming, self._network.outgoing
-        cells, index = self._mesh.counts.tolist(), self._mesh.road_index
-        changed = self._timeline.nodes
+        incoming, outgoing, joints = self._network.incoming, self._network.outgoing, self.joints
+        changed, ends, entries = self._timeline.nodes, self._joinable_ends, self._entries
         for place, node in nodes:
-            ins, outs = incoming[node.id], outgoing[node.id]
-            # Where a road simply goes on. One of a single cell has to know its next road's speed.
-            if (
-                len(ins) == len(outs) == 1
-                and not (node.signal or node.source or node.exit or node.minor or node.give_way)
-                and not (ins[0].lane_groups or ins[0].trips_end or node.turning_factors)
-                and not (self._by_movement or node.id in changed)
-                and cells[index[ins[0].id]] > 1
-            ):
-                self.joints += self._ends[ins[0].id], self._entries[outs[0].id]
+            if (id := node.id) in but:
+                continue
+            ins, outs = incoming[id], outgoing[id]
+            goes_on = len(ins) == len(outs) == 1 and id not in changed and not any(_RULES(node))
+            if goes_on and (end := ends.get(ins[0].id)) is not None:
+                joints += end, entries[outs[0].id]
             else:
                 self._add_node(place, node)
 
@@ -277,11 +278,16 @@ class NodeTableBuilder:
                 self._add_approach(node, road, weight / total if total else 1 / len(moving))
 
     def _add_approach(self, node: Node, road: Road, priority: float) -> None:
-        first_turn = len(self.turns)
-        for outlet, (onto, share) in enumerate(self._network.shares(node, road).items()):
-            if share > 0:
-                self.turns.append((self._entries[onto], outlet, share))
+        first_turn, entries = len(self.turns), self._entries
+        shares = enumerate(self._network.shares(node, road).items())
+        self.turns += [(entries[onto], outlet, share) for outlet, (onto, share) in shares if share]
         self.approaches.append((self._ends[road.id], priority, first_turn, len(self.turns)))
+
+
+def _unjoinable(network: Network, mesh: Mesh) -> list[str]:
+    """The roads that need a node. One of a single cell must know the speed of the next road."""
+    streets = [id for id, r in network.detailed_roads.items() if r.lane_groups or r.trips_end]
+    return [*streets, *compress(network.roads, (mesh.counts == 1).tolist())]
 
 
 def _kind(approaches: int, outlets: int) -> NodeKind:

@@ -24,7 +24,7 @@ class ResponsiveRows:
         self.meters: list[tuple] = []
         self.lorry_paths: list[tuple] = []
         self.lorries: list[tuple] = []
-        for road in scenario.roads:
+        for road in scenario.network.detailed_roads.values():
             if road.meter:
                 self._add_meter(road)
             if road.lorry:

@@ -26,7 +26,7 @@ def checked_network(
                 hint = suggestion(node_id, node_ids)
                 raise InputError(f'roads["{road.id}"].{key}: there is no node "{node_id}".{hint}')
     network = Network(model, nodes, roads, driving_side, fleet)
-    for road in roads:
+    for road in network.detailed_roads.values():
         check_road(network, road)
     for node in nodes:
         check_node(network, node)

@@ -36,9 +36,9 @@ class Mesh:
     """
 
     def __init__(self, scenario: Scenario) -> None:
-        self._roads = scenario.roads
+        self._roads = roads = scenario.roads
         self._basis = basis = _basis(scenario)
-        self.road_index = {road.id: index for index, road in enumerate(scenario.roads)}
+        self.road_index = dict(zip(scenario.network.roads, range(len(roads)), strict=True))
 
         # One value a road.
         self.counts: Integers = np.array(scenario.cell_counts, dtype=np.int64)
@@ -46,8 +46,9 @@ class Mesh:
         self.cell_m: Floats = np.maximum(
             scenario.lengths_m / self.counts, scenario.simulation.cell_m
         )
-        self.lanes: Floats = np.array([road.lanes for road in scenario.roads], dtype=float)
-        self.limit_kmh: Floats = np.array([scenario.network.speed_kmh(r) for r in scenario.roads])
+        self.lanes: Floats = np.array([road.lanes for road in roads], dtype=float)
+        usual_kmh = scenario.model.speed_kmh
+        self.limit_kmh: Floats = np.array([road.speed_kmh or usual_kmh for road in roads])
         self.first_links: Integers = np.arange(len(self.counts))
         self._length = sum(scenario.cell_counts)
 
@@ -57,7 +58,7 @@ class Mesh:
         self.link_lanes: Floats = self.lanes
         self._trees: dict[int, list[Link]] = {}
         if basis.lane_groups:
-            self._part_lanes(basis.lane_groups)
+            self._part_lanes({self.road_index[id]: each for id, each in basis.lane_groups.items()})
 
     def __len__(self) -> int:
         return self._length
@@ -210,14 +211,18 @@ class _Basis(NamedTuple):
     """All of a scenario that its mesh depends on."""
 
     settings: tuple[object, ...]
-    lane_groups: dict[int, list[LaneGroup]]
+    lane_groups: dict[str, list[LaneGroup]]
 
 
 def _basis(scenario: Scenario) -> _Basis:
     roads, network = scenario.roads, scenario.network
     return _Basis(
         (roads, scenario.lengths_m, scenario.simulation.cell_m, scenario.model.speed_kmh),
-        {i: lane_groups(network, road) for i, road in enumerate(roads) if road.lane_groups},
+        {
+            id: lane_groups(network, road)
+            for id, road in network.detailed_roads.items()
+            if road.lane_groups
+        },
     )
 
 

@@ -18,6 +18,10 @@ _U_TURN_BEYOND_DEG = 155
 # Each road keeps to its own side of an arm, though both are drawn along its middle.
 _OWN_SIDE_DEG = 10
 
+Chord = tuple[
+    float, float
+]  # the bearings in degrees at which a movement enters and leaves a circle
+
 
 class Movement(NamedTuple):
     """From one road into another. At a signal on an exit, `onto` is empty."""
@@ -47,7 +51,8 @@ def movements_from(network: Network, node: Node, road: Road) -> list[Movement]:
     """Every way on from a road that ends at this node, used or not."""
     if not network.is_junction(node):
         return [Movement(road.id, "")]
-    return [Movement(road.id, onto.id) for onto in network.outgoing[node.id]]
+    id = road.id
+    return [Movement(id, onto.id) for onto in network.outgoing[node.id]]
 
 
 def all_movements(network: Network, node: Node) -> list[Movement]:
@@ -74,8 +79,12 @@ def movements_named(network: Network, node: Node, name: str) -> list[Movement]:
     if road and road.end == node.id:
         return movements_from(network, node, road)
     # Ids may hold the sign themselves, so the name is matched and not split.
-    starting = (road for road in network.incoming[node.id] if name.startswith(road.id))
-    return [m for road in starting for m in movements_from(network, node, road) if m.name == name]
+    for road in network.incoming[node.id] if network.is_junction(node) else ():
+        start = f"{road.id}>"
+        onto = network.roads.get(name.removeprefix(start)) if name.startswith(start) else None
+        if onto and onto.start == node.id:
+            return [Movement(road.id, onto.id)]
+    return []
 
 
 def expanded(network: Network, node: Node, names: Iterable[str]) -> list[Movement]:
@@ -169,9 +178,19 @@ def paths_cross(network: Network, first: Movement, second: Movement) -> bool:
     """Whether two movements cross: seen as chords of a circle round the node, they intersect."""
     if first.road == second.road or first.onto == second.onto:
         return False
-    start, end = _bearings_deg(network, first)
-    sides = {(at - start) % 360 < (end - start) % 360 for at in _bearings_deg(network, second)}
-    return len(sides) == 2
+    return chords_cross(chord_of(network, first), chord_of(network, second))
+
+
+def chord_of(network: Network, movement: Movement) -> Chord:
+    arriving = network.headings(network.roads[movement.road])[1]
+    leaving = network.headings(network.roads[movement.onto])[0]
+    shift = _OWN_SIDE_DEG * _far_side(network)
+    return math.degrees(cmath.phase(-arriving)) + shift, math.degrees(cmath.phase(leaving)) - shift
+
+
+def chords_cross(first: Chord, second: Chord) -> bool:
+    start, span = first[0], (first[1] - first[0]) % 360
+    return ((second[0] - start) % 360 < span) != ((second[1] - start) % 360 < span)
 
 
 def in_conflict(network: Network, first: Movement, second: Movement) -> bool:
@@ -239,11 +258,3 @@ def _only_bends(network: Network, node_id: str) -> bool:
     incoming, outgoing = network.incoming[node_id], network.outgoing[node_id]
     neighbours = {road.start for road in incoming} | {road.end for road in outgoing}
     return len(neighbours) <= 2 and len(incoming) == len(outgoing) <= 2
-
-
-def _bearings_deg(network: Network, movement: Movement) -> tuple[float, float]:
-    """Where a movement enters and leaves a circle round its node."""
-    arriving = network.headings(network.roads[movement.road])[1]
-    leaving = network.headings(network.roads[movement.onto])[0]
-    shift = _OWN_SIDE_DEG * _far_side(network)
-    return math.degrees(cmath.phase(-arriving)) + shift, math.degrees(cmath.phase(leaving)) - shift

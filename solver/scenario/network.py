@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from copy import copy
+from operator import attrgetter
 from typing import Literal, Self
 
 from solver.models.family import Family, capacity
@@ -11,6 +12,8 @@ from solver.scenario.quantities import Point, share_at
 from solver.scenario.schema import DEFAULT_DRIVERS, Model, Node, Road
 
 Side = Literal["right", "left"]
+
+_DETAILS = attrgetter("initial", "lane_groups", "trips_start", "trips_end", "meter", "lorry")
 
 
 class Network:
@@ -33,6 +36,8 @@ class Network:
         for road in roads:
             self.incoming[road.end].append(road)
             self.outgoing[road.start].append(road)
+        # Most roads are only a length, lanes and a limit, and a city has too many to ask often.
+        self.detailed_roads = {road.id: road for road in roads if any(_DETAILS(road))}
         self._headings: dict[str, tuple[complex, complex]] = {}
 
     def with_nodes(self, nodes: Mapping[str, Node]) -> Self:
@@ -104,14 +109,14 @@ class Network:
 
     def shares(self, node: Node, road: Road, time_s: float = 0.0) -> Mapping[str, float]:
         """The share of `road`'s traffic that takes each road out of a junction. They add to 1."""
-        outgoing = self.outgoing[node.id]
-        if road.id in node.turns:
-            weights = {id: share_at(share, time_s) for id, share in node.turns[road.id].items()}
-        else:
-            onward = [out for out in outgoing if out.end != road.start] or outgoing
-            weights = {out.id: 1.0 for out in onward}
-        total = sum(weights.values())
-        return {out.id: weights.get(out.id, 0.0) / total for out in outgoing}
+        outgoing, start = self.outgoing[node.id], road.start
+        shares = {out.id: 0.0 for out in outgoing}
+        if turns := node.turns.get(road.id):
+            weights = {id: share_at(share, time_s) for id, share in turns.items()}
+            total = sum(weights.values())
+            return shares | {id: weight / total for id, weight in weights.items()}
+        onward = [out.id for out in outgoing if out.end != start] or [*shares]
+        return shares | dict.fromkeys(onward, 1 / len(onward))
 
     def main_way_on(self, road: Road) -> Road | None:
         """The road that most of this one's traffic takes next, if it stays in the network."""

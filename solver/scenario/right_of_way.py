@@ -12,8 +12,9 @@ from solver.scenario.movements import (
     Movement,
     Turn,
     all_movements,
+    chord_of,
+    chords_cross,
     expanded,
-    in_conflict,
     movements_named,
     turn_of,
 )
@@ -59,16 +60,20 @@ def right_of_way(
 
     `among` saves time by leaving the other movements out of the default lists of foes.
     """
-    if not network.is_junction(node):
+    phases = node.signal.phases if node.signal else ()
+    is_ruled = any(phase.permitted for phase in phases) if phases else node.control != "none"
+    if not (network.is_junction(node) and (is_ruled or node.minor or node.give_way)):
         return {}
     rules = _Rules(network, node, among)
-    found = {movement: rules.default(movement) for movement in rules.yielding()}
+    found = {m: Yield(rules.foes(m), rules.gaps(m)) for m in rules.yielding()}
     # A movement's own entry comes after its road's, and so wins.
     for name in sorted(node.give_way, key=lambda name: name not in network.roads):
         given = node.give_way[name]
         for movement in movements_named(network, node, name):
-            to, gaps = rules.default(movement)
-            if given.to is not None:
+            gaps = rules.gaps(movement)
+            if given.to is None:
+                to = rules.foes(movement)
+            else:
                 to = tuple(m for m in expanded(network, node, given.to) if m.road != movement.road)
             found[movement] = Yield(
                 to,
@@ -106,7 +111,9 @@ class _Rules:
     def __init__(self, network: Network, node: Node, among: Collection[Movement] | None) -> None:
         self._network, self._node = network, node
         self._turns = {m: turn_of(network, m) for m in all_movements(network, node)}
+        self._chords = {m: chord_of(network, m) for m in self._turns}
         self._possible_foes = [m for m in self._turns if among is None or m in among]
+        self._known_foes: dict[Movement, tuple[Movement, ...]] = {}
         signed = () if node.signal else [*minor_roads(network, node), *node.give_way]
         self._minor = {movement for movement in self._turns if movement.road in signed}
 
@@ -122,15 +129,21 @@ class _Rules:
             for movement, turn in self._turns.items()
             if node.control == "all_way_stop"
             or movement in self._minor
-            or (node.control != "roundabout" and turn in _CROSSES_ONCOMING and self._foes(movement))
+            or (node.control != "roundabout" and turn in _CROSSES_ONCOMING and self.foes(movement))
         ]
 
-    def default(self, movement: Movement) -> Yield:
-        return Yield(self._foes(movement), self._gaps(movement))
+    def foes(self, movement: Movement) -> tuple[Movement, ...]:
+        if movement not in self._known_foes:
+            self._known_foes[movement] = self._find_foes(movement)
+        return self._known_foes[movement]
 
-    def _foes(self, movement: Movement) -> tuple[Movement, ...]:
+    def _find_foes(self, movement: Movement) -> tuple[Movement, ...]:
+        (road, onto), chord = movement, self._chords[movement]
         met = [
-            other for other in self._possible_foes if in_conflict(self._network, movement, other)
+            other
+            for other in self._possible_foes
+            if other.road != road
+            and (other.onto == onto or chords_cross(chord, self._chords[other]))
         ]
         if self._node.signal or self._node.control == "all_way_stop":
             return tuple(met)
@@ -142,7 +155,7 @@ class _Rules:
     def _rank(self, movement: Movement, is_minor: bool) -> int:
         return (_MINOR_RANKS if is_minor else _MAJOR_RANKS)[self._turns[movement]]
 
-    def _gaps(self, movement: Movement) -> Gaps:
+    def gaps(self, movement: Movement) -> Gaps:
         node, turn = self._node, self._turns[movement]
         if node.signal:
             return FROM_A_MINOR_ROAD[turn] if turn is Turn.NEAR else PERMITTED_AT_A_SIGNAL
