@@ -189,8 +189,8 @@ def lane_km(scenario):
 def reported_lane_km(scenario, section):
     """All the lane-km that one section of the report lists."""
     blocks = [b for b in scenario.description.split("\n\n") if b.startswith(f"{section}\n")]
-    amounts = re.findall(r"\(([-+\d,.]+) lane-km\)", "".join(blocks))
-    return sum(float(amount.replace(",", "")) for amount in amounts)
+    amounts = re.findall(r"(removes )?([\d,.]+) lane-km", "".join(blocks))
+    return sum(float(km.replace(",", "")) * (-1 if less else 1) for less, km in amounts)
 
 
 def junctions(scenario):

@@ -4,16 +4,13 @@ import re
 from collections import defaultdict
 from enum import Enum
 
+from solver.io.descriptions import BULLET
+
 _UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
 _ROUNDING = 1e-6
 _MAX_NAMED = 8
 _LONGEST_NAME = 40
 
-BULLET = "• "
-PLACEHOLDER = (
-    "The demand is a placeholder: the inflows and turning shares are made up, not measured. "
-    "Replace them with counts before drawing conclusions."
-)
 FROM_THE_FILE = "The demand is the file's own."
 
 
@@ -66,8 +63,9 @@ class Report:
         if topic not in self._counts:
             return topic
         lane_km = round(self._lane_km[topic], 2)
-        sign = "+" if section is Section.MERGED else ""  # there it is a change
-        amount = f" ({lane_km:{sign},.2f} lane-km)" if lane_km else ""
+        amount = f" ({lane_km:,.2f} lane-km)" if lane_km else ""
+        if lane_km and section is Section.MERGED:  # there it is a change
+            amount = f", which {'adds' if lane_km > 0 else 'removes'} {abs(lane_km):,.2f} lane-km"
         return f"{topic}: {max(round(self._counts[topic]), 1):,}{amount}."
 
 

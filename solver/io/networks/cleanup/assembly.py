@@ -9,6 +9,7 @@ import numpy as np
 
 from solver import limits
 from solver.errors import InputError
+from solver.io.descriptions import PLACEHOLDER
 from solver.io.networks.cleanup import control
 from solver.io.networks.cleanup.capacity import capacities
 from solver.io.networks.cleanup.demand import Demand, steady_demand, turning_shares
@@ -17,7 +18,7 @@ from solver.io.networks.cleanup.naming import short_ids
 from solver.io.networks.graph import Graph, Link, Meeting, Place
 from solver.io.networks.limits import CUT_IT_DOWN
 from solver.io.networks.progress import Progress, tracked, within
-from solver.io.networks.report import FROM_THE_FILE, PLACEHOLDER, Section, shortened
+from solver.io.networks.report import FROM_THE_FILE, Section, shortened
 from solver.scenario import Model, Node, Road, Scenario
 from solver.scenario.file import scenario_text
 from solver.scenario.geometry import simplified
