@@ -1,6 +1,8 @@
 """Reading tables of counts as a user would answer them."""
 
+import cmath
 import io
+import math
 from datetime import timedelta
 from pathlib import Path
 
@@ -9,10 +11,23 @@ from openpyxl.utils.datetime import CALENDAR_MAC_1904
 
 import gsomviewer
 from solver.io.counts import read_counts
+from solver.scenario import Scenario
 
 FILES = Path(__file__).parents[1] / "fixtures" / "counts"
 ROUNDABOUT = gsomviewer.load("roundabout")
 CROSS = gsomviewer.load(FILES / "cross.toml")
+
+
+def star(legs, **more):
+    """Two-way roads from J at these bearings, with these streets' names. Ids are the bearings."""
+    nodes, roads = [{"id": "J", "at": [0, 0]}], []
+    for bearing, name in legs.items():
+        at = cmath.rect(300, math.radians(90 - bearing))
+        nodes.append({"id": f"n{bearing}", "at": [at.real, at.imag], "source": {"flow": 50}})
+        roads.append({"id": f"in{bearing}", "name": name, "start": f"n{bearing}", "end": "J"})
+        roads.append({"id": f"out{bearing}", "name": name, "start": "J", "end": f"n{bearing}"})
+    simulation = {"duration_s": 1800, "cell_m": 50}
+    return Scenario.checked({"simulation": simulation, "nodes": nodes, "roads": roads, **more})
 
 
 def read(table, *replies, scenario=ROUNDABOUT, answers=None):

@@ -2,9 +2,10 @@
 
 import cmath
 import math
+from collections import defaultdict
 
 from PySide6.QtCore import QPointF, QRectF, Qt, Signal
-from PySide6.QtGui import QColor, QPainter, QPainterPath, QPaintEvent, QPen, QPolygonF
+from PySide6.QtGui import QColor, QFontMetrics, QPainter, QPainterPath, QPaintEvent, QPen, QPolygonF
 from PySide6.QtWidgets import QComboBox, QVBoxLayout, QWidget
 
 from gsomviewer.app.widgets.choices import Choice
@@ -18,6 +19,7 @@ from solver.io.counts.vocabulary import compass_point
 _LANE, _BOX, _RING = 0.21, 0.42, 0.4
 _THROUGH_WITHIN_DEG = 40
 _LABEL_WIDTH_PX = 150
+_BESIDE = 0.35  # how far east or west a leg must point to have its label beside it
 
 
 class JunctionPage(QWidget):
@@ -80,8 +82,9 @@ class JunctionPicture(QWidget):
 
     def show_match(self, match: JunctionMatch | None, flows: CountedFlows) -> None:
         self.match, self._flows = match, flows
-        routes = match.routes.items() if match else ()
-        means = {legs: flows.mean(flows.routes[r]) for r, legs in routes if r in flows.routes}
+        means: dict[tuple[int, int | None], float] = defaultdict(float)
+        for route, ends in match.routes.items() if match else ():
+            means[ends] += flows.mean(flows.routes[route]) if route in flows.routes else 0.0
         self._means = {legs: mean for legs, mean in means.items() if mean}
         legs = range(len(match.junction.legs)) if match else ()
         self.setAccessibleDescription("\n".join(", ".join(self.leg_lines(n)) for n in legs))
@@ -110,6 +113,30 @@ class JunctionPicture(QWidget):
             " · ".join(amounts),
         ]
 
+    def label_boxes(self) -> dict[int, QRectF]:
+        """Where each leg's lines go: beyond its end, and moved up or down clear of the others."""
+        assert self.match
+        boxes, metrics = {}, QFontMetrics(appearance().font(0.9, bold=True))
+        for number in range(len(self.match.junction.legs)):
+            away, lines = _away(self.match, number), list(filter(None, self.leg_lines(number)))
+            end = self._point(away * 1.06)
+            is_beside = abs(away.real) > _BESIDE
+            room_px = (self.width() - end.x() if away.real > 0 else end.x()) - 4
+            text_px = max(map(metrics.horizontalAdvance, lines)) + 2
+            width_px = min(text_px, room_px if is_beside else 2 * _LABEL_WIDTH_PX)
+            box = boxes[number] = QRectF(0, 0, width_px, self.fontMetrics().height() * len(lines))
+            across = math.copysign(1, away.real) * is_beside
+            down = away.imag if is_beside else math.copysign(1, away.imag)
+            box.moveCenter(end + QPointF(across * box.width(), down * box.height()) / 2)
+        downwards = sorted(boxes.values(), key=QRectF.top)
+        for place, box in enumerate(downwards):
+            above = (each.bottom() for each in downwards[:place] if _share_columns(each, box))
+            box.moveTop(max(box.top(), 0.0, *above))
+        for place, box in reversed(list(enumerate(downwards))):
+            below = (each.top() for each in downwards[place + 1 :] if _share_columns(each, box))
+            box.moveBottom(min(box.bottom(), self.height(), *below))
+        return boxes
+
     def paintEvent(self, event: QPaintEvent) -> None:
         theme = appearance().theme
         with QPainter(self) as painter:
@@ -118,8 +145,8 @@ class JunctionPicture(QWidget):
             if self.match:
                 self._paint_roads(painter, self.match)
                 self._paint_movements(painter, self.match)
-                for number in range(len(self.match.junction.legs)):
-                    self._paint_label(painter, self.match, number)
+                for number, box in self.label_boxes().items():
+                    self._paint_label(painter, self.match, number, box)
                 unit = "veh/h" if self._flows.turns_are_flows else "shares"
                 painter.setFont(appearance().font(0.9))
                 painter.setPen(QColor(theme.muted))
@@ -162,8 +189,8 @@ class JunctionPicture(QWidget):
             pen.setCapStyle(Qt.PenCapStyle.FlatCap)
             painter.setPen(pen)
             for number, leg in enumerate(junction.legs):
-                for road, is_in in ((leg.road_in, True), (leg.road_out, False)):
-                    if road:
+                for roads, is_in in ((leg.roads_in, True), (leg.roads_out, False)):
+                    if roads:
                         ends = (self._point(_on_lane(match, number, is_in, d)) for d in (0, 1))
                         painter.drawLine(*ends)
             painter.setPen(Qt.PenStyle.NoPen)
@@ -215,28 +242,20 @@ class JunctionPicture(QWidget):
         path.lineTo(self._point(_on_lane(match, end, False, edge + (0.95 - edge) * beyond)))
         return path
 
-    def _paint_label(self, painter: QPainter, match: JunctionMatch, number: int) -> None:
+    def _paint_label(
+        self, painter: QPainter, match: JunctionMatch, number: int, box: QRectF
+    ) -> None:
         theme, away = appearance().theme, _away(match, number)
         named = theme.warning if number in match.doubtful else _colour(number)
         looks = zip(self.leg_lines(number), (named, theme.muted, theme.text), strict=True)
         lines = [(text, colour) for text, colour in looks if text]
-        is_beside = abs(away.real) > 0.35
-        line_px = self.fontMetrics().height()
-        box = QRectF(0, 0, _LABEL_WIDTH_PX * (1 if is_beside else 2), line_px * len(lines))
-        end = self._point(away * 1.06)
-        across = math.copysign(box.width() / 2, away.real) * is_beside
-        box.moveCenter(
-            end
-            + QPointF(
-                across, box.height() / 2 * (away.imag if is_beside else math.copysign(1, away.imag))
-            )
-        )
+        is_beside, line_px = abs(away.real) > _BESIDE, self.fontMetrics().height()
         flags = Qt.AlignmentFlag
         side = (
             flags.AlignHCenter
             if not is_beside
             else flags.AlignLeft
-            if across > 0
+            if away.real > 0
             else flags.AlignRight
         )
         for row, (text, colour) in enumerate(lines):
@@ -248,6 +267,10 @@ class JunctionPicture(QWidget):
             painter.drawText(box.adjusted(0, row * line_px, 0, 0), side | flags.AlignTop, shown)
 
 
+def _share_columns(one: QRectF, other: QRectF) -> bool:
+    return one.left() < other.right() and other.left() < one.right()
+
+
 def _away(match: JunctionMatch, number: int) -> complex:
     """The direction of a leg on the screen."""
     return cmath.rect(1, math.radians(match.junction.legs[number].bearing_deg - 90))
@@ -255,7 +278,8 @@ def _away(match: JunctionMatch, number: int) -> complex:
 
 def _on_lane(match: JunctionMatch, number: int, is_in: bool, distance: float) -> complex:
     """A point on the middle of a leg's road in or out."""
-    is_two_way = len(match.junction.legs[number].roads) == 2
+    leg = match.junction.legs[number]
+    is_two_way = bool(leg.roads_in and leg.roads_out)
     side = (-1 if is_in == match.keeps_right else 1) * is_two_way
     return _away(match, number) * complex(distance, side * _LANE * 0.53)
 

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,6 +21,14 @@ _HOUR_S = 3600.0
 _MAX_BLOCKS = 12
 
 
+class ArmTurn(NamedTuple):
+    """From one leg of a junction to another, by whichever roads."""
+
+    junction: str
+    legs: tuple[int, int]
+    label: str
+
+
 @dataclass
 class CountedFlows:
     """Cars an hour on each route in each interval of the run, or NaN where it was not counted."""
@@ -28,6 +37,9 @@ class CountedFlows:
     routes: dict[Route, Floats] = field(default_factory=dict)
     turns_are_flows: bool = True  # or else only their proportions are known
     is_timed: bool = False  # or else they hold for the whole run
+    clock_s: float | None = None  # the time of day at which the run starts, if the table says
+    # The turn that each route makes, where a junction that is no roundabout has branches.
+    turns: dict[Route, ArmTurn] = field(default_factory=dict)
 
     @property
     def end_s(self) -> float:
@@ -72,7 +84,9 @@ def chosen_period(counted: CountedFlows, is_clock: bool, dialogue: Dialogue) -> 
         edges_s = np.append(0.0, edges_s)
         routes = {route: np.append(np.nan, flows) for route, flows in routes.items()}
     routes = {route: flows for route, flows in routes.items() if not np.isnan(flows).all()}
-    return CountedFlows(edges_s, routes, counted.turns_are_flows, is_timed=True)
+    return CountedFlows(
+        edges_s, routes, counted.turns_are_flows, True, origin_s if is_clock else None
+    )
 
 
 def _periods(counted: CountedFlows, is_clock: bool) -> dict[str, tuple[int, int]]:

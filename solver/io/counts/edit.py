@@ -14,6 +14,7 @@ from solver.io.counts.balancing import Imbalance, find_imbalances, fitted_placeh
 from solver.io.counts.counted_flows import PERIOD_KEY, WHOLE_PERIOD, CountedFlows, added
 from solver.io.counts.junctions import upstream
 from solver.io.counts.names import Names, road_text
+from solver.io.counts.record import with_record
 from solver.io.tables.cells import listed
 from solver.io.tables.dialogue import Dialogue
 from solver.io.tables.units import span_text
@@ -133,7 +134,10 @@ def with_counts(
         simulation=scenario.simulation.replace(duration_s=changes.duration_s),
     )
     _note_new_problems(scenario, after, changes, dialogue)
-    return after
+    junctions = {network.roads[id].end for id in changes.shares}
+    start_s = counted.clock_s
+    clock_s = None if start_s is None else (start_s, start_s + counted.end_s)
+    return with_record(after, changes.inflows.keys() - changes.fitted, junctions, clock_s)
 
 
 def _find_shares(

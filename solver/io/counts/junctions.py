@@ -3,16 +3,19 @@
 import cmath
 import heapq
 import math
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import pairwise, product
+from itertools import combinations, pairwise, product
 from typing import NamedTuple
 
 from solver.io.counts.names import street_key
+from solver.io.counts.slip_roads import continues, slip_nodes
 from solver.io.counts.vocabulary import compass_point
 from solver.scenario import Road
 from solver.scenario.geometry import angle_deg, first_heading
+from solver.scenario.movements import Movement, used_movements
 from solver.scenario.network import Network
 
 # The ids of the roads that counted traffic takes: one road, or all from an entry to an exit.
@@ -20,6 +23,11 @@ Route = tuple[str, ...]
 
 _BEARING_OVER_M = 30.0
 _SAME_LEG_WITHIN_DEG = 50.0
+# Within these, carriageways are branches of one leg: of the same street, and of any.
+_ONE_STREET_WITHIN_DEG, _PARALLEL_WITHIN_DEG = 30.0, 15.0
+_STRAIGHT_ON_BEYOND_DEG = 140.0  # between two legs
+_NEARLY_AS_SHORT = 1.15
+_MAX_ROUTES_BY_A_ROAD = 4
 _INNER_ROAD_M = 25.0  # a shorter road between two junctions makes them one
 _SMALL_RING_M = 250.0
 _SMOOTH_RING_DEG = 50.0
@@ -27,13 +35,15 @@ _MAX_RING_ROADS = 24
 
 
 class Leg(NamedTuple):
+    """An arm of a junction. It has several roads each way where it is divided beyond the map."""
+
     bearing_deg: float  # from the junction, clockwise from north
-    road_in: Road | None
-    road_out: Road | None
+    roads_in: tuple[Road, ...]
+    roads_out: tuple[Road, ...]
 
     @property
     def roads(self) -> list[Road]:
-        return [road for road in (self.road_in, self.road_out) if road]
+        return [*self.roads_in, *self.roads_out]
 
     @property
     def street(self) -> str:
@@ -41,6 +51,12 @@ class Leg(NamedTuple):
 
     @property
     def text(self) -> str:
+        """Such as "North, Main Street", or with the roads' ids if it has no name."""
+        point = compass_point(self.bearing_deg).capitalize()
+        return f"{point}, {self.street}" if self.street else self.text_with_ids
+
+    @property
+    def text_with_ids(self) -> str:
         """Different for every leg of a junction."""
         ids = ", ".join(road.id for road in self.roads)
         point = compass_point(self.bearing_deg).capitalize()
@@ -49,14 +65,19 @@ class Leg(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Junction:
-    node_ids: tuple[str, ...]
+    network: Network
+    core_ids: tuple[str, ...]  # the nodes where its streets cross
+    slip_ids: tuple[str, ...]  # those where its slip roads fork and join, and any between
     legs: tuple[Leg, ...]  # clockwise from north
-    inner: tuple[Road, ...]  # the roads between its nodes
     is_roundabout: bool
 
     @property
     def id(self) -> str:
-        return self.node_ids[0]
+        return self.core_ids[0]
+
+    @property
+    def node_ids(self) -> tuple[str, ...]:
+        return self.core_ids + self.slip_ids
 
     @cached_property
     def streets(self) -> set[str]:
@@ -69,24 +90,95 @@ class Junction:
         )
         return ", ".join(filter(None, [self.id, "roundabout" * self.is_roundabout, streets]))
 
+    @cached_property
+    def leg_numbers(self) -> dict[str, int]:
+        """Each leg's number, by a text that is different for every one."""
+        alike = Counter(leg.text for leg in self.legs)
+        return {
+            leg.text if alike[leg.text] == 1 else leg.text_with_ids: number
+            for number, leg in enumerate(self.legs)
+        }
+
+    @property
+    def side_roads(self) -> list[Road]:
+        """Those that join an approach or an exit between a slip road's end and the junction."""
+        on_legs = {road.id for leg in self.legs for road in leg.roads}
+        joining = (road for id in self.slip_ids for road in self.network.incoming[id])
+        return [r for r in joining if r.start not in self.node_ids and r.id not in on_legs]
+
+    def ways(self, start: int, end: int | None) -> dict[Route, float]:
+        """The routes from one leg to another, each with its share of that traffic.
+
+        A turn takes the branch that serves nothing else, if there is one. Otherwise parallel
+        branches share by their lanes. With no `end`, the routes are the leg's roads in.
+        """
+        leg = self.legs[start]
+        routes: list[Route] = [(road.id,) for road in leg.roads_in]
+        if end is not None:
+            routes = self._best_routes(leg.roads_in, self.legs[end].roads_out)
+            if apart_deg(leg.bearing_deg, self.legs[end].bearing_deg) < _STRAIGHT_ON_BEYOND_DEG:
+                routes = list(filter(self._serves_one_turn, routes)) or routes
+        shared = set.intersection(*map(set, routes)) if len(routes) > 1 else set()
+        lanes = {
+            route: min((self.network.roads[id].lanes for id in set(route) - shared), default=1)
+            for route in routes
+        }
+        return {route: count / sum(lanes.values()) for route, count in lanes.items()}
+
     def route(self, road: Road, onto: Road) -> Route | None:
-        """The way from a road in to a road out by the fewest inner roads, if there is one."""
-        goes_round = self.is_roundabout and any(leg.roads == [road, onto] for leg in self.legs)
-        pending: list[tuple[int, Route, str]] = [(0, (road.id,), road.end)]
-        seen: set[str] = set()
-        while pending:
-            length, route, node_id = heapq.heappop(pending)
-            if node_id == onto.start and (length or not goes_round):
-                return (*route, onto.id)
-            for inner in self.inner if node_id not in seen else ():
-                if inner.start == node_id:
-                    heapq.heappush(pending, (length + 1, (*route, inner.id), inner.end))
-            seen.add(node_id)
-        return None
+        """The way from a road in to a road out, if there is one."""
+        if road.end == onto.start and not self.is_roundabout:
+            return road.id, onto.id
+        return next(iter(self._best_routes([road], [onto])), None)
+
+    def _best_routes(self, roads: Sequence[Road], ontos: Sequence[Road]) -> list[Route]:
+        """Those with fewest turns that nobody takes now, and then the shortest, or nearly so."""
+        network, ends = self.network, {onto.id for onto in ontos}
+        goes_round = self.is_roundabout and any(
+            roads[0] in leg.roads_in and ontos[0] in leg.roads_out
+            for leg in (self.legs if roads and ontos else ())
+        )
+        # The unused turns and the metres inside the junction, with the route so far.
+        pending: list[tuple[int, float, Route]] = sorted((0, 0.0, (road.id,)) for road in roads)
+        found: list[Route] = []
+        worst, tried = (math.inf, math.inf), Counter[str]()
+        while pending and pending[0][:2] <= worst:
+            unused, length_m, route = heapq.heappop(pending)
+            *before, node_id = (network.roads[id].end for id in route)
+            tried[route[-1]] += 1
+            if len(route) > 1 and route[-1] in ends:
+                if len(route) > 2 or not goes_round:
+                    found.append(route)
+                    worst = min(worst, (unused, _NEARLY_AS_SHORT * length_m))
+            elif node_id in self.node_ids and tried[route[-1]] <= _MAX_ROUTES_BY_A_ROAD:
+                for onto in network.outgoing[node_id]:
+                    if onto.id in ends or node_id not in before:
+                        is_unused = Movement(route[-1], onto.id) not in self._used
+                        more_m = network.length_m(onto) * (onto.id not in ends)
+                        longer = unused + is_unused, length_m + more_m, (*route, onto.id)
+                        heapq.heappush(pending, longer)
+        return found
+
+    def _serves_one_turn(self, route: Route) -> bool:
+        """Whether all who enter the core by a route's branch go on along it."""
+        return all(
+            movement.onto in route
+            for movement in self._used
+            if movement.road in route[:-1]
+            and self.network.roads[movement.road].end in self.core_ids
+        )
+
+    @cached_property
+    def _used(self) -> set[Movement]:
+        nodes = (self.network.nodes[id] for id in self.node_ids)
+        return {movement for node in nodes for movement in used_movements(self.network, node)}
 
 
 def find_junctions(network: Network) -> list[Junction]:
-    """Every place where three legs or more meet. A ring, or nodes close together, are one."""
+    """Every place where three legs or more meet.
+
+    A ring, or nodes close together, are one junction, and its slip roads belong to it.
+    """
     group_of = {node_id: [node_id] for node_id in network.nodes}
     rings = list(_rings(network))
     for road in [*(road for ring in rings for road in ring), *_short_roads(network)]:
@@ -96,15 +188,30 @@ def find_junctions(network: Network) -> list[Junction]:
             group_of.update(dict.fromkeys(theirs, ours))
     on_rings = {road.start for ring in rings for road in ring}
     order = {node_id: place for place, node_id in enumerate(network.nodes)}
-    junctions = []
-    for group in {id(group): group for group in group_of.values()}.values():
-        if network.is_junction(network.nodes[group[0]]):
-            group.sort(key=lambda node_id: (not network.nodes[node_id].signal, order[node_id]))
-            ends = (road for node_id in group for road in network.incoming[node_id])
-            inner = tuple(road for road in ends if group_of[road.start] is group)
-            is_ring = not on_rings.isdisjoint(group)
-            junctions.append(Junction(tuple(group), _legs(network, group), inner, is_ring))
-    return [junction for junction in junctions if len(junction.legs) > 2 or junction.is_roundabout]
+    groups = [
+        sorted(group, key=lambda node_id: (not network.nodes[node_id].signal, order[node_id]))
+        for group in {id(group): group for group in group_of.values()}.values()
+        if network.is_junction(network.nodes[group[0]])
+    ]
+
+    def importance(group: list[str]) -> tuple[bool, int, bool]:
+        roads = sum(len(network.incoming[id] + network.outgoing[id]) for id in group)
+        return not on_rings.isdisjoint(group), roads, bool(network.nodes[group[0]].signal)
+
+    junctions, taken = [], set[str]()
+    for core in sorted(groups, key=importance, reverse=True):
+        is_ring = not on_rings.isdisjoint(core)
+        if core[0] in taken or (len(legs := _legs(network, core)) < 3 and not is_ring):
+            continue
+        slips = list(dict.fromkeys(id for at in slip_nodes(network, core) for id in group_of[at]))
+        if not (taken.isdisjoint(slips) and on_rings.isdisjoint(slips)):
+            slips = []
+        whole = _legs(network, core, slips) if slips else legs
+        if len(whole) > len(legs) or (len(whole) < 3 and not is_ring):
+            slips, whole = [], legs
+        taken.update(core, slips)
+        junctions.append(Junction(network, tuple(core), tuple(slips), whole, is_ring))
+    return sorted(junctions, key=lambda junction: order[junction.id])
 
 
 def upstream(network: Network, road: Road) -> list[Road]:
@@ -147,8 +254,9 @@ def apart_deg(first: float, second: float) -> float:
     return abs((first - second + 180) % 360 - 180)
 
 
-def _legs(network: Network, node_ids: list[str]) -> tuple[Leg, ...]:
-    """Pair each road in with the road out that runs beside it."""
+def _legs(network: Network, core: Sequence[str], slips: Sequence[str] = ()) -> tuple[Leg, ...]:
+    """Pair each road in with the road out that runs beside it, and join parallel branches."""
+    node_ids = [*core, *slips]
     ins = [r for id in node_ids for r in network.incoming[id] if r.start not in node_ids]
     outs = [r for id in node_ids for r in network.outgoing[id] if r.end not in node_ids]
     away: dict[str, complex] = {}
@@ -156,20 +264,40 @@ def _legs(network: Network, node_ids: list[str]) -> tuple[Leg, ...]:
         for road in roads:
             line = [complex(*point) for point in network.centre_line(road)][::step]
             away[road.id] = first_heading(line, _BEARING_OVER_M) or 1
+    ins = [road for road in ins if road.end in core or continues(network, road, node_ids)]
+    outs = [road for road in outs if road.start in core or continues(network, road, node_ids)]
 
     def mismatch(pair: tuple[Road, Road]) -> float:
         road, onto = pair
         return -1.0 if road.start == onto.end else abs(angle_deg(away[road.id], away[onto.id]))
 
+    def leg(roads_in: tuple[Road, ...], roads_out: tuple[Road, ...]) -> Leg:
+        heading = sum(away[road.id] for road in (*roads_in, *roads_out))
+        return Leg(bearing_deg(heading), roads_in, roads_out)
+
     legs, unpaired = [], {road.id: road for road in (*ins, *outs)}
     for road, onto in sorted(product(ins, outs), key=mismatch):
         if {road.id, onto.id} <= unpaired.keys() and mismatch((road, onto)) < _SAME_LEG_WITHIN_DEG:
-            legs.append(Leg(bearing_deg(away[road.id] + away[onto.id]), road, onto))
+            legs.append(leg((road,), (onto,)))
             del unpaired[road.id], unpaired[onto.id]
-    for road in unpaired.values():
-        ends = (road, None) if road.end in node_ids else (None, road)
-        legs.append(Leg(bearing_deg(away[road.id]), *ends))
+    legs += [leg((r,), ()) if r.end in node_ids else leg((), (r,)) for r in unpaired.values()]
+    # A fork or a merge keeps its three legs, however narrow it is.
+    while len(legs) > 3 and (pair := next(filter(_are_one_arm, combinations(legs, 2)), None)):
+        one, other = pair
+        legs = [each for each in legs if each not in pair]
+        legs.append(leg(one.roads_in + other.roads_in, one.roads_out + other.roads_out))
     return tuple(sorted(legs, key=lambda leg: (leg.bearing_deg + 22.5) % 360))
+
+
+def _are_one_arm(legs: tuple[Leg, Leg]) -> bool:
+    """Whether two legs run side by side, and are not two streets that each go both ways."""
+    one, other = legs
+    is_one_street = bool(one.street) and street_key(one.street) == street_key(other.street)
+    within_deg = _ONE_STREET_WITHIN_DEG if is_one_street else _PARALLEL_WITHIN_DEG
+    return apart_deg(one.bearing_deg, other.bearing_deg) < within_deg and not all(
+        any(road.start == onto.end for road, onto in product(leg.roads_in, leg.roads_out))
+        for leg in legs
+    )
 
 
 def _short_roads(network: Network) -> Iterator[Road]:

@@ -17,6 +17,8 @@ _MAX_EVIDENT_DEG = 67.0
 _LEAST_MARGIN_DEG = 25.0  # by which the next best match must be worse
 _NO_BEARING_DEG = 90.0
 _STREET_DEG = 60.0  # what the same street's name is worth, and another street's costs
+_WRONG_WAY_DEG = 30.0  # for the leg that a table surely means, where no road runs that way
+_SURELY_WITHIN_DEG = 45.0
 _IMPOSSIBLE_DEG = 1000.0
 _COMES_FROM, _HEADS_FOR = "The leg that traffic comes from", "The direction of travel"
 
@@ -31,6 +33,8 @@ class JunctionMatch:
     doubtful: set[int] = field(default_factory=set)  # legs whose question is still open
     routes: dict[Route, tuple[int, int | None]] = field(default_factory=dict)  # from and to legs
     question_keys: list[str] = field(default_factory=list)
+    # Where a count is spread over parallel branches: each one's share, by the first of them.
+    spread: dict[Route, dict[Route, float]] = field(default_factory=dict)
 
 
 class LegMatcher:
@@ -61,39 +65,59 @@ class LegMatcher:
             {p: texts[p] for p in (*origins.values(), *ends.values())}, entering, leaving
         )
 
+        for origin in [p for p in legs if p in entering and not self._legs[legs[p]].roads_in]:
+            self._leave_out_approach(texts[origin], self._legs[legs[origin]])
+        starts = {place: number for place, number in legs.items() if self._legs[number].roads_in}
+
         exits: dict[tuple[Place, str], int | None] = {}
         for origin in dict.fromkeys(origins.values()):
             turns: dict[str, bool] = {}
             for label, is_used in labels.items():
                 if origins[label] == origin and label.turn and label not in ends:
                     turns[label.turn] = turns.get(label.turn, False) or is_used
-            if origin in legs and turns:
+            if origin in starts and turns:
                 found = self._exits(origin, texts[origin], turns, legs)
                 exits |= {(origin, turn): leg for turn, leg in found.items()}
 
         routes = {}
         for label, is_used in labels.items():
-            start = legs.get(origins[label])
+            start = starts.get(origins[label])
             end = (
                 legs.get(ends[label]) if label in ends else exits.get((origins[label], label.turn))
             )
             if start is None or (end is None and label.is_movement):
                 continue
-            if route := self._route(start, end):
-                routes[label] = route
-                self._match.routes[route] = start, end
+            if ways := self._junction.ways(start, end):
+                routes[label] = next(iter(ways))
+                self._match.routes |= dict.fromkeys(ways, (start, end))
+                self._match.spread |= {routes[label]: ways} if len(ways) > 1 else {}
             elif is_used:
                 text = f"{label.origin.text} {label.turn or f'to {label.destination.text}'}"
                 question = f"No road leads “{text}” through {self._junction.id}"
+                if end is not None and not self._legs[end].roads_out:
+                    question += f": {self._one_way_text(self._legs[end])}"
                 self._ask(f"turn {self._junction.id} {text}", question, [LEAVE_OUT], None)
         return routes
 
-    def _route(self, start: int, end: int | None) -> Route | None:
-        road = self._legs[start].road_in
-        if road is None or end is None:
-            return (road.id,) if road else None
-        onto = self._legs[end].road_out
-        return self._junction.route(road, onto) if onto else None
+    def _leave_out_approach(self, text: str, leg: Leg) -> None:
+        cause = self._one_way_text(leg)
+        question = f"The counts from “{text}” cannot be used: {cause}"
+        self._ask(f"approach {self._junction.id} {text}", question, [LEAVE_OUT], None)
+        self._dialogue.note(
+            f"The counts from “{text}” are left out, since {cause}. To use them, draw the missing "
+            "road or import a map that has it."
+        )
+
+    def _one_way_text(self, leg: Leg) -> str:
+        way = "into" if leg.roads_in else "away from"
+        return f"{leg.street or leg.roads[0].label} only leads {way} {self._junction.id} on the map"
+
+    def _accept_ids(self, questions: Sequence[tuple[str, str]]) -> None:
+        """An answer may name a leg by its roads' ids, which its option does not show."""
+        options = self._junction.leg_numbers
+        with_ids = {self._legs[number].text_with_ids: text for text, number in options.items()}
+        for key, text in questions:
+            self._dialogue.accept(key, text, with_ids | {LEAVE_OUT: LEAVE_OUT})
 
     def _as_leg(self, place: Place, leaves: bool) -> Place:
         """The place with its leg's compass point, which for northbound traffic is south."""
@@ -116,11 +140,12 @@ class LegMatcher:
         costs = np.array(
             [[self._cost(p, leg, p in entering, p in leaving) for leg in self._legs] for p in used]
         ).reshape(len(used), len(self._legs))
-        options = {leg.text: number for number, leg in enumerate(self._legs)}
+        options = self._junction.leg_numbers
         questions = [
             (f"leg {self._junction.id} {texts[p]}", f"Which leg is “{texts[p] or 'the approach'}”?")
             for p in used
         ]
+        self._accept_ids(questions)
         self._favour_clockwise(costs, used, questions, options)
         legs = {}
         for place, (number, is_settled) in zip(
@@ -155,11 +180,13 @@ class LegMatcher:
                 costs[row, (rank + shift) % len(order)] -= _STREET_DEG
 
     def _cost(self, place: Place, leg: Leg, enters: bool, leaves: bool) -> float:
-        if (enters and not leg.road_in) or (leaves and not enters and not leg.road_out):
-            return _IMPOSSIBLE_DEG
         cost = _NO_BEARING_DEG
         if place.compass_deg is not None:
             cost = apart_deg(place.compass_deg, leg.bearing_deg)
+        if (enters and not leg.roads_in) or (leaves and not enters and not leg.roads_out):
+            if cost > _SURELY_WITHIN_DEG and not self._goes_by(leg, place.name):
+                return _IMPOSSIBLE_DEG
+            cost += _WRONG_WAY_DEG
         if self._goes_by(leg, place.name):
             return cost - _STREET_DEG * (3 if self._is_id(place.name) else 1)
         is_on_another = any(self._goes_by(other, place.name) for other in self._legs)
@@ -174,8 +201,8 @@ class LegMatcher:
         if not name:
             return False
         network, names = self._names.network, self._names
-        before = upstream(network, leg.road_in) if leg.road_in else []
-        after = downstream(network, leg.road_out) if leg.road_out else []
+        before = [road for first in leg.roads_in for road in upstream(network, first)]
+        after = [road for first in leg.roads_out for road in downstream(network, first)]
         ends = {road.start for road in before} | {road.end for road in after}
         return (
             any(street_key(road.name) in streets_in(name) for road in leg.roads if road.name)
@@ -194,18 +221,21 @@ class LegMatcher:
         for row, turn in enumerate(used):
             aim_deg = self._legs[start].bearing_deg + 180 - TURN_DEG[turn]
             for number, leg in enumerate(self._legs):
-                if number != start and self._route(start, number):
-                    costs[row, number] = apart_deg(aim_deg, leg.bearing_deg)
+                off_deg = apart_deg(aim_deg, leg.bearing_deg)
+                if number != start and self._junction.ways(start, number):
+                    costs[row, number] = off_deg
+                elif number != start and off_deg <= _SURELY_WITHIN_DEG:
+                    costs[row, number] = off_deg + _WRONG_WAY_DEG
             # The table's own compass says where a turn ends, however skewed the junction is.
             if origin.compass_deg is not None:
                 by_compass = in_table.get((origin.compass_deg + 180 - TURN_DEG[turn]) % 360)
                 costs[row, [] if by_compass is None else [by_compass]] -= _STREET_DEG
-        options = {leg.text: number for number, leg in enumerate(self._legs)}
         questions = [
             (f"turn {self._junction.id} {text} {turn}", f"Where does “{text} {turn}” go?")
             for turn in used
         ]
-        found = self._assign(costs, questions, options, asks_all=False)
+        self._accept_ids(questions)
+        found = self._assign(costs, questions, self._junction.leg_numbers, asks_all=False)
         return {"U-turn": start} | {turn: leg for turn, (leg, _) in zip(used, found, strict=True)}
 
     def _assign(

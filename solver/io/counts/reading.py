@@ -6,6 +6,7 @@ from functools import cache
 
 from solver.errors import InputError
 from solver.io.counts.balancing import Difference
+from solver.io.counts.branches import on_branches
 from solver.io.counts.choosing import chosen_sheets, chosen_tables
 from solver.io.counts.counted_flows import CountedFlows
 from solver.io.counts.edit import Changes, find_changes, with_counts
@@ -100,7 +101,8 @@ def _read(data: bytes, scenario: Scenario, dialogue: Dialogue, reading: Reading)
     reading.used = {count.cell for _, count in matched}
     values = read_values((count.cell for _, count in matched), "count", dialogue)
     if values:
-        reading.flows = find_flows(matched, values, scenario.simulation.duration_s, dialogue)
+        flows = find_flows(matched, values, scenario.simulation.duration_s, dialogue)
+        reading.flows = on_branches(flows, reading.junctions, dialogue)
         reading.changes = find_changes(reading.flows, scenario, names, dialogue)
     if not reading.changes.inflows and not reading.changes.shares:
         raise InputError("Nothing in the table counts traffic at this scenario's sources or turns.")

@@ -101,6 +101,13 @@ class Dialogue:
         typed = self._typed(key, text)
         return None if typed is None else _option_meant(typed, list(options))
 
+    def accept(self, key: str, text: str, options: Mapping[str, str]) -> None:
+        """Let a question be answered by longer names. `options` gives the option for each."""
+        for folded in self._answers.keys() & {_folded(key), _folded(text)}:
+            name, typed = self._answers[folded]
+            if longer := _option_meant(typed, list(options)):
+                self._answers[folded] = name, options[longer]
+
     def check_answers(self) -> None:
         """Refuse an answer that fits none of its options, or, once all is settled, no question."""
         asked = {_folded(name): q for q in self.questions.values() for name in (q.key, q.text)}

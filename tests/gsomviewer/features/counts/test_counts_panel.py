@@ -1,12 +1,14 @@
+from itertools import combinations
+
 import pytest
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QRectF, Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QComboBox, QDoubleSpinBox, QLabel, QPushButton
 
 import gsomviewer
 from gsomviewer.features.counts.counts_panel import CountsPanel
 from solver.edits import templates
-from tests.support.counts import CROSS, FILES, workbook
+from tests.support.counts import CROSS, FILES, star, workbook
 from tests.support.window import action, answer, click, settle, type_into, wait_until
 
 
@@ -126,3 +128,13 @@ def test_closing_changes_nothing(window):
     assert panel.apply_button.isEnabled()
     click(panel.close_button)
     assert not panel.isVisible() and not window.document.is_modified
+
+
+def test_the_labels_of_legs_that_lie_close_together_do_not_overprint(window):
+    bearings = (20, 50, 95, 125, 215, 245, 290)
+    window.document.open(star({bearing: f"Street {bearing}" for bearing in bearings}))
+    rows = (f"in{a},out{b},100" for a in bearings for b in bearings[:3] if a != b)
+    picture = pasted(window, "\n".join(["from,to,count", *rows])).junctions.picture
+    boxes = list(picture.label_boxes().values())
+    assert len(boxes) == 7 and all(QRectF(picture.rect()).contains(box) for box in boxes)
+    assert not any(one.intersects(other) for one, other in combinations(boxes, 2))

@@ -1,7 +1,5 @@
 """Matching legs, roundabouts, corridors, the peak hour and the comparison with a run."""
 
-import cmath
-import math
 import random
 
 import pytest
@@ -9,23 +7,10 @@ import pytest
 from solver.analysis.movement_results import junction_results
 from solver.edits import templates
 from solver.io.counts.comparison import compare, geh
-from solver.scenario import Scenario
 from solver.signals.loads import steady_flows
-from tests.support.counts import CROSS, ROUNDABOUT, applied, read
+from tests.support.counts import CROSS, ROUNDABOUT, applied, read, star
 
 LEFT_THROUGH_RIGHT = "Peak hour volumes\nNBL,NBT,NBR,EBL,EBT,EBR\n10,70,20,60,30,10"
-
-
-def star(legs, **more):
-    """Two-way roads from J at these bearings, with these streets' names. Ids are the bearings."""
-    nodes, roads = [{"id": "J", "at": [0, 0]}], []
-    for bearing, name in legs.items():
-        at = cmath.rect(300, math.radians(90 - bearing))
-        nodes.append({"id": f"n{bearing}", "at": [at.real, at.imag], "source": {"flow": 50}})
-        roads.append({"id": f"in{bearing}", "name": name, "start": f"n{bearing}", "end": "J"})
-        roads.append({"id": f"out{bearing}", "name": name, "start": "J", "end": f"n{bearing}"})
-    simulation = {"duration_s": 1800, "cell_m": 50}
-    return Scenario.checked({"simulation": simulation, "nodes": nodes, "roads": roads, **more})
 
 
 def shares(table, scenario, *replies, **answers):
