@@ -41,7 +41,8 @@ def add_to_totals(
     family: Family, block: Record, rows: Records, span: Record, diesel_share: float, step_s: float
 ) -> tuple[Pack, Pack]:
     """Add the present state, times the step. Returns the paper's NOx and CO₂, in g/s a segment."""
-    density = nox = co2 = slowness = 0.0
+    density = nox = co2 = 0.0
+    numerator, denominator = 0.0, 1.0  # of Σ 1/V, which so takes one division and not one a row
     behind, cells_left, is_real = block.speed_behind, block.cells, block.cells > 0.0
     for row in range(span.height):
         cell, goes_on = rows[row], cells_left > 1.0
@@ -50,11 +51,13 @@ def add_to_totals(
         if diesel_share != NO_RATES:
             nox += cell.density * nox_g_per_s(speed_m_s, acceleration, diesel_share)
             co2 += cell.density * co2_g_per_s(speed_m_s, acceleration, diesel_share)
-        slowness += where(is_real, EPSILON_M_S / max(speed_m_s, EPSILON_M_S), 0.0)
+        at_least_m_s = max(speed_m_s, EPSILON_M_S)
+        numerator = numerator * at_least_m_s + where(is_real, denominator, 0.0)
+        denominator *= at_least_m_s
         behind, cells_left, is_real = cell.speed, cells_left - 1.0, goes_on
     weight = block.jam_vehicles * step_s
     block.vehicle_s += weight * density
-    block.slowness_s += weight * slowness
+    block.slowness_s += weight * EPSILON_M_S * (numerator / denominator)
     if diesel_share != NO_RATES:
         block.nox_g += weight * nox
         block.co2_g += weight * co2
