@@ -9,6 +9,7 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPainterPath, QPalette, QPen
 from PySide6.QtWidgets import QGraphicsItem, QHBoxLayout, QLabel, QVBoxLayout, QWidget
 
+from gsomviewer.app.widgets.axis import Axis
 from gsomviewer.app.widgets.text import ElidedLabel
 from gsomviewer.app.widgets.theme import appearance, translucent
 from gsomviewer.app.widgets.view import View
@@ -37,14 +38,12 @@ class Figure(pg.GraphicsLayoutWidget):
 
         Labels are rich text. `place` may give row, col, rowspan and colspan.
         """
-        plot = self.addPlot(enableMenu=False, **place)
+        axes = {side: Axis(side) for side in ("left", "bottom")}
+        plot = self.addPlot(enableMenu=False, axisItems=axes, **place)
         plot.setLabels(bottom=x_label, left=y_label)
         plot.setMouseEnabled(False, False)
         plot.hideButtons()
         plot.showGrid(y=True, alpha=0.15)
-        for side in ("left", "bottom"):
-            plot.getAxis(side).enableAutoSIPrefix(False)
-            plot.getAxis(side).setStyle(maxTickLevel=1, maxTextLevel=1)
         self._plots.append(plot)
         _style_axes(plot)
         return plot

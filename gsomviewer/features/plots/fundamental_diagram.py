@@ -74,6 +74,7 @@ class FundamentalDiagram(PlotView):
             "unstable": marks.words(self.plots["flow"], "Unstable", 1, (0.5, 1)),
             "slow": marks.words(self.plots["flow"], "Slow drivers", "muted", (1, 0)),
         }
+        ends.vb.sigResized.connect(self._part_names)
         self.measured = MeasuredScatter(self, marks, self.plots, document)
         changes = player.moment_changed, document.selection_changed, self._baseline.changed
         self.follow(self._refresh, *changes)
@@ -121,6 +122,12 @@ class FundamentalDiagram(PlotView):
             )
         else:
             self._show_ends(moment, road)
+
+    def _part_names(self) -> None:
+        """Put "Demand" under its line where it would otherwise run into "Supply"."""
+        names = self._names["demand"], self._names["supply"]
+        needed_px = sum(name.textItem.boundingRect().width() for name in names)
+        names[0].setAnchor((1, 1) if needed_px <= self.plots["ends"].vb.width() else (1, -0.2))
 
     def _is_new(self, part: str, basis: object) -> bool:
         is_new, self._drawn[part] = self._drawn.get(part) != basis, basis
@@ -189,6 +196,7 @@ class FundamentalDiagram(PlotView):
                 density, flow = _curve(family, model, drivers, function)
                 curve.setData(density, flow * entry.flow_scale)
                 self._names[name].setPos(density[side], 1.03 * flow[side] * entry.flow_scale)
+                self._part_names()
         hint = "" if self._document.selection.roads else "Click a road to see it here."
         self.caption.show_text(
             f"Each dot is a cell of {road.label}. Its end can send {arrival.demand:,.0f} veh/h, "

@@ -238,7 +238,7 @@ class RiemannExplorer(PlotView):
         self.numerical.setData(*steps)
         error = shock_tube.misplaced_vehicles(numerical, exact)
         self._key[1].setText(
-            f"━ Cells of {numerical.edges_m[1] + REACH_M:.0f} m: L¹ error {error:.2f} veh"
+            f"━ {numerical.edges_m[1] + REACH_M:.0f} m cells: L¹ error {error:.2f} veh"
         )
         top_flow = model.jam_density * model.speed_kmh * capacity(model.family, 1.0)
         tops = {"density": model.jam_density, "speed_kmh": model.speed_kmh, "flow": top_flow}

@@ -35,7 +35,7 @@ class RouteChoice(Choice):
         self._basis: object = None
         self.setAccessibleName("Route")
         self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
-        self.setMinimumContentsLength(17)
+        self.setMinimumContentsLength(14)
         self.setMinimumWidth(90)  # it gives way first when a presenter shows the controls too
         self.chosen.connect(self._choose)
 

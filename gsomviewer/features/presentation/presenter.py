@@ -15,6 +15,9 @@ _RELAYOUT_MS = 100
 # The type grows with the screen, so that it is the same size on the wall whatever the projector.
 _SCREEN_PX_PER_SCALE = 1000
 _SCALES = (1.3, 2.5)
+_SIDE_SHARE = 0.3
+# Between a lesson and the controls, the diagrams need both panels and the type to give way.
+_CROWDED_SIDE_SHARES, _CROWDED_TYPE = (0.24, 0.27), 0.85
 
 
 class _Before(NamedTuple):
@@ -33,6 +36,8 @@ class Presenter(QObject):
         super().__init__(shell)
         self._shell = shell
         self._before: _Before | None = None
+        self._is_crowded: bool | None = None
+        shell.areas.changed.connect(self._fit_to_panels)
         menus = shell.menus
         self._toggle = menus.add_toggle("View/looks", "P&resent", self._switch, "F5", "F11")
         menus.add("View/views", "&Next plot", self._show_next_plot, "F6")
@@ -74,17 +79,36 @@ class Presenter(QObject):
             {name: splitter.sizes() for name, splitter in areas.splitters.items()},
             {area: areas.is_area_shown(area) for area in (Area.BOTTOM, Area.RIGHT)},
         )
-        width = shell.screen().size().width()
-        scale = min(max(round(width / _SCREEN_PX_PER_SCALE, 1), _SCALES[0]), _SCALES[1])
-        appearance().set_text_scale(scale)
-        shell.showFullScreen()
+        self._is_crowded = None
         if areas.is_area_shown(Area.LEFT):  # in large type, two panels would crowd out the map
             areas.set_area_shown(Area.RIGHT, False)
-        side = round(0.3 * width)
-        areas.splitters["columns"].setSizes([side, width - 2 * side, side])
+        self._fit_to_panels()
+        shell.showFullScreen()
         shell.installEventFilter(self)
         shell.map.setFocus()
         shell.notices.flash(_KEYS)
+
+    def _fit_to_panels(self) -> None:
+        """Size the type and the side panels, whenever there come to be two of those, or fewer."""
+        areas = self._shell.areas
+        is_crowded = areas.is_area_shown(Area.LEFT) and areas.is_area_shown(Area.RIGHT)
+        if self._before is None or is_crowded == self._is_crowded:
+            return
+        self._is_crowded = is_crowded
+        width = self._shell.screen().size().width()
+        scale = min(max(width / _SCREEN_PX_PER_SCALE, _SCALES[0]), _SCALES[1])
+        appearance().set_text_scale(round(scale * (_CROWDED_TYPE if is_crowded else 1), 1))
+        self._size_panels()
+        # Again, once they have given up the room that larger type needed.
+        QTimer.singleShot(_RELAYOUT_MS, self, self._size_panels)
+
+    def _size_panels(self) -> None:
+        if self._before:
+            areas, width = self._shell.areas, self._shell.screen().size().width()
+            shares = _CROWDED_SIDE_SHARES if self._is_crowded else (_SIDE_SHARE, _SIDE_SHARE)
+            left, right = (round(share * width) for share in shares)
+            shown = left * areas.is_area_shown(Area.LEFT) + right * areas.is_area_shown(Area.RIGHT)
+            areas.splitters["columns"].setSizes([left, width - shown, right])
 
     def _end(self) -> None:
         shell, before, self._before = self._shell, self._before, None

@@ -6,7 +6,7 @@ from gsomviewer.app.panels.totals import TotalsPanel
 from gsomviewer.app.shell import Area
 from gsomviewer.app.widgets.theme import appearance
 from gsomviewer.features.lessons.lesson_file import COURSE
-from tests.support.window import PLAIN, wait_until
+from tests.support.window import PLAIN, settle, wait_until
 
 Key = Qt.Key
 
@@ -89,3 +89,23 @@ def test_lesson_8_beside_the_controls_cuts_no_figure_and_overprints_no_legend(wi
         for label in (tile.value, tile.change):
             assert label.text()
             assert not tile.isVisible() or label.sizeHint().width() <= label.width()
+
+
+def test_the_type_is_smaller_while_both_a_lesson_and_the_controls_show(window):
+    window.filing.open(COURSE[6])
+    press(window, Key.Key_F5)
+    alone = appearance().text_scale
+    press(window, Key.Key_F10)
+    assert 1 < appearance().text_scale < alone
+    press(window, Key.Key_F8)
+    assert appearance().text_scale == alone
+
+
+def test_no_plot_widens_a_presentation_with_controls_beyond_a_small_screen(window):
+    window.filing.open(COURSE[6])
+    window.player.pause()
+    appearance().set_text_scale(1.2)
+    for key in window.areas.titles(Area.BOTTOM):
+        window.areas.show_view(key)
+    settle(window)
+    assert window.minimumSizeHint().width() <= 1366
