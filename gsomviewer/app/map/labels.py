@@ -8,7 +8,7 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QFontMetricsF, QPainter, QPen, QPolygonF
 
 from gsomviewer.app.document import Selection
-from gsomviewer.app.map.camera import Points, as_point
+from gsomviewer.app.map.camera import Points, as_complex, as_point
 from gsomviewer.app.map.markers import paint_dots
 from gsomviewer.app.map.road_projection import Projection
 from gsomviewer.app.widgets.theme import LIGHT, Theme, appearance, translucent
@@ -128,8 +128,14 @@ class Labels:
             self._paint_arrow(beside, heading * arrow_px)
             # A street is many roads, and its name is wanted once.
             name = self._scenario.roads[road].name or self._scenario.roads[road].id * by_id
-            if name not in named and self.write(name, beside + 5 * kerb, kerb, self._theme.muted):
+            anchor, colour = beside + 5 * kerb, self._theme.muted
+            if name not in named and self.write(name, anchor, kerb, colour, self._misses_lamps):
                 named.add(name)
+
+    def _misses_lamps(self, box: QRectF) -> bool:
+        apart = self._lamps - as_complex(box.center())
+        is_level = np.abs(apart.imag) < box.height() / 2 + self._lamp_px
+        return not (is_level & (np.abs(apart.real) < box.width() / 2 + self._lamp_px)).any()
 
     def _paint_arrow(self, middle: complex, half: complex) -> None:
         tip = middle + half
@@ -158,7 +164,7 @@ class Labels:
         core = box.adjusted(3, 3, -3, -3)
         if not (is_inside and self._taken.isdisjoint(_squares(core)) and is_clear(core)):
             return False
-        self.reserve(core)
+        self.reserve(box)
         painter.setPen(Qt.PenStyle.NoPen)
         painter.setBrush(translucent(self._theme.canvas, 0.75))
         painter.drawRoundedRect(box, 3, 3)

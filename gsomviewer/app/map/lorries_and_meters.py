@@ -2,10 +2,11 @@
 
 import cmath
 import math
+from collections.abc import Iterator
 
 import numpy as np
 from PySide6.QtCore import QLineF, QRectF, Qt
-from PySide6.QtGui import QColor, QPainter, QPen
+from PySide6.QtGui import QColor, QFontMetricsF, QPainter, QPen
 
 from gsomviewer.app.map.camera import as_point
 from gsomviewer.app.map.road_projection import Projection
@@ -48,21 +49,27 @@ def paint_meters(
     """Draw a line across each metered road, with its flow beside it."""
     if not len(frame.meter_flow):
         return
-    metered = (index for index, road in enumerate(scenario.roads) if road.meter)
     painter.setFont(appearance().font(0.9))
-    for road, flow in zip(metered, frame.meter_flow.tolist(), strict=False):
-        fraction = max(1 - _METER_BACK_PX / projection.length_px[road], 0.5)
-        (at,), (heading,) = projection.place(np.array([road]), fraction)
-        half = projection.kerb * heading * (projection.width_px[road] / 2 + 2)
+    places = meter_places(scenario, projection)
+    for (line, box), flow in zip(places, frame.meter_flow.tolist(), strict=False):
         painter.setPen(QPen(QColor(SIGNAL_AMBER), 4, c=Qt.PenCapStyle.RoundCap))
-        painter.drawLine(QLineF(as_point(at - half), as_point(at + half)))
-        text = f"{flow:,.0f} veh/h"
-        box = QRectF(painter.fontMetrics().boundingRect(text)).adjusted(-5, -1, 5, 1)
-        beside = complex(half.real * box.width(), half.imag * box.height()) / abs(half)
-        (upstream,), _ = projection.place(np.array([road]), 0.4 * fraction)  # clear of the merge
-        box.moveCenter(as_point(upstream + half + 0.7 * beside))
+        painter.drawLine(line)
         painter.setPen(QPen(QColor(SIGNAL_AMBER), 1.5))
         painter.setBrush(QColor(theme.surface))
         painter.drawRoundedRect(box, 4, 4)
         painter.setPen(QColor(theme.text))
-        painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)
+        painter.drawText(box, Qt.AlignmentFlag.AlignCenter, f"{flow:,.0f} veh/h")
+
+
+def meter_places(scenario: Scenario, projection: Projection) -> Iterator[tuple[QLineF, QRectF]]:
+    """Each meter's line across its road, and the box for its flow."""
+    for road in (index for index, road in enumerate(scenario.roads) if road.meter):
+        fraction = max(1 - _METER_BACK_PX / projection.length_px[road], 0.5)
+        (at,), (heading,) = projection.place(np.array([road]), fraction)
+        half = projection.kerb * heading * (projection.width_px[road] / 2 + 2)
+        box = QFontMetricsF(appearance().font(0.9)).boundingRect("8,888 veh/h")
+        box.adjust(-4, -1, 4, 1)
+        beside = complex(half.real * box.width(), half.imag * box.height()) / abs(half)
+        (upstream,), _ = projection.place(np.array([road]), 0.4 * fraction)  # clear of the merge
+        box.moveCenter(as_point(upstream + half + 0.7 * beside))
+        yield QLineF(as_point(at - half), as_point(at + half)), box

@@ -13,7 +13,7 @@ from gsomviewer.app.map.camera import Camera
 from gsomviewer.app.map.centre_lines import CentreLines
 from gsomviewer.app.map.detector_marks import paint_detectors
 from gsomviewer.app.map.labels import Labels
-from gsomviewer.app.map.lorries_and_meters import paint_lorries, paint_meters
+from gsomviewer.app.map.lorries_and_meters import meter_places, paint_lorries, paint_meters
 from gsomviewer.app.map.raster import Raster
 from gsomviewer.app.map.resampling import has_cells_of, resample_frame
 from gsomviewer.app.map.road_projection import Projection
@@ -48,6 +48,7 @@ class MapPicture:
         self.selection = Selection()
         self.shows_markers = self.shows_labels = True
         self.ratio = 1.0  # device pixels to one of the camera's
+        self.headroom_px = 0  # that a fit leaves free at the top
         self.scenario, self.centre_lines = scenario, CentreLines(scenario)
         self.camera = Camera(width, height)
         self.fit()
@@ -61,7 +62,9 @@ class MapPicture:
     def fit(self) -> None:
         """Point the camera at the whole network."""
         world = np.append(self.centre_lines.points, self.centre_lines.nodes)
-        self.camera = self.camera.fitted(world, _FIT_MARGIN_PX * appearance().text_scale)
+        half_headroom = 0.5j * self.headroom_px
+        margin_px = _FIT_MARGIN_PX * appearance().text_scale + half_headroom
+        self.camera = self.camera.fitted(world, margin_px).panned(half_headroom)
 
     def zoom_to(self, node_id: str) -> None:
         """Point the camera at a junction, from close enough to see its lanes and queues."""
@@ -203,6 +206,8 @@ class MapPicture:
         colour_bar = legend.paint_colour_bar(painter, camera, theme, shading, self._top, colours)
         labels.reserve(colour_bar)
         labels.reserve(legend.paint_scale(painter, camera, theme, note, colour_bar))
+        for _, box in meter_places(self.scenario, self.projection):
+            labels.reserve(box)
         if self._needs_osm_credit:
             labels.reserve(legend.paint_credit(painter, camera, theme))
         if self.shows_labels and streets:

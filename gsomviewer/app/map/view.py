@@ -101,6 +101,11 @@ class MapView(View):
         self.picture.fit()
         self.set_looks()
 
+    def leave_headroom(self, height_px: int) -> None:
+        """Fit the network under something this high, now if it is fitted, and from now on."""
+        self.picture.headroom_px = height_px
+        self._follow_size()
+
     def reveal(self, selection: Selection) -> None:
         """Bring these nodes and roads into view, close enough to be seen."""
         centre_lines = self.picture.centre_lines

@@ -22,6 +22,7 @@ from solver.scenario.problems import find_problems
 _PANELS = ("inspector", "signal", "problems")
 _SETTLING_MS = 150
 _MAP_SHARE = 0.66
+_HINT_LINES = 2.7  # the hint's height with its margins
 
 
 class Workbench(QObject):
@@ -58,13 +59,15 @@ class Workbench(QObject):
             if not old_tool:
                 self._open_panels()
                 shell.areas.make_room_for_map(_MAP_SHARE)
-                self._make_room_for_hint()
             if name is ToolName.SIGNAL or not old_tool or "signal" in shell.areas.showing():
                 shell.areas.show_view("signal" if name is ToolName.SIGNAL else "inspector")
             shell.map.setFocus()
         else:
             for key in _PANELS:
                 shell.areas.hide_view(key)
+        if bool(self._tool) != bool(old_tool):
+            hint_px = round(_HINT_LINES * shell.map.fontMetrics().height())
+            shell.map.leave_headroom(hint_px if self._tool else 0)
         self._show_hint()
 
     def _new_tool(self, name: ToolName) -> EditTool:
@@ -80,14 +83,6 @@ class Workbench(QObject):
             self._shell.areas.show_view(key)
         self._problems_tab = self._shell.areas.tabs[Area.RIGHT].currentIndex()
         self._check()
-
-    def _make_room_for_hint(self) -> None:
-        """Zoom out a little if the network reaches under the hint."""
-        view = self._shell.map
-        nodes, middle_px = view.picture.projection.nodes, view.height() / 2
-        top_px, clear_px = nodes.imag.min(initial=middle_px), 4 * view.fontMetrics().height()
-        if top_px < clear_px < middle_px and view.camera.sees(nodes).all():
-            view.move_camera(view.camera.zoomed((middle_px - clear_px) / (middle_px - top_px)))
 
     def _check(self) -> None:
         if self._tool:
