@@ -69,6 +69,8 @@ class Areas(QSplitter):
             {self.tabs[Area.LEFT]: (330, 0), self._middle: (600, 1), self.right_column: (356, 0)},
         )
         self.splitters = {"columns": self, "rows": self._middle}
+        self.is_split_by_hand = False  # between the map and the bottom area
+        self._middle.splitterMoved.connect(self._note_split_by_hand)
 
     def add(self, key: str, title: str, area: Area, build: Callable[[], View]) -> None:
         """Register a view under a key.
@@ -145,6 +147,9 @@ class Areas(QSplitter):
 
     def make_room_for_map(self, share: float) -> None:
         self._make_room(0, share)
+
+    def _note_split_by_hand(self) -> None:
+        self.is_split_by_hand = True
 
     def _make_room(self, row: int, share: float) -> None:
         sizes = self._middle.sizes()

@@ -35,6 +35,14 @@ def install(shell: Shell) -> None:
             shell.areas.make_room_below(_SHARE_OF_HEIGHT)
         return resolve_name(f"{__name__}.{name}")(shell.document, shell.player, *more)
 
+    def make_room_again() -> None:
+        """Editing and lessons give the height back to the map."""
+        areas = shell.areas
+        is_tall = not {*_VIEWS, "movements"}.isdisjoint(areas.showing())
+        if is_tall and shell.isVisible() and not areas.is_split_by_hand:
+            areas.make_room_below(_SHARE_OF_HEIGHT)
+
+    shell.areas.tabs[Area.BOTTOM].currentChanged.connect(make_room_again)
     for key, (title, name) in _VIEWS.items():
         shell.add_view(key, title, Area.BOTTOM, partial(build, name))
 

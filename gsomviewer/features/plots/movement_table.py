@@ -6,8 +6,8 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from PySide6.QtCore import QAbstractTableModel, QItemSelection, QItemSelectionModel, Qt
-from PySide6.QtGui import QColor, QHideEvent, QPalette
-from PySide6.QtWidgets import QHBoxLayout, QHeaderView, QTableView, QVBoxLayout
+from PySide6.QtGui import QColor, QFontMetrics, QHideEvent, QPalette
+from PySide6.QtWidgets import QHBoxLayout, QTableView, QVBoxLayout
 
 from gsomviewer.app.document import Document
 from gsomviewer.app.playback.player import Player
@@ -135,12 +135,13 @@ class MovementTable(View):
         line_px = appearance().font().pointSizeF() * self.logicalDpiY() / 72
         self.grid.verticalHeader().setDefaultSectionSize(round(1.8 * line_px))
         header = self.grid.horizontalHeader()
-        header.setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
-        header.setMinimumSectionSize(round(5.2 * line_px))
-        for column in range(len(_LABELS)):
-            header.setSectionResizeMode(column, QHeaderView.ResizeMode.Interactive)
-            wanted_px = self.grid.sizeHintForColumn(column) + line_px / 2
-            header.resizeSection(column, round(min(wanted_px, 17 * line_px)))
+        for column in range(self.model.columnCount()):
+            title = self.model.headerData(column, Qt.Orientation.Horizontal, ROLE.DisplayRole)
+            title_px = QFontMetrics(appearance().font()).size(0, title).width()
+            wanted_px = max(
+                self.grid.sizeHintForColumn(column), title_px + line_px / 2, 3 * line_px
+            )
+            header.resizeSection(column, round(min(wanted_px + line_px / 2, 17 * line_px)))
 
     def _zoom(self, zoom_to: Callable[[str], None], index: Index) -> None:
         if (node := self.model.rows[index.row()].node) in self._document.shown.network.nodes:

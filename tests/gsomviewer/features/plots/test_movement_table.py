@@ -74,3 +74,18 @@ def test_a_baseline_adds_the_change_in_delay_which_sorts(open_window):
     best, *_, worst = shown(view)
     assert "High" not in best["approach"] and best["control_delay_s_change"].startswith("−")
     assert "High" in worst["approach"] and worst["control_delay_s_change"].startswith("+")
+
+
+def test_the_table_has_room_for_its_titles_and_gets_its_height_back_after_editing(open_window):
+    window = open_window(pocket_crossroads())
+    view = window.areas.show_view("movements")
+    shown(view)
+    header, height_px = view.grid.horizontalHeader(), view.height()
+    for column in range(header.count()):
+        title = view.model.headerData(column, Qt.Orientation.Horizontal)
+        assert header.fontMetrics().size(0, title).width() + 8 <= header.sectionSize(column)
+    window.areas.show_view("totals")
+    for key in (Qt.Key.Key_E, Qt.Key.Key_W):
+        QTest.keyClick(window.map, key)
+    window.areas.show_view("movements")
+    wait_until(lambda: view.height() >= height_px, 5)
