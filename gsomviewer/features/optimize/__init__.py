@@ -58,7 +58,6 @@ def install(shell: Shell) -> None:
         "Optimise/search", "&Optimise…", lambda: dialog().present(), "Ctrl+T", icon="target"
     )
     optimise.setIconText("Optimise…")
-    shell.add_tool(optimise, right=True)
     menus.add("Optimise/search", "Priorities against &lights", lambda: dialog().compare())
     # A second action, since the toolbar shows it only where it is of use, and the menu always.
     button = QAction(icon("traffic-light-outline"), "Retime", shell)
@@ -66,6 +65,7 @@ def install(shell: Shell) -> None:
     button.triggered.connect(retime)
     shell.add_tool(button, right=True).setVisible(has_signals())
     shell.document.changed.connect(lambda: button.setVisible(has_signals()))
+    shell.add_tool(optimise, right=True)  # last, so that it stays put when Retime appears
     presets = menus.submenu("Optimise/presets", "The &paper's searches")
     for preset in PRESETS:
         menus.add(presets, preset.title, partial(open_preset, preset))

@@ -80,7 +80,7 @@ def test_a_sharper_picture_of_a_plot_has_lines_as_bold(window):
 
 
 def test_the_totals_export_as_they_were_computed(window, tmp_path):
-    export(window, "Whole run", "Data", tmp_path / "totals")
+    export(window, "Whole-run", "Data", tmp_path / "totals")
     values = {row["total"]: float(row["value"]) for row in rows_of(tmp_path / "totals.csv")}
     assert values["nox_g"] == pytest.approx(window.player.outcome.totals.nox_g)
 
@@ -115,7 +115,7 @@ def test_a_right_click_offers_the_view_under_it(window):
     event = QContextMenuEvent(QContextMenuEvent.Reason.Mouse, at, target.mapToGlobal(at))
     QApplication.sendEvent(target, event)
     menu = QApplication.activePopupWidget()
-    assert menu.title() == "Totals"
+    assert menu.title() == "Totals tab, under the map"
     QTest.keyClick(menu, Qt.Key.Key_Escape)
 
 
