@@ -1,9 +1,10 @@
 """Showing text as it was typed, where Qt would otherwise read it as markup."""
 
+from collections.abc import Sequence
 from html import escape
 
 from PySide6.QtCore import QSize, Qt
-from PySide6.QtGui import QPainter, QPaintEvent
+from PySide6.QtGui import QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QLabel, QWidget
 
 
@@ -27,6 +28,18 @@ class ElidedLabel(QLabel):
         self.setTextFormat(Qt.TextFormat.PlainText)
         self.setProperty("role", role)
         self._hint = ""
+        self._shorter: Sequence[str] = ()
+
+    def show_first_that_fits(self, text: str, *shorter: str) -> None:
+        """Show a text, or where it has no room, the first of its shorter forms that has."""
+        self._shorter = shorter
+        self.setText(text)
+
+    def shown_text(self) -> str:
+        """The text as it is painted at the present width."""
+        metrics, forms = self.fontMetrics(), (self.text() + self._hint, *self._shorter)
+        text = next((f for f in forms if metrics.horizontalAdvance(f) < self.width()), forms[-1])
+        return metrics.elidedText(text, Qt.TextElideMode.ElideRight, self.width())
 
     def show_text(self, text: str, hint: str) -> None:
         """Show a text and then a hint, which exported pictures leave out."""
@@ -43,11 +56,30 @@ class ElidedLabel(QLabel):
         return QSize(metrics.horizontalAdvance(self.text() + self._hint) + 2, metrics.height())
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        shown = self.fontMetrics().elidedText(
-            self.text() + self._hint, Qt.TextElideMode.ElideRight, self.width()
-        )
+        flags = self.alignment() | Qt.TextFlag.TextSingleLine
         with QPainter(self) as painter:
-            painter.drawText(self.rect(), self.alignment() | Qt.TextFlag.TextSingleLine, shown)
+            painter.drawText(self.rect(), flags, self.shown_text())
+
+
+class Note(QLabel):
+    """Wrapped plain text for a QFormLayout, which can give a QLabel another width's height."""
+
+    def __init__(self, text: str = "", role: str = "") -> None:
+        super().__init__(text, wordWrap=True)
+        self.setTextFormat(Qt.TextFormat.PlainText)
+        self.setProperty("role", role)
+
+    def hasHeightForWidth(self) -> bool:
+        return False
+
+    def sizeHint(self) -> QSize:
+        return QSize(0, self.heightForWidth(self.width()))
+
+    def minimumSizeHint(self) -> QSize:
+        return self.sizeHint()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self.updateGeometry()
 
 
 def set_role(widget: QWidget, role: str) -> None:

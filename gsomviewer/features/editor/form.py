@@ -18,7 +18,7 @@ from PySide6.QtWidgets import (
 
 from gsomviewer.app.widgets.choices import Choice
 from gsomviewer.app.widgets.icons import icon, icon_button
-from gsomviewer.app.widgets.text import ElidedLabel, as_rich_text, plain_label
+from gsomviewer.app.widgets.text import ElidedLabel, Note, as_rich_text, plain_label
 from gsomviewer.features.editor.editing import Change, Editing
 from gsomviewer.features.editor.entries import NumberEntry, ParagraphEntry, TextEntry
 from gsomviewer.features.editor.entry_table import EntryTable, Row
@@ -88,7 +88,7 @@ class Form(QWidget):
         self.rows.addRow(heading)
 
     def add_note(self, text: str) -> None:
-        self.rows.addRow(plain_label(text, "caption", wrap=True))
+        self.rows.addRow(Note(text, "caption"))
 
     def add_source_ids(self, *ids: str) -> None:
         """Say what an imported file calls the part. Such ids can be longer than the panel."""

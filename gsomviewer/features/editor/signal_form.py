@@ -17,7 +17,7 @@ from gsomviewer.app.panels.wording import phase_names
 from gsomviewer.app.widgets.cycle_bar import CycleBar
 from gsomviewer.app.widgets.icons import icon_button
 from gsomviewer.app.widgets.phase_diagram import lights_shown
-from gsomviewer.app.widgets.text import ElidedLabel, as_rich_text, plain_label
+from gsomviewer.app.widgets.text import ElidedLabel, Note, as_rich_text, plain_label
 from gsomviewer.features.editor.editing import Change, Editing, ToolName
 from gsomviewer.features.editor.form import Form, Span
 from gsomviewer.features.editor.movement_picture import MovementPicture
@@ -249,7 +249,7 @@ class SignalForm(Form):
             self._add_phase_fields(column)
         column.addStretch()
         self.add_note("Solid is protected. Dashed is permitted: it gives way.")
-        conflicts = plain_label(role="warning", wrap=True)
+        conflicts = Note(role="warning")
         self.add_row("", conflicts)
 
         def show() -> None:

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from functools import partial
 
-from gsomviewer.app.widgets.text import clock_text, plain_label
+from gsomviewer.app.widgets.text import Note, clock_text
 from gsomviewer.features.editor.compass import coming_from, going_to
 from gsomviewer.features.editor.editing import Change
 from gsomviewer.features.editor.entries import NumberEntry
@@ -58,7 +58,7 @@ class TurningFields:
 
     def _add_flows(self) -> None:
         form, editing = self._form, self._editing
-        picture, note = FlowPicture(_PICTURE_LINES), plain_label(role="caption", wrap=True)
+        picture, note = FlowPicture(_PICTURE_LINES), Note(role="caption")
 
         def show() -> None:
             network, duration_s = editing.network_now(), editing.scenario.simulation.duration_s
@@ -101,7 +101,7 @@ class TurningFields:
         field.setToolTip("To vary the shares, give a time and then type those that hold from it")
         field.entered.connect(self._look_at)
         form.add_row("Shares from", field)
-        note = plain_label(role="caption", wrap=True)
+        note = Note(role="caption")
         form.add_row("", note)
 
         def show() -> None:

@@ -1,6 +1,6 @@
 import pytest
 from PySide6.QtCore import QPoint
-from PySide6.QtWidgets import QLabel
+from PySide6.QtWidgets import QApplication, QLabel
 
 from gsomviewer.features.editor.movement_picture import MovementPicture
 from solver.edits import signals, templates
@@ -208,3 +208,24 @@ def test_the_picture_puts_each_arrow_where_its_drivers_are(qtbot, side, sign):
     middle = picture.rect().center()
     assert all(at.x() < middle.x() and (at.y() - middle.y()) * sign > 0 for at in places)
     assert places == sorted(places, key=lambda at: at.y())
+
+
+def test_a_conflicts_warning_moves_no_note_over_the_picture(street):
+    picture = fields(street, "signal")["Lights"]
+    click_arrow(picture, movement(cross(), "DCE"))
+    for _ in range(3):  # a note learns its width, and then asks for its height
+        QApplication.processEvents()
+    notes = [label for label in form(street).findChildren(QLabel) if label.wordWrap()]
+    assert any("conflict" in note.text() for note in notes)
+    for note in notes:
+        assert not note.geometry().intersects(picture.geometry())
+        assert note.height() >= note.heightForWidth(note.width())
+
+
+def test_the_hint_leaves_the_northern_name_clear_in_each_new_scenario(street):
+    street.document.undo_stack.setClean()
+    street.filing.adopt(templates.crossroads())
+    press(street, Key.Key_E)
+    top_px = street.map.picture.projection.nodes.imag.min() - 1.5 * street.fontMetrics().height()
+    assert street.notices.isVisible()
+    assert street.notices.geometry().bottom() < top_px
