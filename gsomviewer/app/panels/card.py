@@ -5,7 +5,7 @@ from functools import partial
 
 from PySide6.QtCore import Signal
 from PySide6.QtGui import QMouseEvent
-from PySide6.QtWidgets import QFrame, QHBoxLayout, QVBoxLayout
+from PySide6.QtWidgets import QFrame, QHBoxLayout, QToolButton, QVBoxLayout
 
 from gsomviewer.app.panels import wording
 from gsomviewer.app.panels.listing import CardEntry
@@ -28,8 +28,11 @@ class Card(QFrame):
     edited = Signal(object, object)  # the values by control name, and the gesture
     kind_chosen = Signal(object)
     clicked = Signal()
+    more_wanted = Signal()
 
-    def __init__(self, network: Network, entry: CardEntry, controls: Sequence[Control]) -> None:
+    def __init__(
+        self, network: Network, entry: CardEntry, controls: Sequence[Control], has_more: bool
+    ) -> None:
         super().__init__()
         part, self._is_turns = entry
         self._part = part
@@ -37,17 +40,25 @@ class Card(QFrame):
         self.next_change = ElidedLabel(role="warning")
         self.kind: Choice | None = None
         self.cycle_bar: CycleBar | None = None
-        self.rows = {control.key: self._row(control) for control in controls}
+        self.rows = {control.key: self._row(network, control) for control in controls}
 
         heading = QHBoxLayout()
         heading.addWidget(ElidedLabel(wording.title(part), "strong"))
         heading.addWidget(self.summary, 1)
+        self.more = QToolButton()
+        self.more.setText("More")
+        self.more.setToolTip("Show all its controls")
+        self.more.setProperty("role", "link")
+        self.more.clicked.connect(self.more_wanted)
+        heading.addWidget(self.more)
+        if not has_more:
+            self.more.hide()
         layout = QVBoxLayout(self)
         layout.setContentsMargins(9, 5, 7, 6)
         layout.setSpacing(2)
         layout.addLayout(heading)
         layout.addWidget(self.next_change)
-        if isinstance(part, Node) and has_kinds(network, part) and not self._is_turns:
+        if isinstance(part, Node) and has_kinds(network, part) and not (self._is_turns or has_more):
             self.kind = Choice(_KINDS)
             self.kind.setToolTip(wording.KINDS_TIP)
             self.kind.chosen.connect(self.kind_chosen)
@@ -64,13 +75,16 @@ class Card(QFrame):
         self, network: Network, part: Node | Road, controls: Sequence[Control], is_selected: bool
     ) -> None:
         set_role(self, "selected-card" if is_selected else "card")
-        summary = "turning shares" if self._is_turns else wording.summary(network, part, controls)
+        if self._is_turns:
+            summary = wording.second_card_summary(controls)
+        else:
+            summary = wording.summary(network, part, controls)
         if summary != self.summary.text():
             self.summary.setText(summary)
             self.summary.setToolTip(as_rich_text(summary))
         for control in controls:
             self.rows[control.key].show_value(control.value, control.usual)
-            self.rows[control.key].label.setText(wording.label(control))
+            self.rows[control.key].label.setText(wording.label(network, control))
         if isinstance(part, Node) and self.kind:
             self.kind.show_value("signal" if part.signal else part.rule)
         if isinstance(part, Node) and part.signal and self.cycle_bar:
@@ -86,8 +100,8 @@ class Card(QFrame):
     def mousePressEvent(self, event: QMouseEvent) -> None:
         self.clicked.emit()
 
-    def _row(self, control: Control) -> SliderRow:
-        label = wording.label(control)
+    def _row(self, network: Network, control: Control) -> SliderRow:
+        label = wording.label(network, control)
         row = SliderRow(label, control.unit, control.allowed, control.usual, control.step)
         row.setToolTip(as_rich_text(f"{control.name}: {control.meaning}"))
         row.edited.connect(partial(self._edit, control.name))

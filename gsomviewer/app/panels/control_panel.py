@@ -1,6 +1,6 @@
 """The control panel, built from the scenario."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 
 from PySide6.QtCore import QTimer, Signal
@@ -17,7 +17,7 @@ from gsomviewer.app.widgets.text import plain_label, set_role
 from gsomviewer.app.widgets.view import View
 from solver.errors import InputError
 from solver.scenario import Node, Road
-from solver.scenario.controls import Control
+from solver.scenario.controls import Control, controls_of, find_control, has_control
 from solver.scenario.event_timeline import version_at
 
 Key = tuple[object, ...]
@@ -30,12 +30,15 @@ class ControlPanel(View):
     """
 
     picked = Signal()  # the user has selected something by its card
+    _featured_changed = Signal()
 
     def __init__(self, document: Document, player: Player, when: QWidget) -> None:
         super().__init__()
         self._document, self._player, self._edits = document, player, ControlEdits(document)
         self._cards: dict[Key, Card] = {}
         self._events_passed = 0
+        self._featured: Sequence[str] = ()
+        self._unfolded: set[str] = set()  # the ids of featured parts that show all their controls
         self.search = QLineEdit(placeholderText="Find a node, a street, “signal” or “source”")
         self.search.setClearButtonEnabled(True)
         self.note = plain_label(role="muted", wrap=True)
@@ -46,7 +49,15 @@ class ControlPanel(View):
         )
         self.follow(self._show_selection, document.selection_changed)
         self.follow(self._show_time, player.time_changed, player.moment_changed)
+        self.follow(self._refresh, self._featured_changed)
         document.opened.connect(self.search.clear)
+        document.opened.connect(self._forget_featured)
+
+    def feature(self, names: Sequence[str]) -> None:
+        """Put these controls first, with the rest of their cards folded, until a scenario opens."""
+        self._featured, self._unfolded = names, set()
+        self._featured_changed.emit()
+        self._scroll.verticalScrollBar().setValue(0)
 
     def card(self, id: str, *, is_turns: bool = False) -> Card:
         """The card of a node or road, or the one for a junction's turning shares."""
@@ -73,20 +84,21 @@ class ControlPanel(View):
     def _refresh(self) -> None:
         scenario, selection = self._document.shown, self._document.selection
         network = scenario.network
-        entries, is_cut_short = listing.listing(scenario, selection, self.search.text())
+        featured = [find_control(network, n) for n in self._featured if has_control(network, n)]
+        entries, is_cut_short = listing.listing(scenario, selection, self.search.text(), featured)
         old, self._cards = self._cards, {}
         for position, (listed, is_turns) in enumerate(entries):
             part = self._as_now(listed)
             entry = listing.CardEntry(part, is_turns)
             is_node = isinstance(part, Node)
             is_selected = part.id in (selection.nodes if is_node else selection.roads)
-            controls = listing.shown_controls(network, entry, is_selected)
+            controls, has_more = self._controls_of(entry, is_selected)
             # A card is kept while its rows are the same, so that a drag on it carries on.
             rows = tuple((control.name, control.meaning, control.allowed) for control in controls)
             kinds = isinstance(part, Node) and has_kinds(network, part)
-            key = (is_node, part.id, is_turns, wording.title(part), kinds, rows)
+            key = (is_node, part.id, is_turns, wording.title(part), kinds, rows, has_more)
             card = self._cards[key] = (
-                old.pop(key) if key in old else self._new_card(entry, controls)
+                old.pop(key) if key in old else self._new_card(entry, controls, has_more)
             )
             if self._list.indexOf(card) != position:
                 self._list.insertWidget(position, card)
@@ -102,8 +114,30 @@ class ControlPanel(View):
         self._say(self._advice(bool(entries), is_cut_short))
         self._show_time()
 
-    def _new_card(self, entry: listing.CardEntry, controls: list[Control]) -> Card:
-        card, part = Card(self._document.shown.network, entry, controls), entry.part
+    def _controls_of(
+        self, entry: listing.CardEntry, is_selected: bool
+    ) -> tuple[list[Control], bool]:
+        """A card's controls, and whether it is folded over others."""
+        network, names = self._document.shown.network, self._featured
+        usual = listing.shown_controls(network, entry, is_selected)
+        if not names or entry.is_turns:
+            return usual, False
+        featured = [each for each in controls_of(network, entry.part) if each.name in names]
+        others = [each for each in usual if each.name not in names]
+        is_folded = bool(featured and others) and entry.part.id not in self._unfolded
+        return featured + ([] if is_folded else others), is_folded
+
+    def _unfold(self, part_id: str) -> None:
+        self._unfolded.add(part_id)
+        self._refresh()
+
+    def _forget_featured(self) -> None:
+        if self._featured:
+            self.feature(())
+
+    def _new_card(self, entry: listing.CardEntry, controls: list[Control], has_more: bool) -> Card:
+        card, part = Card(self._document.shown.network, entry, controls, has_more), entry.part
+        card.more_wanted.connect(partial(self._unfold, part.id))
         card.edited.connect(partial(self._attempt, self._edits.set_controls))
         card.kind_chosen.connect(partial(self._attempt, self._edits.set_kind, part.id))
         selection = {"nodes" if isinstance(part, Node) else "roads": [part.id]}

@@ -56,7 +56,8 @@ class FleetCard(QFrame):
             self.rows[control.key].show_value(control.value)
 
     def _add_row(self, control: Control) -> None:
-        row = SliderRow(wording.label(control), "", control.allowed, control.usual, control.step)
+        label = wording.label(self._document.shown.network, control)
+        row = SliderRow(label, "", control.allowed, control.usual, control.step)
         row.setToolTip(as_rich_text(f"{control.name}: {control.meaning}"))
         row.edited.connect(partial(self._edit, control.name))
         self.rows[control.key] = row

@@ -1,15 +1,16 @@
 """Which nodes and roads the control panel lists, and with which of their controls."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import chain, islice
 from typing import NamedTuple
 
 from gsomviewer.app.document import Selection
 from solver.models.family import Family
 from solver.scenario import Node, Road, Scenario
-from solver.scenario.controls import Control, ControlKind, controls_of
+from solver.scenario.controls import Control, ControlKind, Part, controls_of
 from solver.scenario.movements import expanded
 from solver.scenario.network import Network
+from solver.signals.plans import is_by_movement
 
 MAX_CARDS = 14
 # A road with a lorry or a meter is always listed, but with these only while it is selected.
@@ -20,7 +21,8 @@ class CardEntry(NamedTuple):
     """One card of the panel."""
 
     part: Node | Road
-    is_turns: bool = False  # the many turning shares of a wide junction have a card of their own
+    # A wide junction's many turning shares, and a street signal's priorities, have a card apart.
+    is_turns: bool = False
 
 
 class Listing(NamedTuple):
@@ -35,8 +37,22 @@ def is_big(scenario: Scenario) -> bool:
     return len(list(islice(_tunable_nodes(scenario.network), MAX_CARDS + 1))) > MAX_CARDS
 
 
-def listing(scenario: Scenario, selection: Selection, search: str) -> Listing:
-    """The cards to show, in order. A selected junction's turning shares follow the inflows."""
+def listing(
+    scenario: Scenario, selection: Selection, search: str, featured: Sequence[Control] = ()
+) -> Listing:
+    """The cards to show, in order. Those of `featured` controls come first, but for a search."""
+    entries, is_cut_short = _usual_listing(scenario, selection, search)
+    parts = (control.part for control in featured if not search.strip())
+    first = [CardEntry(part) for part in parts if isinstance(part, Node | Road)]
+    by_card = {
+        (type(part), part.id, is_turns): CardEntry(part, is_turns)
+        for part, is_turns in first + entries
+    }
+    return Listing(list(by_card.values()), is_cut_short)
+
+
+def _usual_listing(scenario: Scenario, selection: Selection, search: str) -> Listing:
+    """A selected junction's turning shares follow the inflows."""
     network = scenario.network
     roads = [network.roads[id] for id in selection.roads]
     nodes = [network.nodes[id] for id in selection.nodes]
@@ -69,21 +85,35 @@ def listing(scenario: Scenario, selection: Selection, search: str) -> Listing:
 def shown_controls(network: Network, entry: CardEntry, is_selected: bool) -> list[Control]:
     """The controls on a card, without those that could change nothing."""
     part = entry.part
-    if entry.is_turns:
-        return [c for c in controls_of(network, part) if c.kind is ControlKind.TURN]
-    hidden = [ControlKind.STRICT, ControlKind.TURN]
+    hidden = [ControlKind.STRICT]
     if not is_selected:
         hidden += [ControlKind.PRIORITY, *_OF_ANY_ROAD]
     if isinstance(part, Node) and not _roads_compete(network, part):
         hidden += [ControlKind.BETA, ControlKind.PRIORITY]
     if not _drivers_matter(network.model.family):
         hidden += [ControlKind.DRIVERS, ControlKind.INITIAL_DRIVERS]
-    shown = (c for c in controls_of(network, part) if c.kind not in hidden)
-    return [control for control in shown if not (control.phase and control.phase.fixed)]
+    shown = [
+        control
+        for control in controls_of(network, part)
+        if control.kind not in hidden
+        and _is_apart(network, control) == entry.is_turns
+        and not (control.phase and control.phase.fixed)
+    ]
+    return sorted(shown, key=lambda control: control.is_priority and _has_signal(part))
+
+
+def _is_apart(network: Network, control: Control) -> bool:
+    """Whether a control belongs on its junction's second card."""
+    is_street_signal = _has_signal(control.part) and is_by_movement(network)
+    return control.kind is ControlKind.TURN or (control.is_priority and is_street_signal)
+
+
+def _has_signal(part: Part) -> bool:
+    return isinstance(part, Node) and part.signal is not None
 
 
 def _has_turn_table(network: Network, node: Node) -> bool:
-    return any(control.kind is ControlKind.TURN for control in controls_of(network, node))
+    return bool(shown_controls(network, CardEntry(node, is_turns=True), is_selected=True))
 
 
 def _drivers_matter(family: Family) -> bool:

@@ -53,7 +53,7 @@ class TotalsPanel(View):
         heading.addWidget(self.terms, 1)
         grid = QGridLayout()
         grid.setHorizontalSpacing(6)
-        grid.setVerticalSpacing(0)
+        grid.setVerticalSpacing(5)
         for row, keys in enumerate((_HEADLINES, _DETAILS)):
             for column, key in enumerate(keys):
                 grid.addWidget(self.tiles[key], row, min(column, 2))
@@ -147,10 +147,10 @@ class _Tile(QWidget):
         if value is None or base is None:
             self.change.setText("")
         if value is None:
-            self.value.setText("–")
+            self.value.show_first_that_fits("–")
             return
-        text, unit = _compact(self._key, value)
-        self.value.setText(text)
+        texts, unit = _compact(self._key, value)
+        self.value.show_first_that_fits(*texts)
         self.name.setText(f"{self._name}, {unit}" if unit not in ("", "veh") else self._name)
         if base is not None:
             self._show_change(value, base)
@@ -168,9 +168,13 @@ class _Tile(QWidget):
         set_role(self.change, "muted" if text == "same" else "good" if is_better else "bad")
 
 
-def _compact(key: str, value: float) -> tuple[str, str]:
-    """The value and its unit, short enough for a tile however big the network."""
-    measure = MEASURES[key]
-    if measure.unit == "g" and value >= 10_000:
-        return f"{value / 1000:,.{1 if value < 1e7 else 0}f}", "kg"
-    return measure.text(value) if value < 10_000 else f"{value:,.0f}", measure.unit
+def _compact(key: str, value: float) -> tuple[list[str], str]:
+    """The value in ever shorter forms, for a tile to choose from, and its unit."""
+    unit, decimals = MEASURES[key].unit, MEASURES[key].decimals
+    if unit == "g" and value >= 10_000:
+        value, unit, decimals = value / 1000, "kg", 1
+    places = range(decimals if value < 10_000 else 0, -1, -1)
+    texts = [f"{value:z,.{each}f}" for each in places]
+    if value >= 10_000:
+        texts.append(f"{value / 1e3:.0f} k" if value < 999_500 else f"{value / 1e6:.3g} M")
+    return texts, unit

@@ -3,12 +3,13 @@
 from collections.abc import Sequence
 
 from gsomviewer.app.widgets.text import clock_text
+from solver.analysis.movement_rows import approach_label
 from solver.errors import InputError
 from solver.scenario import Node, Road, Scenario
 from solver.scenario.controls import Control, ControlKind, Part
 from solver.scenario.event_timeline import EventError
 from solver.scenario.fleet import PAPER, PRESETS
-from solver.scenario.movements import names_label
+from solver.scenario.movements import Movement, names_label, turn_word
 from solver.scenario.network import Network
 from solver.scenario.quantities import entries
 
@@ -48,7 +49,11 @@ def title(part: Node | Road) -> str:
     return f"Node {part.id}" if part.id.isdigit() else part.id
 
 
-def label(control: Control) -> str:
+def label(network: Network, control: Control) -> str:
+    if control.kind is ControlKind.PRIORITY:
+        return f"Priority of {_approach(network, control.subject[0])}"
+    if control.kind is ControlKind.TURN and network.roads[control.subject[0]].name:
+        return f"{_approach(network, control.subject[0])}: {_turn(network, *control.subject)}"
     if control.kind is ControlKind.PHASE:
         return f"Phase {control.subject[0] + 1}"
     if control.kind in (ControlKind.MIN_GREEN, ControlKind.MAX_GREEN):
@@ -101,6 +106,31 @@ def phase_names(network: Network, node: Node) -> list[str]:
         names_label(network, node, phase.green or phase.permitted) or "all red"
         for phase in (node.signal.phases if node.signal else ())
     ]
+
+
+def second_card_summary(controls: Sequence[Control]) -> str:
+    kinds = ("priorities" if control.is_priority else "turning shares" for control in controls)
+    return " and ".join(dict.fromkeys(kinds))
+
+
+def _approach(network: Network, road_id: str) -> str:
+    """A road into a junction, told apart from others of its street by direction, or else by id."""
+    road = network.roads[road_id]
+    if not road.name:
+        return road.label
+    text = approach_label(network, road)
+    is_shared = [approach_label(network, each) for each in network.incoming[road.end]].count(
+        text
+    ) > 1
+    return f"{road.name} (road {road.id})" if is_shared else text
+
+
+def _turn(network: Network, road_id: str, onto_id: str) -> str:
+    """Such as "left", with the road that it leads to where there are two such turns."""
+    outgoing = network.outgoing[network.roads[road_id].end]
+    words = {onto.id: turn_word(network, Movement(road_id, onto.id)) for onto in outgoing}
+    is_shared = list(words.values()).count(words[onto_id]) > 1
+    return f"{words[onto_id]} to road {onto_id}" if is_shared else words[onto_id]
 
 
 def _rises_and_falls(part: Part) -> bool:

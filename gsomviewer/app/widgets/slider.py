@@ -1,7 +1,7 @@
 """A labelled slider with a field for the exact value."""
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtGui import QMouseEvent, QWheelEvent
+from PySide6.QtGui import QFontMetrics, QMouseEvent, QWheelEvent
 from PySide6.QtWidgets import QGridLayout, QSlider, QStyle, QWidget
 
 from gsomviewer.app.widgets.number_field import NumberField
@@ -12,7 +12,7 @@ Range = tuple[float, float]
 
 _HANDLE_PX = 16
 _LABEL_PX = 64
-_FIELD_PX = 92
+_WIDEST_VALUE, _FIELD_FRAME_PX = "888.8 veh/km", 14
 
 
 class JumpSlider(QSlider):
@@ -101,7 +101,8 @@ class SliderRow(QWidget):
 
     def _fit_to_type(self) -> None:
         scale = appearance().text_scale
-        self.field.setFixedWidth(round(_FIELD_PX * scale))
+        text_px = QFontMetrics(appearance().font()).horizontalAdvance(_WIDEST_VALUE)
+        self.field.setFixedWidth(text_px + _FIELD_FRAME_PX)
         if not self._is_stacked:
             self.label.setFixedWidth(round(_LABEL_PX * scale))
 

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, cast
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
+from gsomviewer.app.panels.control_panel import ControlPanel
 from gsomviewer.app.playback.replay import Replay
 from gsomviewer.app.shell import Area, Shell
 from gsomviewer.app.widgets.messages import reporting
@@ -27,7 +28,7 @@ if TYPE_CHECKING:
 
 PANEL = "lesson"
 
-_PLOT_SHARE, _MAP_SHARE = 0.54, 0.64
+_PLOT_SHARE, _MAP_SHARE, _CLOSE_MAP_SHARE = 0.54, 0.64, 0.58
 _LOW_PLOTS = {"totals", "roads"}
 
 
@@ -94,10 +95,14 @@ class LessonController(QObject):
             shell.areas.show_view("controls")
         for key in (PANEL, *header.views):
             shell.areas.show_view(key)
-        if (shell.areas.titles(Area.BOTTOM).keys() - _LOW_PLOTS) & set(header.views):
+        if header.zoom:
+            shell.areas.make_room_for_map(_CLOSE_MAP_SHARE)
+            shell.map.zoom_to(header.zoom)
+        elif (shell.areas.titles(Area.BOTTOM).keys() - _LOW_PLOTS) & set(header.views):
             shell.areas.make_room_below(_PLOT_SHARE)
         else:
             shell.areas.make_room_for_map(_MAP_SHARE)
+        cast(ControlPanel, shell.areas.view("controls")).feature(header.controls)
         self.panel.show_lesson(lesson, self.neighbour(-1), self.neighbour(1))
         self.changed.emit()
 

@@ -17,6 +17,7 @@ from gsomviewer.bundled import RESOURCES, example_paths
 from solver.errors import InputError, suggestion
 from solver.io.files import read_text
 from solver.scenario import Scenario
+from solver.scenario.controls import find_control
 from solver.scenario.file import read_scenario
 from solver.scenario.quantities import Number
 from solver.scenario.value import Value
@@ -83,6 +84,8 @@ class Header(Value):
     field: str = "density"
     roads: Names = ()
     nodes: Names = ()
+    controls: Names = ()
+    zoom: str = ""  # the whole network
     speed: Annotated[Number, Field(ge=0.1, le=10_000)] | None = None
     baseline: Baseline | None = None
 
@@ -147,6 +150,11 @@ def read_lesson(path: Path, choices: Mapping[str, Collection[str]] | None = None
     for key, names in {**parts, **(choices or {})}.items():
         with source.errors_prefixed_with(key):
             _check_names(key, getattr(header, key), names)
+    with source.errors_prefixed_with("zoom"):
+        _check_names("zoom", header.zoom or (), scenario.network.nodes)
+    with source.errors_prefixed_with("controls"):
+        for name in header.controls:
+            find_control(scenario.network, name)
     baseline = None
     if header.baseline:
         with source.errors_prefixed_with("baseline"):

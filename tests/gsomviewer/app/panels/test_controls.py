@@ -1,16 +1,18 @@
 import threading
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QApplication, QToolButton
 
 import gsomviewer
 from benchmarks.networks import grid
 from gsomviewer.app.panels.playback_bar import Timeline
 from gsomviewer.app.panels.totals import TotalsPanel
 from gsomviewer.app.playback.replay import Replay
+from solver.edits import templates
 from solver.scenario.quantities import entries
 from tests.support.streets import crossroads
 from tests.support.window import action, along, click, drag, on_map, settle, type_into, wait_until
@@ -267,3 +269,45 @@ def test_the_papers_objective_shows_only_where_it_means_something(window):
         settle(window)
         assert panel.tiles["F"].isVisible() == ("F_E" in panel.terms.text()) == has_f
         assert panel.tiles["vehicle_hours"].isVisible() != has_f
+
+
+def test_a_street_signal_has_its_greens_first_and_its_priorities_apart_and_distinct(open_window):
+    scenario = templates.crossroads()
+    named = [road.replace(name="High Street") for road in scenario.roads]
+    window = open_window(scenario.replace(roads=named))
+    window.document.select(["J1"])
+    assert list(card(window, "J1").rows) == ["phase1", "phase2", "offset", "cycle", "split"]
+    rows = window.areas.view("controls").card("J1", is_turns=True).rows
+    labels = [row.label.text() for row in rows.values()]
+    assert len(set(labels)) == len(labels)
+    assert "Priority of High Street eastbound" in labels[-4:]
+    assert "High Street northbound: left" in labels[:-4]
+
+
+@pytest.mark.parametrize("hours", [2036.52, 98_765.0, 654_321.0, 12_345_678.0])
+def test_a_big_total_loses_digits_from_its_end_and_is_never_cut_off(window, hours):
+    tile = window.findChild(TotalsPanel).tiles["delay_hours"]
+    tile.show_totals(SimpleNamespace(delay_hours=hours), None)
+    for width_px in (80, 95):
+        tile.value.setFixedWidth(width_px)
+        digits, _, prefix = tile.value.shown_text().partition(" ")
+        read = float(digits.replace(",", "")) * {"": 1, "k": 1e3, "M": 1e6}[prefix]
+        assert read == pytest.approx(hours, rel=0.005)
+
+
+def test_a_field_has_room_for_a_density(window):
+    field = card(window, "west").rows["inflow"].field
+    type_into(field, "121.7")
+    assert field.fontMetrics().horizontalAdvance(field.text()) + 4 <= field.lineEdit().width()
+
+
+def test_optimise_stays_put_when_a_signal_brings_retime(window):
+    def places():
+        QApplication.processEvents()
+        buttons = window.toolbar.findChildren(QToolButton)
+        return {button.text(): button.x() for button in buttons if button.isVisible()}
+
+    before = places()
+    choose(card(window, "J1").kind, "Signal")
+    assert "Retime" in places().keys() - before.keys()
+    assert places()["Optimise…"] == before["Optimise…"]

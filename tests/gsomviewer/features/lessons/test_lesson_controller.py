@@ -151,3 +151,21 @@ def test_only_web_links_are_handed_to_the_desktop(window, open_own, monkeypatch)
     click_on_text(page_of(window), "a program")
     click_on_text(page_of(window), "a page")
     assert opened == ["https://example.invalid/"]
+
+
+def test_a_lessons_controls_come_first_and_folded_until_another_scenario_opens(window):
+    window.filing.open(COURSE[6])
+    settle(window)
+    panel = window.areas.view("controls")
+    assert list(panel.card("D").rows) == ["offset"]
+    wait_until(lambda: not panel.card("D").rows["offset"].visibleRegion().isEmpty(), 5)
+    click(panel.card("D").more)
+    assert {"offset", "cycle"} <= panel.card("D").rows.keys()
+    window.filing.adopt(load("green-wave"))
+    assert "cycle" in panel.card("C").rows
+
+
+def test_the_lesson_on_pockets_opens_close_enough_to_see_them(window):
+    window.filing.open(COURSE[9])
+    settle(window)
+    assert window.map.picture.streets

@@ -59,6 +59,8 @@ def test_files_as_windows_saves_them(read, encoding):
         ('field = "sped"', 'line 3: field: there is no "sped". Did you mean "speed"?'),
         ('\nroads = ["9"]', 'line 4: roads: there is no "9". There are: 1, 2, 3.'),
         ('views = ["baseline"]', 'line 3: the view "baseline" needs one to show'),
+        ('zoom = "K"', 'line 3: zoom: there is no "K"'),
+        ('controls = ["J.bet"]', 'line 3: There is no control "J.bet"'),
         ("speed = nan", "line 3: speed must be a finite number"),
         ("speed = 0", "line 3: speed must be greater than"),
         ("field = speed", "at line 3"),
