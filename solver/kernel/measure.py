@@ -18,8 +18,39 @@ from solver.models.family import Family, supply
 EPSILON_M_S = 1.0 / 3.6
 # Traffic at capacity can settle on a kink of Q, where λ₁ jumps. Rounding must not pick the side.
 KINK_TOLERANCE = 1e-12
-# In place of a diesel share: the paper's emissions are not wanted.
-NO_RATES = -1.0
+
+
+@jitable
+def add_time(block: Record, rows: Records, span: Record, step_s: float) -> None:
+    """Add the present vehicles and slowness, times the step."""
+    # Σ 1/V is kept as a fraction, which takes one division and not one a row.
+    density, numerator, denominator, cells_left = 0.0, 0.0, 1.0, block.cells
+    for row in range(span.height):
+        speed_m_s = max(rows[row].speed * block.limit_m_s, EPSILON_M_S)
+        numerator = numerator * speed_m_s + where(cells_left > 0.0, denominator, 0.0)
+        denominator *= speed_m_s
+        density, cells_left = density + rows[row].density, cells_left - 1.0
+    weight = block.jam_vehicles * step_s
+    block.vehicle_s += weight * density
+    block.slowness_s += weight * EPSILON_M_S * (numerator / denominator)
+
+
+@jitable
+def add_paper_emissions(
+    family: Family, block: Record, rows: Records, span: Record, diesel_share: float, step_s: float
+) -> tuple[Pack, Pack]:
+    """Add the present NOx and CO₂, times the step. Returns them in g/s for each segment."""
+    nox, co2, behind, cells_left = 0.0, 0.0, block.speed_behind, block.cells
+    for row in range(span.height):
+        cell = rows[row]
+        speed_m_s, acceleration = _motion(family, block, rows, row, behind, cells_left > 1.0)
+        nox += cell.density * nox_g_per_s(speed_m_s, acceleration, diesel_share)
+        co2 += cell.density * co2_g_per_s(speed_m_s, acceleration, diesel_share)
+        behind, cells_left = cell.speed, cells_left - 1.0
+    nox, co2 = block.jam_vehicles * nox, block.jam_vehicles * co2
+    block.nox_g += nox * step_s
+    block.co2_g += co2 * step_s
+    return nox, co2
 
 
 @jitable
@@ -34,34 +65,6 @@ def _motion(
         max((cell.speed - lambda_1) * slope, -ACCELERATION_LIMIT), ACCELERATION_LIMIT
     )
     return cell.speed * block.limit_m_s, acceleration
-
-
-@jitable
-def add_to_totals(
-    family: Family, block: Record, rows: Records, span: Record, diesel_share: float, step_s: float
-) -> tuple[Pack, Pack]:
-    """Add the present state, times the step. Returns the paper's NOx and CO₂, in g/s a segment."""
-    density = nox = co2 = 0.0
-    numerator, denominator = 0.0, 1.0  # of Σ 1/V, which so takes one division and not one a row
-    behind, cells_left, is_real = block.speed_behind, block.cells, block.cells > 0.0
-    for row in range(span.height):
-        cell, goes_on = rows[row], cells_left > 1.0
-        speed_m_s, acceleration = _motion(family, block, rows, row, behind, goes_on)
-        density += cell.density
-        if diesel_share != NO_RATES:
-            nox += cell.density * nox_g_per_s(speed_m_s, acceleration, diesel_share)
-            co2 += cell.density * co2_g_per_s(speed_m_s, acceleration, diesel_share)
-        at_least_m_s = max(speed_m_s, EPSILON_M_S)
-        numerator = numerator * at_least_m_s + where(is_real, denominator, 0.0)
-        denominator *= at_least_m_s
-        behind, cells_left, is_real = cell.speed, cells_left - 1.0, goes_on
-    weight = block.jam_vehicles * step_s
-    block.vehicle_s += weight * density
-    block.slowness_s += weight * EPSILON_M_S * (numerator / denominator)
-    if diesel_share != NO_RATES:
-        block.nox_g += weight * nox
-        block.co2_g += weight * co2
-    return block.jam_vehicles * nox, block.jam_vehicles * co2
 
 
 @jitable
@@ -87,8 +90,7 @@ def find_distance(block: Record, rows: Records, span: Record, step_s: float) -> 
 
 
 @jitable
-def add_exhaust(
-    family: Family,
+def add_fleet_emissions(
     block: Record,
     rows: Records,
     span: Record,
@@ -98,7 +100,7 @@ def add_exhaust(
 ) -> None:
     """Add the present state and what a fleet emitted in the step to it, by `emissions.stops`."""
     vehicle_s, free_flow_s = block.vehicle_s, block.free_flow_s
-    add_to_totals(family, block, rows, span, NO_RATES, step_s)
+    add_time(block, rows, span, step_s)
     find_distance(block, rows, span, step_s)
     if step_s > 0.0:
         cruising_s = block.free_flow_s - free_flow_s

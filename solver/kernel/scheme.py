@@ -16,7 +16,7 @@ from math import exp
 from solver.arrays import Record, Records
 from solver.jit import TINY, Pack, everywhere, jitable, where
 from solver.kernel.tables import Relaxation
-from solver.models.family import SAME_DRIVERS, Family, FreeFlow
+from solver.models.family import SAME_DRIVERS, Family, free_flow
 
 
 @jitable
@@ -32,9 +32,8 @@ def drivers_are_alike(rows: Records, intervals: Records) -> bool:
 
 
 @jitable
-def find_fluxes(
-    family: Family, free: FreeFlow, rows: Records, span: Record, edges: Records
-) -> None:
+def find_fluxes(family: Family, rows: Records, span: Record, edges: Records) -> None:
+    free = free_flow(family)
     for row in range(span.height - 1):
         left, right = rows[row], rows[row + 1]
         if everywhere(min(left.speed, right.speed) >= free.speed):
@@ -50,9 +49,10 @@ def find_fluxes(
 
 
 @jitable
-def find_fluxes_of_alike(family: Family, rows: Records, span: Record, edges: Records) -> None:
-    drivers = rows[0].drivers
-    critical = family.critical_density(drivers)
+def find_fluxes_of_alike(
+    family: Family, block: Record, rows: Records, span: Record, edges: Records
+) -> None:
+    drivers, critical = block.entry_drivers, block.entry_critical
     for row in range(span.height - 1):
         left, right = rows[row], rows[row + 1]
         demand = family.flow(min(left.density, critical), drivers)
@@ -80,7 +80,7 @@ def update_cells(
     courant = step_s * block.crossings_per_s
     arriving = block.inflow * block.inverse_flow_scale
     mixing = block.mixing * block.inverse_flow_scale
-    drivers = rows[0].drivers
+    drivers = block.entry_drivers
     for row in range(span.height):
         cell, leaving = rows[row], edges[row].flux
         density = cell.density + courant * (arriving - leaving)

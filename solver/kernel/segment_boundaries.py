@@ -7,35 +7,50 @@ in a long road, and on a road of one cell, a segment needs its neighbour's cells
 from solver.arrays import Record, Records
 from solver.jit import jitable, where
 from solver.kernel.tables import UNKNOWN, Blocks, NodeTables, State
-from solver.models.family import Family, FreeFlow, demand
+from solver.models.family import Family, free_flow
 
 # In veh/h. A blocked road's flow dies away, and rounding decides when it is exactly 0.
 MIN_FLOW = 1e-6
 
 
 @jitable
-def read_entry(family: Family, free: FreeFlow, block: Record, rows: Records) -> None:
-    density, drivers, speed = rows[0].density, rows[0].drivers, rows[0].speed
-    block.entry_speed, block.entry_drivers = speed, drivers
-    block.speed_behind = 2.0 * speed - rows[1].speed
-    block.sure_supply = where(speed >= free.speed, block.flow_scale * free.capacity, 0.0)
-    own_supply = family.flow(max(density, family.critical_density(drivers)), drivers)
-    block.own_supply = block.flow_scale * own_supply
+def read_drivers(family: Family, block: Record, rows: Records, span: Record) -> None:
+    """Read what depends on the end cells' drivers alone. Where all are alike, it never changes."""
+    drivers = 0.0
+    for row in range(span.shortest - 1, span.height):
+        drivers = where(block.cells > row, rows[row].drivers, drivers)
+    block.entry_drivers, block.end_drivers = rows[0].drivers, drivers
+    block.entry_critical = family.critical_density(block.entry_drivers)
+    block.end_critical = family.critical_density(drivers)
+    block.end_capacity = block.flow_scale * family.flow(block.end_critical, drivers)
+
+
+@jitable
+def read_entry(family: Family, block: Record, rows: Records, alike: bool) -> None:
+    density, speed = rows[0].density, rows[0].speed
+    block.entry_speed, block.speed_behind = speed, 2.0 * speed - rows[1].speed
+    own_supply = family.flow(max(density, block.entry_critical), block.entry_drivers)
+    block.own_supply = block.sure_supply = block.flow_scale * own_supply
+    if not alike:
+        free = free_flow(family)
+        block.sure_supply = where(speed >= free.speed, block.flow_scale * free.capacity, 0.0)
 
 
 @jitable
 def read_end(family: Family, block: Record, rows: Records, span: Record) -> None:
-    density = drivers = speed = speed_before = 0.0
-    for row in range(span.shortest - 1, span.height):
-        cell, is_real = rows[row], block.cells > row
-        density = where(is_real, cell.density, density)
-        drivers = where(is_real, cell.drivers, drivers)
-        speed = where(is_real, cell.speed, speed)
-        speed_before = where(is_real, rows[max(row - 1, 0)].speed, speed_before)
-    block.end_speed, block.end_drivers = speed, drivers
-    block.speed_beyond = 2.0 * speed - speed_before
+    shortest = span.shortest
+    density, speed = rows[shortest - 1].density, rows[shortest - 1].speed
+    speed_before = rows[max(shortest - 2, 0)].speed
+    for row in range(shortest, span.height):
+        is_real = block.cells > row
+        density = where(is_real, rows[row].density, density)
+        speed_before = where(is_real, speed, speed_before)
+        speed = where(is_real, rows[row].speed, speed)
+    block.end_speed, block.speed_beyond = speed, 2.0 * speed - speed_before
     block.end_flow = block.flow_scale * density * speed
-    block.demand = block.flow_scale * demand(family, density, drivers)
+    block.demand = block.flow_scale * family.flow(
+        min(density, block.end_critical), block.end_drivers
+    )
 
 
 @jitable

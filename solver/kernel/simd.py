@@ -86,8 +86,8 @@ def _register_arithmetic() -> None:
     for name, instruction in _ARITHMETIC.items():
         for function in (getattr(operator, name), getattr(operator, f"i{name}")):
             _register(function, PACK(PACK, PACK), getattr(ir.IRBuilder, instruction))
-    _register(min, PACK(PACK, PACK), lambda b, x, y: b.select(b.fcmp_ordered("<", x, y), x, y))
-    _register(max, PACK(PACK, PACK), lambda b, x, y: b.select(b.fcmp_ordered(">", x, y), x, y))
+    _register(min, PACK(PACK, PACK), lambda b, x, y: _call(b, "minnum", x, y))
+    _register(max, PACK(PACK, PACK), lambda b, x, y: _call(b, "maxnum", x, y))
     _register(abs, PACK(PACK), lambda b, x: _call(b, "fabs", x))
     _register(math.sqrt, PACK(PACK), lambda b, x: _call(b, "sqrt", x))
     _register(math.exp, PACK(PACK), lambda b, x: _call(b, "exp", x))

@@ -6,8 +6,9 @@ from solver.arrays import Floats, Record
 from solver.jit import in_packs, jitable, total
 from solver.kernel.kinetic_energy import follow_cells, start_energy
 from solver.kernel.measure import (
-    add_exhaust,
-    add_to_totals,
+    add_fleet_emissions,
+    add_paper_emissions,
+    add_time,
     fill_picture,
     find_distance,
 )
@@ -20,9 +21,15 @@ from solver.kernel.scheme import (
     update_cells,
     write_outflows,
 )
-from solver.kernel.segment_boundaries import count_flows, read_end, read_entry, share_speeds
+from solver.kernel.segment_boundaries import (
+    count_flows,
+    read_drivers,
+    read_end,
+    read_entry,
+    share_speeds,
+)
 from solver.kernel.tables import Blocks, Clock, NodeTables, State
-from solver.models.family import Family, capacity, free_flow
+from solver.models.family import Family
 
 
 def advance(
@@ -73,25 +80,23 @@ def advance(
         for index, span in enumerate(layout.spans):
             block, rows = blocks[index], all_rows[span.first :]
             local = family.on_road(block)
-            if step > first_step:
-                if len(exhaust):
-                    add_exhaust(
-                        local, block, rows, span, exhaust[index * pollutants :], previous_s, rates
-                    )
+            if step > first_step and len(exhaust):
+                own = exhaust[index * pollutants :]
+                add_fleet_emissions(block, rows, span, own, previous_s, rates)
+            elif step > first_step:
+                add_time(block, rows, span, previous_s)
+                if diesel_share == 0.0:  # a constant lets the compiler drop the diesel terms
+                    emitted = add_paper_emissions(local, block, rows, span, 0.0, previous_s)
                 else:
-                    if diesel_share == 0.0:  # a constant lets the compiler drop the diesel terms
-                        block_nox, block_co2 = add_to_totals(
-                            local, block, rows, span, 0.0, previous_s
-                        )
-                    else:
-                        block_nox, block_co2 = add_to_totals(
-                            local, block, rows, span, diesel_share, previous_s
-                        )
-                    nox, co2 = nox + block_nox, co2 + block_co2
-                    if step > last_step or step == 1:
-                        find_distance(block, rows, span, previous_s)
+                    emitted = add_paper_emissions(
+                        local, block, rows, span, diesel_share, previous_s
+                    )
+                block_nox, block_co2 = emitted
+                nox, co2 = nox + block_nox, co2 + block_co2
+                if step == 1 or step > last_step:
+                    find_distance(block, rows, span, previous_s)
             if step <= last_step:
-                _move(local, tables, state, index, span, step_s, balance.alike)
+                _move(local, tables, state, index, span, step_s, balance.alike and step > 0)
         if step > first_step:
             rates[0] += total(nox)
             rates[1] += total(co2)
@@ -112,11 +117,11 @@ def _move(
 ) -> None:
     """Take one block through a step."""
     block, rows = in_packs(state.blocks)[index], in_packs(state.rows)[span.first :]
-    free, edges, energies = free_flow(family), in_packs(state.edges), in_packs(state.energies)
+    edges, energies = in_packs(state.edges), in_packs(state.energies)
     if alike:
-        find_fluxes_of_alike(family, rows, span, edges)
+        find_fluxes_of_alike(family, block, rows, span, edges)
     else:
-        find_fluxes(family, free, rows, span, edges)
+        find_fluxes(family, rows, span, edges)
     write_outflows(block, span, edges)
     cap_fluxes(state, index)
     if len(energies) and step_s > 0.0:
@@ -131,7 +136,7 @@ def _move(
         count_flows(block, step_s)
     elif len(energies):
         start_energy(block, rows, energies[span.first :], span)
-    read_entry(family, free, block, rows)
+    if not alike:
+        read_drivers(family, block, rows, span)
+    read_entry(family, block, rows, alike)
     read_end(family, block, rows, span)
-    if len(state.links):
-        block.end_capacity = block.flow_scale * capacity(family, block.end_drivers)

@@ -57,11 +57,13 @@ _BLOCK_FIELDS = (
     # The first cell, as the node before it sees it.
     "entry_speed",
     "entry_drivers",
+    "entry_critical",  # the critical density of those drivers
     "sure_supply",  # a bound that holds for any drivers and costs nothing to find
     "own_supply",  # for drivers like its own
     # The last cell.
     "end_speed",
     "end_drivers",
+    "end_critical",
     "end_flow",
     "demand",
     # The speeds that the two end cells difference against.
