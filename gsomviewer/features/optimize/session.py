@@ -1,19 +1,17 @@
 """Searches that run one after another in the background."""
 
-import threading
 import time
 from collections.abc import Sequence
 
-from PySide6.QtCore import QObject, QTimer, Signal
+from PySide6.QtCore import QObject, Signal
 
+from gsomviewer.features.optimize.background_job import BackgroundJob
 from solver.arrays import Record
 from solver.errors import InputError
 from solver.scenario import Scenario
 from solver.search import Search
 from solver.search.evaluator import Cancelled
 from solver.search.variants import SearchVariant
-
-_POLL_MS = 100
 
 
 class Session(QObject):
@@ -31,12 +29,9 @@ class Session(QObject):
         self.current: Record | None = None  # of `origin`, which may be neither variant's scenario
         self.is_running = True
         self._began = time.monotonic()
-        self._error: Exception | None = None
-        self._thread = threading.Thread(target=self._run, args=(scheduler,), daemon=True)
-        self._thread.start()
-        self._timer = QTimer(self)
-        self._timer.timeout.connect(self._poll)
-        self._timer.start(_POLL_MS)
+        self._job = BackgroundJob(self, lambda: self._run(scheduler))
+        self._job.progressed.connect(self._take_progress)
+        self._job.finished.connect(self._take_outcome)
 
     @property
     def runs_made(self) -> int:
@@ -55,7 +50,7 @@ class Session(QObject):
     @property
     def is_busy(self) -> bool:
         """Whether its threads are still at work, as they are for a moment after a cancel."""
-        return self._thread.is_alive()
+        return self._job.is_busy
 
     @property
     def is_complete(self) -> bool:
@@ -68,31 +63,26 @@ class Session(QObject):
         self._end()
 
     def _run(self, scheduler: str) -> None:
-        try:
-            if len(self.searches) > 1:
-                self.current = self.searches[0].totals_of(self.origin)
-            for search in self.searches:
-                if self.is_running:
-                    search.run(scheduler=scheduler or None)
-        except Cancelled:
-            pass
-        except Exception as error:
-            self._error = error
+        if len(self.searches) > 1:
+            self.current = self.searches[0].totals_of(self.origin)
+        for search in self.searches:
+            if self.is_running:
+                search.run(scheduler=scheduler or None)
 
-    def _poll(self) -> None:
-        if self.is_busy:
-            if not self.runs_made:
-                self._began = time.monotonic()  # compiling and connecting say nothing of the pace
-            self.progressed.emit()
-            return
+    def _take_progress(self) -> None:
+        if not self.runs_made:
+            self._began = time.monotonic()  # compiling and connecting say nothing of the pace
+        self.progressed.emit()
+
+    def _take_outcome(self, error: Exception | None) -> None:
         self._end()
-        if isinstance(self._error, InputError):
-            self.refused.emit(str(self._error))
-        elif self._error:
-            raise self._error
+        if isinstance(error, InputError):
+            self.refused.emit(str(error))
+        elif error and not isinstance(error, Cancelled):
+            raise error
 
     def _end(self) -> None:
         if self.is_running:
             self.is_running = False
-            self._timer.stop()
+            self._job.abandon()
             self.ended.emit()
