@@ -3,6 +3,7 @@
 import argparse
 import json
 import sys
+import textwrap
 from pathlib import Path
 
 from tqdm import tqdm
@@ -13,12 +14,13 @@ from solver.errors import InputError
 from solver.io.numbers import parse_number
 from solver.io.sumo_runs import SumoCheck, check_in_sumo, mean_of
 from solver.retiming.request import OBJECTIVES, USUAL_CYCLES_S, Request
-from solver.retiming.result_text import figure_tables, sumo_verdict, timing_text
+from solver.retiming.result_text import HOW_MEASURED, figure_tables, sumo_verdict, timing_text
 from solver.retiming.results import Retiming
 from solver.retiming.retimer import Retimer
 from solver.scenario.file import write_scenario
 
 _NOT_A_SCENARIO = (".xml", ".sumocfg", ".csv", ".json")
+_TEXT_WIDTH = 80
 _BAR = {"total": 1.0, "bar_format": "{desc} {bar} {elapsed}", "disable": None, "leave": False}
 
 
@@ -129,4 +131,6 @@ def _as_text(retiming: Retiming, check: SumoCheck | None) -> str:
             f"  {r.title:<20}{r.before:>11}{r.after:>11}{r.change:>11}".rstrip() for r in rows
         ]
     verdict = [sumo_verdict(retiming, check)] if check else []
-    return "\n".join([*lines, "", retiming.summary, *verdict])
+    return "\n".join(
+        [*lines, "", *textwrap.wrap(HOW_MEASURED, _TEXT_WIDTH), "", retiming.summary, *verdict]
+    )

@@ -63,6 +63,11 @@ class JunctionResults(NamedTuple):
     movements: list[MovementResult]
     lane_groups: list[LaneGroupResult]
 
+    def overflow_hours(self, duration_s: float) -> float:
+        """The vehicle-hours that control delay adds to the simulated delay, at all junctions."""
+        each = (result.performance for result in self.movements)
+        return sum(p.demand * (p.control_delay_s - p.delay_s) for p in each) * duration_s / 3600**2
+
 
 class LaneLoads(NamedTuple):
     """One value a link of the mesh, in veh/h; 0 unless it ends at a street junction's stop line."""
@@ -124,6 +129,12 @@ def junction_results(scenario: Scenario, stop: Callable[[], bool] = bool) -> Jun
     lanes = run.lane_totals()
     longest = _passed_on(mesh, lanes, np.array(queues).T, adding=True).max(axis=1, initial=0.0)
     return _Tabulator(scenario, mesh, lanes, longest).results()
+
+
+def results_without_queues(run: Run) -> JunctionResults:
+    """The results of a finished run that counted by movement. The longest queues are left at 0."""
+    longest = np.zeros(len(run.mesh.link_road))
+    return _Tabulator(run.scenario, run.mesh, run.lane_totals(), longest).results()
 
 
 def _queued(frame: Frame, limit_kmh: Floats) -> Floats:

@@ -26,6 +26,8 @@ _WORTH_REPEATING = 0.002
 # The survey stops at a cycle at which every signal costs this many times its least.
 _HOPELESS = 1.6
 _SURVEY_SHARE = 0.45
+# Steady costs within this share of each other are too close for the model to tell apart.
+_ALIKE = 0.05
 
 
 class Optimiser:
@@ -54,7 +56,11 @@ class Optimiser:
         self._best = tuple(r.with_cycle(r.present, r.cycle_s(r.present)) for r in rules)
 
     def finalists(self) -> dict[Plan, float]:
-        """Return the best plan for the present cycles and for a few others, each with its cost."""
+        """Return the best plan for the present cycles and for a few others, each with its cost.
+
+        A lone signal's cost is flat about its best cycle, so its plans include the shortest that
+        costs about as little.
+        """
         start = self._best
         for step_s in _FIRST_STEPS_S:
             start = self._resplit(start, step_s, _MAX_ROUNDS)
@@ -71,6 +77,9 @@ class Optimiser:
         for plan in sorted(mixed, key=self._total):
             by_cycles.setdefault(self._cycles_s(plan), plan)
         plans = list(by_cycles.values())[:_CHOICES_REFINED]
+        near = [p for p in by_cycles.values() if costs_alike(*map(self._total, (p, plans[0])))]
+        if len(self._rules) == 1 and (shortest := min(near, key=self._cycles_s)) not in plans:
+            plans.append(shortest)
         if self._cycles_s(start) not in map(self._cycles_s, plans):
             plans.append(self._coordinate(start).plan)
         for stage, (step_s, lag) in enumerate(_FINE_STEPS):
@@ -187,6 +196,11 @@ class Optimiser:
     def _note(self, share: float, plan: Plan) -> None:
         self._best = min(self._best, plan, key=self._total)
         self._report(share, self._best)
+
+
+def costs_alike(cost: float, least: float) -> bool:
+    """Whether a plan's steady cost is not clearly above another's."""
+    return cost <= least + _ALIKE * abs(least)
 
 
 def _with_timings(plan: Plan, timings: Iterable[tuple[int, Timing | None]]) -> Plan:

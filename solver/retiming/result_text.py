@@ -7,6 +7,12 @@ from solver.retiming.results import LEAST_GAINS, OBJECTIVE_WORDS, Retiming, coul
 from solver.scenario import Signal
 from solver.signals.timing import green_phases
 
+HOW_MEASURED = (
+    "The report gives control delay: that of even arrivals, as in the totals, plus the Highway "
+    "Capacity Manual's term for chance. Its emissions are those of even arrivals. Plans are judged "
+    "by six runs with random arrivals, whose bunches cost more near capacity."
+)
+
 
 class _Figure(NamedTuple):
     title: str
@@ -35,10 +41,11 @@ class FigureRow(NamedTuple):
 
 
 def figure_tables(retiming: Retiming, check: SumoCheck | None = None) -> dict[str, list[FigureRow]]:
-    """Return before and after by their title: at each demand, and in SUMO if it was asked."""
+    """Return before and after by their title: as reported, at each demand, and in any SUMO run."""
     sides: dict[str, tuple[object, ...]] = {
-        "Given demand": retiming.given,
-        "10 % more": retiming.busier,
+        "As in the report": retiming.reported,
+        "Random arrivals": retiming.given,
+        "Random, 10 % more": retiming.busier,
     }
     if check:
         sides["In SUMO"] = tuple(map(mean_of, check))
@@ -49,6 +56,14 @@ def timing_text(signal: Signal) -> str:
     """Return a signal's cycle, offset and greens in one line."""
     greens = ", ".join(f"{signal.phases[index].duration_s:.4g}" for index in green_phases(signal))
     return f"cycle {signal.cycle_s:.4g} s, offset {signal.offset_s:.4g} s, greens {greens} s"
+
+
+def applied_text(retiming: Retiming) -> str:
+    """Say what has changed once a new plan is applied."""
+    changed = [each for each in retiming.signals if each.after != each.before]
+    if len(changed) == 1:
+        return f"Retimed {', '.join(changed[0].node_ids)}: {timing_text(changed[0].after)}"
+    return f"Retimed {len(changed)} signals"
 
 
 def sumo_verdict(retiming: Retiming, check: SumoCheck) -> str:

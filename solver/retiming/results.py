@@ -56,8 +56,10 @@ class Retiming:
         objective: What was minimised.
         is_changed: Whether there is a new plan.
         summary: A sentence on what was gained, or why the plan is kept.
-        given: Before and after at the scenario's demand.
+        given: Before and after at the scenario's demand, under random arrivals.
         busier: The same with 10 % more traffic.
+        reported: Before and after as a report gives them: under even arrivals, with the overflow
+            term added to the delay.
         notes: Such as signals that had to stay as they are.
     """
 
@@ -68,6 +70,7 @@ class Retiming:
     summary: str
     given: Comparison
     busier: Comparison
+    reported: Comparison
     notes: tuple[str, ...]
 
     @property
@@ -96,6 +99,7 @@ class Retiming:
             "summary": self.summary,
             **compared(self.given),
             "at_10_percent_more": compared(self.busier),
+            "as_in_the_report": compared(self.reported),
             "signals": [
                 {"nodes": list(ids), "before": timing(before), "after": timing(after)}
                 for ids, before, after in self.signals

@@ -8,14 +8,16 @@ from typing import Any
 
 import numpy as np
 
+from solver.analysis.movement_results import results_without_queues
 from solver.arrays import Floats
 from solver.retiming.demands import design_period
-from solver.retiming.optimiser import Optimiser
+from solver.retiming.optimiser import Optimiser, costs_alike
 from solver.retiming.request import Request
 from solver.retiming.results import (
     OBJECTIVE_WORDS,
     Comparison,
     Retiming,
+    could_be_chance,
     objection,
 )
 from solver.retiming.timings import Plan, with_plan
@@ -23,6 +25,7 @@ from solver.retiming.trials import Outcome, RandomTrial, SteadyTrial, TrialRunne
 from solver.scenario import Scenario
 from solver.search.evaluator import Cancelled
 from solver.search.pools import Pool, open_pool
+from solver.simulation import Run
 
 BUSIER = 1.1
 
@@ -138,21 +141,39 @@ class Retimer:
         return tuple(each.with_offset(timing, timing.offset_s + later_s) for each, timing in pairs)
 
     def _choose(self, pool: Pool, finalists: dict[Plan, float]) -> Plan:
-        """The finalist that does best under random demands at both levels, and the steady one."""
+        """The finalist that does best under random demands at both levels, and the steady one.
+
+        At a lone signal it yields to a shorter cycle that is clearly worse under neither, since
+        that shortens queues and pedestrians' waits. Among several, the cycle must suit the offsets.
+        """
         self.doing = "Trying the best plans under random arrivals"
         given, busier = self._samples(pool, [self._present, *finalists], 0, _CHOOSING_SAMPLES)
         self.share_done = _SEARCH_SHARE + _CHOOSING_SHARE
 
+        gains: dict[Plan, Floats] = {}  # under each random demand
+        for place, plan in enumerate(finalists, start=1):
+            pairs = [[(row[0], row[place]) for row in rows] for rows in (given, busier)]
+            gains[plan] = np.concatenate([self._gains(level) for level in pairs])
+        # The steady cost has no noise, and so decides between plans that are nearly alike.
         scale = max(*map(abs, finalists.values()), 1e-9)
-        merits = {}
-        for place, (plan, steady_cost) in enumerate(finalists.items(), start=1):
-            # The steady cost has no noise, and so decides between plans that are nearly alike.
-            merits[plan] = -steady_cost / scale
-            for rows in (given, busier):
-                level = Comparison.of([(row[0], row[place]) for row in rows])
-                held_back = max(level.gain("arrived"), 0.0)
-                merits[plan] += (level.gain(self.request.objective) - _HELD_BACK * held_back) / 2
-        return max(merits, key=merits.__getitem__)
+        best = max(finalists, key=lambda plan: gains[plan].mean() - finalists[plan] / scale)
+        if len(self._rules) > 1:
+            return best
+        as_good = [
+            plan
+            for plan, cost in finalists.items()
+            for losses in [gains[best] - gains[plan]]
+            if costs_alike(cost, finalists[best])
+            and (losses.mean() <= 0 or could_be_chance(losses.tolist()))
+        ]
+        return min(best, *as_good, key=lambda plan: self._rules[0].cycle_s(plan[0]))
+
+    def _gains(self, pairs: Sequence[tuple[Outcome, Outcome]]) -> Floats:
+        """What a plan saves in each run, as a share of the mean before, less for any held back."""
+        objective, mean = self.request.objective, Comparison.of(pairs)
+        saved = np.array([getattr(old, objective) - getattr(new, objective) for old, new in pairs])
+        held_back = max(mean.gain("arrived"), 0.0)
+        return saved / max(getattr(mean.before, objective), 1e-9) - _HELD_BACK * held_back
 
     def _judge(self, pool: Pool, plan: Plan, steady_saving: float) -> Retiming:
         """Compare with the present plan, under demands that had no part in the choice."""
@@ -164,7 +185,10 @@ class Retimer:
         unsafe = [each.controller.id for each in self._rules if not each.is_safe(each.present)]
         gains = [100 * level.gain(request.objective) for level in (given, busier)]
         amounts = [f"{abs(gain):.0f} % {'less' if gain >= 0 else 'more'}" for gain in gains]
-        summary = f"The new plan has {amounts[0]} {word}, and {amounts[1]} with 10 % more traffic."
+        summary = (
+            f"The new plan has {amounts[0]} {word} under random arrivals, and {amounts[1]} with "
+            "10 % more traffic."
+        )
         if against and unsafe:
             summary += (
                 f" The present one cannot be kept: at {unsafe[0]} it breaks a minimum green "
@@ -178,8 +202,25 @@ class Retimer:
         scenario, is_changed = self.scenario_with(plan), plan != self._present
         is_doubtful = is_changed and self._is_overloaded and len(self._rules) > 1
         notes = (*request.notes, *[_OVERLOADED] * is_doubtful)
+        before = self._as_reported(request.scenario)
+        reported = Comparison(before, self._as_reported(scenario) if is_changed else before)
+        figures = given, busier, reported
         return Retiming(
-            scenario, request.scenario, request.objective, is_changed, summary, given, busier, notes
+            scenario, request.scenario, request.objective, is_changed, summary, *figures, notes
+        )
+
+    def _as_reported(self, scenario: Scenario) -> Outcome:
+        """The scenario's own run, with control delay for its delay."""
+        run = Run(scenario, by_movement=True)
+        for _ in run.strides_to(run.clock.steps):
+            self._report()
+            if self._is_cancelled:
+                raise Cancelled
+        totals = run.totals()
+        overflow_hours = results_without_queues(run).overflow_hours(run.clock.duration_s)
+        vehicles = totals.initial + totals.entered + totals.waiting
+        return Outcome(
+            totals.delay_hours + overflow_hours, totals.nox_g, totals.co2_g, vehicles, totals.exited
         )
 
     def _samples(

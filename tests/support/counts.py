@@ -10,6 +10,7 @@ import openpyxl
 from openpyxl.utils.datetime import CALENDAR_MAC_1904
 
 import gsomviewer
+from solver.edits import templates
 from solver.io.counts import read_counts
 from solver.scenario import Scenario
 
@@ -64,3 +65,10 @@ def workbook(calendar=1900, **sheets):
             cell.number_format = "h:mm"
     book.save(file)
     return file.getvalue()
+
+
+def counted_crossroads():
+    """The tutorial's junction, under its counts."""
+    tutorial = (Path(__file__).parents[2] / "docs" / "tutorial.md").read_text("utf-8")
+    survey = tutorial.split("```csv\n")[1].split("```")[0]
+    return applied(read(survey, scenario=templates.crossroads_with_pockets()))

@@ -6,7 +6,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFrame, QGridLayout, QLabel
 
 from gsomviewer.app.widgets.text import plain_label
-from solver.retiming.result_text import FigureRow
+from solver.retiming.result_text import HOW_MEASURED, FigureRow
 
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 
@@ -41,6 +41,9 @@ class BeforeAndAfter(QFrame):
                     self._add(
                         figure.change, role if figure.is_clear else "muted", 2 + 2 * place, column
                     )
+        note = plain_label(HOW_MEASURED, "caption", wrap=True)
+        note.setContentsMargins(0, 6, 0, 0)
+        self._grid.addWidget(note, 1 + 2 * len(tables), 0, 1, -1)
         self.setVisible(bool(tables))
 
     def _add(self, text: str, role: str, row: int, column: int) -> QLabel:

@@ -1,9 +1,8 @@
 """Retime signals. The dialog is never modal, so that the map plays the best plan beside it."""
 
-import threading
 import time
 
-from PySide6.QtCore import QObject, QPoint, QTimer, Signal
+from PySide6.QtCore import QObject, QPoint
 from PySide6.QtWidgets import (
     QDialog,
     QHBoxLayout,
@@ -19,12 +18,13 @@ from gsomviewer.app.widgets.choices import Choice
 from gsomviewer.app.widgets.number_field import NumberField
 from gsomviewer.app.widgets.tasks import Task
 from gsomviewer.app.widgets.text import plain_label, set_role
+from gsomviewer.features.optimize.background_job import BackgroundJob
 from gsomviewer.features.optimize.before_and_after import BeforeAndAfter
 from gsomviewer.features.optimize.signal_list import SignalList
 from solver.errors import InputError
 from solver.io.sumo_runs import SumoCheck, check_in_sumo, has_sumo
 from solver.retiming.request import ALLOWED_CYCLES_S, USUAL_CYCLES_S, Request
-from solver.retiming.result_text import figure_tables, sumo_verdict
+from solver.retiming.result_text import applied_text, figure_tables, sumo_verdict
 from solver.retiming.results import Retiming
 from solver.retiming.retimer import Retimer
 from solver.retiming.timings import Plan
@@ -34,51 +34,24 @@ from solver.signals.controllers import controllers
 
 _SIZE_PX = (620, 660)
 _TITLE_BAR_PX = 30
-_POLL_MS = 100
 _BAR_STEPS = 1000
 # Each new plan on the map is solved from the start, which takes time from the search.
 _BETWEEN_PREVIEWS_S = 2.0
 _OBJECTIVES = {"delay_hours": "Delay", "nox_g": "NOx", "co2_g": "CO₂"}
 
 
-class BackgroundRetiming(QObject):
-    """Runs a retimer on a thread of its own from the moment it is made."""
-
-    progressed = Signal()
-    finished = Signal(object)  # a Retiming, or the InputError that stopped it
+class BackgroundRetiming(BackgroundJob):
+    """Runs a retimer, and finishes with its `Retiming` or the error that stopped it."""
 
     def __init__(self, parent: QObject, request: Request, scheduler: str) -> None:
-        super().__init__(parent)
-        self.retimer = Retimer(request)
-        self._outcome: Retiming | Exception | None = None
-        self._thread = threading.Thread(target=self._run, args=(scheduler,), daemon=True)
-        self._thread.start()
-        self._timer = QTimer(self)
-        self._timer.timeout.connect(self._poll)
-        self._timer.start(_POLL_MS)
-
-    @property
-    def is_busy(self) -> bool:
-        """Whether its thread is still at work, as it is for a moment after a cancel."""
-        return self._thread.is_alive()
+        retimer = Retimer(request)
+        super().__init__(parent, lambda: retimer.run(scheduler=scheduler or None))
+        self.retimer = retimer
 
     def cancel(self) -> None:
         """Stop, and report nothing more."""
-        self._timer.stop()
+        self.abandon()
         self.retimer.cancel()
-
-    def _run(self, scheduler: str) -> None:
-        try:
-            self._outcome = self.retimer.run(scheduler=scheduler or None)
-        except Exception as error:
-            self._outcome = error
-
-    def _poll(self) -> None:
-        if self.is_busy:
-            self.progressed.emit()
-            return
-        self._timer.stop()
-        self.finished.emit(self._outcome)
 
 
 class RetimeDialog(QDialog):
@@ -135,8 +108,6 @@ class RetimeDialog(QDialog):
 
     def _start(self) -> None:
         self._reset("Starting…")
-        if self._listed is not self._document.scenario:  # a plan has been applied
-            self._list_signals(follow_selection=False)
         cycles_s = self.shortest.value(), self.longest.value()
         try:
             request = Request(
@@ -204,8 +175,11 @@ class RetimeDialog(QDialog):
             self._document.preview(scenario)
 
     def _apply(self) -> None:
-        if self.retiming:
-            self._document.apply(self.retiming.scenario, "Retime signals")
+        """Close, so that the map and the totals show the new plan."""
+        if retiming := self.retiming:
+            self._document.apply(retiming.scenario, "Retime signals")
+            self.accept()
+            self._shell.notices.flash(applied_text(retiming))
 
     def _check_in_sumo(self) -> None:
         if not (retiming := self.retiming):
@@ -229,13 +203,8 @@ class RetimeDialog(QDialog):
         self._show_buttons()
 
     def _follow_document(self) -> None:
-        """A plan holds for the scenario that it was found for, before and after it is applied."""
-        scenario = self._document.scenario
-        if not self.isVisible():
-            return
-        if scenario is self._listed or (self.retiming and scenario is self.retiming.scenario):
-            self._show_buttons()
-        else:
+        """A plan holds only for the scenario that it was found for."""
+        if self.isVisible() and self._document.scenario is not self._listed:
             self._list_signals(follow_selection=False)
             self._reset("The scenario has changed. Start again to retime it.")
 
@@ -254,7 +223,7 @@ class RetimeDialog(QDialog):
         self.start.setText("&Cancel" if self.job else "&Start")
         self.check.setVisible(bool(origin and origin.config) and has_sumo())
         self.check.setEnabled(is_new and not self._check)
-        self.apply.setEnabled(is_new and self._document.scenario is self._listed)
+        self.apply.setEnabled(is_new)
         set_role(self.start, "" if self.job or retiming else "primary")
         set_role(self.apply, "primary" if is_new else "")
 

@@ -10,8 +10,9 @@ from gsomviewer.app.widgets.text import as_rich_text
 from solver import scenario
 from solver.scenario import Scenario
 from solver.scenario.controls import ControlKind, control_name
-from solver.scenario.movements import names_label
+from solver.scenario.movements import names_label, used_movements
 from solver.signals.controllers import Controller, controllers
+from solver.signals.lights import phase_lights
 from solver.signals.timing import green_phases
 
 _NAME = Qt.ItemDataRole.UserRole  # by which a request locks the row
@@ -102,8 +103,13 @@ def _enable_children(row: QTreeWidgetItem) -> None:
 
 
 def _green_text(source: Scenario, controller: Controller, index: int) -> str:
-    node, phase = source.network.nodes[controller.id], controller.signal.phases[index]
-    return f"Phase {index + 1}: {names_label(source.network, node, phase.moving)}"
+    """A phase by the movements that have traffic, or by their road where all of those go."""
+    network, node = source.network, source.network.nodes[controller.id]
+    lights = phase_lights(network, node, controller.signal.phases[index])
+    used = used_movements(network, node)
+    held = {movement.road for movement in used if movement not in lights}
+    names = [m.name if m.road in held else m.road for m in used if m in lights]
+    return f"Phase {index + 1}: {names_label(network, node, names)}".removesuffix(": ")
 
 
 def _show_times(top: QTreeWidgetItem, column: int, signal: scenario.Signal | None) -> None:

@@ -26,7 +26,7 @@ def test_the_text_gives_the_timings_and_both_demands(junction, capsys):
     assert main([*junction, "--lock", "J1.phase2"]) == 0
     text = capsys.readouterr().out
     assert "was  cycle 86 s, offset 0 s, greens 40, 40 s" in text and text.count(", 40 s") == 2
-    assert "Given demand" in text and "10 % more" in text and "The new plan has" in text
+    assert "As in the report" in text and "10 % more" in text and "The new plan has" in text
 
 
 @pytest.mark.parametrize(

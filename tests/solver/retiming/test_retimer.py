@@ -12,6 +12,7 @@ from solver.retiming.retimer import Retimer
 from solver.retiming.trials import Outcome, RandomTrial, SteadyTrial, TrialRunner
 from solver.search.evaluator import Cancelled
 from tests.support.arterials import arterial
+from tests.support.counts import counted_crossroads
 
 
 def signal(retiming, id="J1"):
@@ -162,3 +163,20 @@ def test_only_a_sure_gain_is_clearly_better(after, busier_after, arrived, reason
         "delay_hours", given, [(before, before._replace(delay_hours=busier_after))], 1
     )
     assert reason in found and bool(found) == bool(reason)
+
+
+def test_of_cycles_that_cost_about_the_same_the_shorter_is_taken():
+    found = gsomviewer.retime(counted_crossroads())
+
+    def delay_s(main_s, side_s):
+        """By the manual's formulas, for the through and right lanes."""
+        cycle_s, total_s = main_s + side_s + 26, 0.0
+        for flow, green_s in ((580, main_s), (493, main_s), (200, side_s), (182, side_s)):
+            share = green_s / cycle_s
+            x = flow / (1760 * share)
+            total_s += flow * 0.5 * cycle_s * (1 - share) ** 2 / (1 - min(x, 1) * share)
+            total_s += flow * 900 * (x - 1 + np.sqrt((x - 1) ** 2 + 4 * x * x / flow))
+        return total_s
+
+    least_s = min(delay_s(main_s, side_s) for main_s in range(20, 90) for side_s in range(7, 40))
+    assert delay_s(*greens_s(found)[1::2]) < 1.03 * least_s and signal(found).cycle_s <= 100

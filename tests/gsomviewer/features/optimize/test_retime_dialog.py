@@ -1,9 +1,12 @@
 import pytest
 from PySide6.QtCore import QPoint
+from PySide6.QtWidgets import QLabel
 
 import gsomviewer
 from gsomviewer.features.optimize import retime_dialog
 from gsomviewer.features.optimize.retime_dialog import RetimeDialog
+from gsomviewer.features.optimize.signal_list import SignalList
+from solver.edits import templates
 from solver.io.sumo_runs import SumoCheck, SumoResult
 from tests.support.arterials import arterial
 from tests.support.window import action, click, shown_message, type_into, wait_until
@@ -33,13 +36,26 @@ def test_one_action_plays_the_new_plan_and_apply_is_one_undo_step(retime):
     assert document.scenario is PAIR and window.player.is_playing
     finish(dialog)
     assert document.shown == gsomviewer.retime(PAIR).scenario
-    assert list(dialog.figures.tables) == ["Given demand", "10 % more"]
+    assert list(dialog.figures.tables) == [
+        "As in the report",
+        "Random arrivals",
+        "Random, 10 % more",
+    ]
     assert not dialog.check.isVisible()
+    retimed = dialog.retiming.scenario
     click(dialog.apply)
-    assert (document.scenario, document.undo_stack.count()) == (dialog.retiming.scenario, 1)
-    assert not dialog.apply.isEnabled()
+    assert (document.scenario, document.undo_stack.count()) == (retimed, 1)
+    assert not dialog.isVisible()
+    assert any("Retimed 2 signals" in label.text() for label in window.findChildren(QLabel))
     document.undo_stack.undo()
-    assert document.shown is PAIR and dialog.apply.isEnabled()
+    assert document.shown is PAIR
+
+
+def test_a_phase_is_named_by_the_movements_that_have_traffic(qtbot):
+    qtbot.addWidget(signals := SignalList())
+    signals.list_signals(templates.crossroads_with_pockets(), ())
+    names = [signals.topLevelItem(0).child(index).text(0) for index in range(2)]
+    assert names == ["Phase 1: road 1 left, road 4 left", "Phase 2: road 1, road 4"]
 
 
 def test_the_selection_and_the_ticks_are_the_locks(retime):
