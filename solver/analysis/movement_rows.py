@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from solver.analysis.movement_results import JunctionResults, Performance
 from solver.scenario import Node, Road
+from solver.scenario.geometry import halves
 from solver.scenario.movements import (
     Movement,
     lane_group_label,
@@ -17,7 +18,9 @@ from solver.scenario.network import Network
 from solver.simulation.measures import Measure
 
 _NO_TRAFFIC = 0.05  # veh/h
+_BEND_WITHIN_DEG = 55
 _BOUNDS = ("east", "north-east", "north", "north-west", "west", "south-west", "south", "south-east")
+_SIDES = {2: ("left", "right"), 3: ("left", "middle", "right")}  # as drivers see them
 
 # By the name that `Row.value` takes.
 COLUMNS = {
@@ -63,14 +66,21 @@ class Row(NamedTuple):
 
 
 def approach_label(network: Network, road: Road) -> str:
-    """A road into a junction with its direction, since both directions share a street's name."""
-    turns = cmath.phase(network.headings(road)[1]) / math.tau
-    # The four main points serve, unless two approaches would share one.
-    others = (network.headings(each)[1] for each in network.incoming[road.end])
-    quarters = [round(4 * cmath.phase(heading) / math.tau) % 4 for heading in others]
-    is_shared = quarters.count(round(4 * turns) % 4) > 1
-    bound = _BOUNDS[(round(8 * turns) if is_shared else 2 * round(4 * turns)) % 8]
-    return f"{road.name or f'Road {road.id}'} {bound}bound"
+    """A road into a junction with its direction, and its side if a parallel one has the same."""
+    label = _name_and_direction(network, road)
+    named = (each for each in network.incoming[road.end] if each.name == road.name)
+    alike = [each for each in named if _name_and_direction(network, each) == label]
+    if len(alike) == 1:
+        return label
+    heading = sum(network.headings(each)[1] for each in alike)
+    left_m = {}
+    for each in alike:
+        middle = halves([complex(*point) for point in network.centre_line(each)])[1][0]
+        left_m[each.id] = round((middle * abs(heading) / heading).imag)
+    sides = _SIDES.get(len(alike))
+    if not sides or len(set(left_m.values())) < len(alike):
+        return f"{label}, road {road.id}"
+    return f"{label}, {sides[sum(m > left_m[road.id] for m in left_m.values())]} branch"
 
 
 def movement_rows(network: Network, results: JunctionResults) -> list[Row]:
@@ -101,11 +111,22 @@ def lane_group_rows(network: Network, results: JunctionResults) -> list[Row]:
     return rows
 
 
+def turn_name(network: Network, movement: Movement) -> str:
+    """Left, through, right or U-turn. A street that only bends at a junction goes through."""
+    road, word = network.roads[movement.road], turn_word(network, movement)
+    if word == "through" or not road.name or network.roads[movement.onto].name != road.name:
+        return word
+    ways = [m for m in used_movements(network, network.nodes[road.end]) if m.road == road.id]
+    straightest = min(ways, key=lambda way: abs(turn_deg(network, way)), default=None)
+    is_bend = movement == straightest and abs(turn_deg(network, movement)) < _BEND_WITHIN_DEG
+    return "through" if is_bend else word
+
+
 def turn_label(network: Network, movement: Movement) -> str:
     """Such as "Left", with the road that it leads to where an approach has two such turns."""
-    road, word = network.roads[movement.road], turn_word(network, movement)
+    road, word = network.roads[movement.road], turn_name(network, movement)
     ways = [m for m in used_movements(network, network.nodes[road.end]) if m.road == road.id]
-    alike = [way.onto for way in ways if turn_word(network, way) == word]
+    alike = [way.onto for way in ways if turn_name(network, way) == word]
     title = word[0].upper() + word[1:]
     if len(alike) < 2:
         return title
@@ -113,6 +134,16 @@ def turn_label(network: Network, movement: Movement) -> str:
     return (
         f"{title} to {network.roads[movement.onto].label if has_names else f'road {movement.onto}'}"
     )
+
+
+def _name_and_direction(network: Network, road: Road) -> str:
+    turns = cmath.phase(network.headings(road)[1]) / math.tau
+    # The four main points serve, unless two approaches would share one.
+    others = (network.headings(each)[1] for each in network.incoming[road.end])
+    quarters = [round(4 * cmath.phase(heading) / math.tau) % 4 for heading in others]
+    is_shared = quarters.count(round(4 * turns) % 4) > 1
+    bound = _BOUNDS[(round(8 * turns) if is_shared else 2 * round(4 * turns)) % 8]
+    return f"{road.name or f'Road {road.id}'} {bound}bound"
 
 
 def _is_worth_listing(network: Network, node: Node) -> bool:

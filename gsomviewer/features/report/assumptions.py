@@ -1,10 +1,11 @@
 """What a report's figures rest on, and what should make a reader careful of them."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
 
 from gsomviewer.features.report.content import (
     Block,
+    Cell,
     Column,
     Heading,
     Paragraph,
@@ -14,35 +15,42 @@ from gsomviewer.features.report.content import (
     in_words,
 )
 from solver.analysis.movement_results import SIGN_LEVELS_S, SIGNAL_LEVELS_S
-from solver.scenario import Scenario
+from solver.io.counts.record import counted_periods
+from solver.scenario import Node, Scenario
+from solver.scenario.junction_problems import protected_conflicts
+from solver.scenario.network import Network
 from solver.scenario.problems import find_problems
 from solver.scenario.quantities import Schedule, entries, peak, value_at
 
 _MAX_SOURCES, _MAX_PROBLEMS, _MAX_NOTES = 24, 15, 60
+_MAX_CONFLICTS, _MAX_NAMED = 4, 6
 
 _PLACEHOLDER = (
     "The demand is a placeholder. It was made up when the network was imported, and was not "
     "counted. Every flow, delay, queue and emission here only illustrates, and none should be used "
     "for a decision until real counts replace it."
 )
+_MADE_UP = Toned("Placeholder", "bad")
+_UNSAFE = "The signal plan has conflicting greens, and must not be used as it is."
 _METHOD = (
     "Traffic is simulated as a fluid, with the second-order network model of Balzotti, Briani and "
     "Piccoli (arXiv:2004.11202). Results are means over the whole run, its start included. Drivers "
     "keep to their turning shares whatever the delay. Pedestrians, cyclists and parking are not "
-    "simulated. This report makes no check against measurements.",
+    "simulated. Delays and queues are not checked against measurements.",
     "Delay is the time spent beyond driving at the limit, with any wait to enter the network. "
     "A fluid arrives evenly, so control delay adds an overflow term for the queues that form by "
     "chance: the Highway Capacity Manual's incremental delay, less the growth of a queue above "
     "capacity, which is simulated. At a sign it also adds up to 5 s for slowing down. The totals "
-    "for the whole network have no such term.",
+    "in vehicle-hours have no such term.",
 )
 
 
 def cautions(scenarios: Sequence[Scenario]) -> Iterator[Paragraph]:
     """What must be said before any figure. The last scenario is the one reported on."""
     before, after = scenarios[0], scenarios[-1]
-    if any(scenario.has_placeholder_demand for scenario in scenarios):
-        yield Paragraph(_PLACEHOLDER, "bad")
+    if made_up := [scenario for scenario in scenarios if scenario.has_placeholder_demand]:
+        yield _placeholder_warning(made_up[-1])
+    yield from conflict_warnings(after.network, after.nodes)
     aspects = {
         "duration": lambda s: s.simulation.duration_s,
         "demand": lambda s: [(name, inflow) for name, inflow, *_ in _inflows(s)],
@@ -56,6 +64,14 @@ def cautions(scenarios: Sequence[Scenario]) -> Iterator[Paragraph]:
             "from the way that traffic is controlled."
         )
         yield Paragraph(text, "warning")
+
+
+def conflict_warnings(network: Network, nodes: Iterable[Node]) -> Iterator[Paragraph]:
+    """A warning if any phase at these nodes protects two movements that meet."""
+    if found := [text for node in nodes for text in protected_conflicts(network, node)]:
+        more = len(found) - _MAX_CONFLICTS
+        lines = [*found[:_MAX_CONFLICTS], *[f"So do {more:,} more phases."] * (more > 0)]
+        yield Paragraph("\n".join([_UNSAFE, *lines]), "bad")
 
 
 def blocks(scenario: Scenario) -> Iterator[Block]:
@@ -100,29 +116,56 @@ def duration_text(duration_s: float) -> str:
     return f"{duration_s / size_s:,g} {unit}{'s' * (duration_s != size_s)}"
 
 
-def _inflows(scenario: Scenario) -> Iterator[tuple[str, Schedule, str, bool]]:
-    """Each place where traffic enters, its schedule and unit, and whether it was made up."""
+def _inflows(scenario: Scenario) -> Iterator[tuple[str, Schedule, str, Cell]]:
+    """Each place where traffic enters, its schedule and unit, and where that comes from."""
+    periods = counted_periods(scenario)
     for node in scenario.nodes:
         if source := node.source:
             streets = [road.name for road in scenario.network.outgoing[node.id] if road.name]
             unit = "veh/h" if source.kind == "flow" else "veh/km"
             name = f"{node.id} ({streets[0]})" if streets else node.id
-            yield name, source.inflow, unit, source.placeholder
+            basis = f"Counted {periods[node.id]}".strip() if node.id in periods else "As given"
+            yield name, source.inflow, unit, _MADE_UP if source.placeholder else basis
     for road in scenario.roads:
         if road.trips_start:
-            yield f"Trips that start on {road.label}", road.trips_start, "veh/h", False
+            yield f"Trips that start on {road.label}", road.trips_start, "veh/h", "As given"
+
+
+def _mean(inflow: Schedule, duration_s: float) -> float:
+    edges_s = sorted({0.0, duration_s, *(t for t, _ in entries(inflow) if t < duration_s)})
+    return sum(value_at(inflow, a, 0.0) * (b - a) for a, b in pairwise(edges_s)) / duration_s
+
+
+def _placeholder_warning(scenario: Scenario) -> Paragraph:
+    """Where some traffic is counted, it says how much is not."""
+    if not counted_periods(scenario):
+        return Paragraph(_PLACEHOLDER, "bad")
+    duration_s = scenario.simulation.duration_s
+    flows = [
+        (name, _mean(inflow, duration_s), basis)
+        for name, inflow, unit, basis in _inflows(scenario)
+        if unit == "veh/h"
+    ]
+    made_up = {name: mean for name, mean, basis in flows if basis == _MADE_UP}
+    names, more = list(made_up)[:_MAX_NAMED], len(made_up) - _MAX_NAMED
+    return Paragraph(
+        f"Part of the demand is a placeholder: {sum(made_up.values()):,.0f} of the "
+        f"{sum(mean for _, mean, _ in flows):,.0f} veh/h that enter, at "
+        f"{in_words(names + [f'{more:,} more'] * (more > 0))}. The totals include it, and figures "
+        "for junctions without counts only illustrate.",
+        "warning",
+    )
 
 
 def _demand(scenario: Scenario) -> Iterator[Block]:
-    duration_s, rows = scenario.simulation.duration_s, []
-    for name, inflow, unit, is_made_up in _inflows(scenario):
-        edges_s = sorted({0.0, duration_s, *(t for t, _ in entries(inflow) if t < duration_s)})
-        mean = sum(value_at(inflow, a, 0.0) * (b - a) for a, b in pairwise(edges_s)) / duration_s
-        basis = Toned("Placeholder", "bad") if is_made_up else "As given"
-        if peak(inflow):
-            rows.append((mean, Row([name, basis, unit, mean, peak(inflow)])))
+    rows = [
+        (mean, Row([name, basis, unit, mean, peak(inflow)]))
+        for name, inflow, unit, basis in _inflows(scenario)
+        for mean in [_mean(inflow, scenario.simulation.duration_s)]
+        if peak(inflow)
+    ]
     if scenario.has_placeholder_demand:
-        yield Paragraph(_PLACEHOLDER, "bad")
+        yield _placeholder_warning(scenario)
     if not rows:
         yield Paragraph("No traffic enters the network.")
         return

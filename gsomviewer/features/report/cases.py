@@ -16,13 +16,25 @@ class Case(NamedTuple):
     totals: Totals
     movements: list[Row]
     busiest: Frame  # when most vehicles are on the roads
+    overflow_hours: float  # that control delay adds to the totals' delay
 
     @property
     def delay_each_s(self) -> float | None:
-        """The delay for each vehicle that came, those still waiting outside included."""
-        totals = self.totals
-        vehicles = totals.initial + totals.entered + totals.waiting
-        return 3600 * totals.delay_hours / vehicles if vehicles >= 1 else None
+        """The simulated delay for each vehicle that came, those still waiting outside included."""
+        return self._each_s(self.totals.delay_hours)
+
+    @property
+    def overflow_each_s(self) -> float | None:
+        return self._each_s(self.overflow_hours)
+
+    @property
+    def control_delay_each_s(self) -> float | None:
+        """The simulated delay and the overflow terms of all the junctions that a vehicle passes."""
+        return self._each_s(self.totals.delay_hours + self.overflow_hours)
+
+    def _each_s(self, hours: float) -> float | None:
+        vehicles = self.totals.initial + self.totals.entered + self.totals.waiting
+        return 3600 * hours / vehicles if vehicles >= 1 else None
 
 
 def run_case(scenario: Scenario, tick: Callable[[], None]) -> Case:
@@ -43,4 +55,6 @@ def run_case(scenario: Scenario, tick: Callable[[], None]) -> Case:
     results = junction_results(scenario, never_stop)
     assert results is not None
     rows = movement_rows(scenario.network, results)
-    return Case(scenario, whole.totals(), rows, again.frame_at(again.time_of(step)))
+    busiest = again.frame_at(again.time_of(step))
+    overflow_hours = results.overflow_hours(scenario.simulation.duration_s)
+    return Case(scenario, whole.totals(), rows, busiest, overflow_hours)

@@ -25,7 +25,8 @@ _ALIGN = Qt.AlignmentFlag
 _MAP_SHRINK = 0.8  # a map's type is sized for a screen, which is large on paper
 _MAX_VECTOR_CELLS = 20_000
 _PHASES_A_ROW, _PHASE_PX, _PHASE_LABEL_PX = 6, 96, 34
-_BAR_PX, _BAR_NAMES_PX, _BAR_AXIS_PX = 14, 230, 30
+_BAR_PX, _BAR_AXIS_PX = 14, 30
+_BAR_NAMES_PX = (230, 360)  # the least and the most room for them
 MAX_BARS = 40
 
 
@@ -101,13 +102,15 @@ def timing_figure(network: Network, nodes: Sequence[Node], caption: str) -> Figu
                 bars.append((name, spans[movement]))
     if len(bars) > MAX_BARS:
         bars, caption = bars[:MAX_BARS], f"{caption} The first {MAX_BARS} movements are shown."
-    plot = QRectF(_BAR_NAMES_PX, 2, WIDTH - _BAR_NAMES_PX - 14, len(bars) * _BAR_PX)
+    widths_px = (QFontMetricsF(font(10)).horizontalAdvance(name) for name, _ in bars)
+    names_px = float(np.clip(max(widths_px, default=0) + 10, *_BAR_NAMES_PX))
+    plot = QRectF(names_px, 2, WIDTH - names_px - 14, len(bars) * _BAR_PX)
     px_per_s = plot.width() / signal.cycle_s
 
     def paint(painter: QPainter, vector: bool) -> None:
         for row, (name, spans) in enumerate(bars):
             top = plot.top() + row * _BAR_PX
-            place = QRectF(0, top, _BAR_NAMES_PX - 8, _BAR_PX)
+            place = QRectF(0, top, names_px - 8, _BAR_PX)
             _write(painter, place, name, INK, font(10), _ALIGN.AlignRight)
             whole = QRectF(plot.left(), top + 2, plot.width(), _BAR_PX - 4)
             painter.fillRect(whole.adjusted(0, 4, 0, -4), QColor(LIGHT_COLOURS[Light.RED]))

@@ -19,12 +19,15 @@ from gsomviewer.features.report.content import (
     Section,
     Table,
     Toned,
+    in_words,
 )
+from gsomviewer.features.report.counts_check import counts_check
 from gsomviewer.features.report.timing_sheets import timing_sheets
 from solver.analysis import movement_rows
 from solver.analysis.green_bands import Corridor, corridors, green_bands
 from solver.analysis.movement_results import level_of_service
 from solver.analysis.routes import is_route
+from solver.io.counts.record import counted_periods
 from solver.scenario import Node, Scenario
 from solver.scenario.right_of_way import minor_roads
 from solver.signals.controllers import controllers
@@ -33,14 +36,21 @@ from solver.simulation.measures import MEASURES
 # On paper, the junctions without signals that have most delay. A workbook lists them all.
 MAX_UNSIGNALISED = 30
 MAX_CORRIDORS = 4
+_MAX_JUNCTIONS_FIRST = 3  # more than these follow the map
 
 _TRAFFIC = ("entered", "exited", "waiting", "vehicle_km", "stops", "vehicle_hours", "delay_hours")
 _ALONE = tuple(movement_rows.COLUMNS)
-_COMPARED = tuple(key for key in _ALONE if key not in ("capacity", "mean_queue", "stops"))
+_COMPARED = tuple(key for key in _ALONE if key not in ("capacity", "mean_queue"))
 _STAGES = ("Before", "After")
 _CONTROLS = {"priority": "Give way", "roundabout": "Roundabout", "all_way_stop": "All-way stop"}
 _LEVEL_TONES = {"E": "warning", "F": "bad"}
 _SAME_WITHIN_PERCENT = 0.5
+_WHAT_DELAY_IS = (
+    "Control delay is the figure to quote. Traffic is simulated as arriving evenly, and the "
+    "overflow term adds the queues that form by chance, by the Highway Capacity Manual. The other "
+    "totals, and the emissions, are those of even arrivals. Retiming shows these figures too, "
+    "beside those of random arrivals."
+)
 _SLOW_ON_OPEN_ROADS = (
     "In this scenario's model, traffic drives below the limit even on an open road. That counts as "
     "delay and as queueing, so the levels of service are worse than the junctions alone would give."
@@ -61,6 +71,7 @@ def build_report(after: Case, before: Case | None, *, is_complete: bool) -> Repo
         Section("Summary", list(_summary(cases, nodes))),
         Section("Signal timing", list(timing_sheets(after, before and before.scenario))),
         Section("Movements", list(_movements(cases, nodes, left_out))),
+        Section("Counts", list(counts_check(cases))),
         Section("Corridors", list(_corridors(scenario, before and before.scenario)), bool(before)),
         Section("Emissions", list(_emissions(cases))),
         Section("Assumptions", list(assumptions.blocks(scenario))),
@@ -76,45 +87,72 @@ def build_report(after: Case, before: Case | None, *, is_complete: bool) -> Repo
 def _summary(cases: Sequence[Case], nodes: Sequence[Node]) -> Iterator[Block]:
     after, scenario = cases[-1], cases[-1].scenario
     yield from assumptions.cautions([case.scenario for case in cases])
-    yield Paragraph(" ".join(_findings(cases)))
-    rows = [
-        _total_row(cases, key)
-        for key in _TRAFFIC
-        if key in MEASURES and getattr(after.totals, key) is not None
-    ]
-    each_s = [case.delay_each_s for case in cases]
-    rows.append(Row(["Delay a vehicle", "s", *each_s, *_change(each_s, True)], decimals=1))
-    yield Table([Column("Over the whole run"), Column("Unit"), *_stage_columns(cases)], rows)
+    yield Paragraph(" ".join(_findings(cases, nodes)))
+    if 0 < len(nodes) <= _MAX_JUNCTIONS_FIRST:
+        yield _junction_table(cases, nodes)
+    yield from _totals(cases)
     clock = clock_text(after.busiest.time_s, scenario.simulation.duration_s)
     caption = (
         f"The network at its fullest, {clock} into the run{' after the change' * (len(cases) > 1)}."
     )
     yield figures.map_figure(scenario, after.busiest, 370, caption)
-    if len(nodes) > 1:
+    if len(nodes) > _MAX_JUNCTIONS_FIRST:
         yield Heading("Junctions")
         yield _junction_table(cases, nodes)
 
 
-def _findings(cases: Sequence[Case]) -> Iterator[str]:
+def _totals(cases: Sequence[Case]) -> Iterator[Block]:
+    """The delay a vehicle and its two parts, and then the run's totals."""
+    delays = {"Delay a vehicle": [case.delay_each_s for case in cases]}
+    if has_overflow := _has_overflow(cases):
+        delays = {
+            "Control delay a vehicle": [case.control_delay_each_s for case in cases],
+            "of which with even arrivals": delays["Delay a vehicle"],
+            "of which overflow term": [case.overflow_each_s for case in cases],
+        }
+    rows = [Row([name, "s", *s, *_change(s, True)], decimals=1) for name, s in delays.items()]
+    rows += [
+        _total_row(cases, key)
+        for key in _TRAFFIC
+        if key in MEASURES and getattr(cases[-1].totals, key) is not None
+    ]
+    yield Table([Column("Over the whole run"), Column("Unit"), *_stage_columns(cases)], rows)
+    if has_overflow:
+        yield Paragraph(_WHAT_DELAY_IS, "note")
+
+
+def _has_overflow(cases: Sequence[Case]) -> bool:
+    return any(case.overflow_hours > 1e-9 for case in cases)
+
+
+def _findings(cases: Sequence[Case], nodes: Sequence[Node]) -> Iterator[str]:
     after, scenario = cases[-1], cases[-1].scenario
     signals = len(controllers(scenario))
     period = assumptions.duration_text(scenario.simulation.duration_s)
     roads, lights = _counted(len(scenario.roads), "road"), _counted(signals, "signal")
     yield f"This report covers {period} of traffic on {roads} with {lights}."
-    first_s, last_s = cases[0].delay_each_s, after.delay_each_s
+    if periods := sorted(set(counted_periods(scenario).values()) - {""}):
+        yield f"The traffic was counted at {in_words(periods)}."
+    first_s, last_s = cases[0].control_delay_each_s, after.control_delay_each_s
+    delay = "control delay" if _has_overflow(cases) else "delay"
     if len(cases) > 1 and cases[0].scenario.name != scenario.name:
         yield f"“Before” is {cases[0].scenario.name or 'the baseline'}."
     if last_s is None:
         yield "No traffic uses it."
     elif len(cases) == 1 or not first_s:
-        yield f"A vehicle is delayed by {last_s:,.1f} s on average."
+        yield f"The average {delay} is {last_s:,.1f} s a vehicle."
     elif abs(percent := 100 * (last_s / first_s - 1)) < _SAME_WITHIN_PERCENT:
-        yield f"The average delay stays at about {last_s:,.1f} s a vehicle."
+        yield f"The average {delay} stays at about {last_s:,.1f} s a vehicle."
     else:
         yield (
-            f"The average delay {'falls' if percent < 0 else 'rises'} from {first_s:,.1f} to "
+            f"The average {delay} {'falls' if percent < 0 else 'rises'} from {first_s:,.1f} to "
             f"{last_s:,.1f} s a vehicle, by {abs(percent):,.0f}\u00a0%."
         )
+    if len(nodes) == 1 and all(case.movements for case in cases):
+        grades = [_whole_junction(c.movements, c.scenario)["level_of_service"] for c in cases]
+        if grades[-1]:
+            was = f" (before, {grades[0]})" if len(cases) > 1 and grades[0] else ""
+            yield f"The junction's level of service is {grades[-1]}{was}."
     if after.movements:
         worst = max(
             after.movements, key=lambda row: (round(row.performance.v_c, 6), row.performance.flow)
@@ -275,7 +313,10 @@ def _emissions(cases: Sequence[Case]) -> Iterator[Block]:
             Row(cells, "For each vehicle", MEASURES[key].decimals + 2 * ((each[-1] or 0) < 10))
         )
     yield Table([Column("Emitted"), Column("Unit"), *_stage_columns(cases)], rows)
-    yield Paragraph(assumptions.emission_model(cases[-1].scenario), "note")
+    rates = assumptions.emission_model(cases[-1].scenario)
+    yield Paragraph(
+        f"These are for even arrivals. Queues that form by chance add more. {rates}", "note"
+    )
 
 
 def _total_row(cases: Sequence[Case], key: str) -> Row:

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 
 from gsomviewer.features.report import figures
+from gsomviewer.features.report.assumptions import conflict_warnings
 from gsomviewer.features.report.cases import Case
 from gsomviewer.features.report.content import (
     Block,
@@ -14,12 +15,12 @@ from gsomviewer.features.report.content import (
     Table,
     in_words,
 )
-from solver.analysis.movement_rows import approach_label
+from solver.analysis.movement_rows import approach_label, turn_name
 from solver.scenario import Node, Phase, Scenario, Signal
-from solver.scenario.movements import Movement, has_street_junctions, turn_word, used_movements
+from solver.scenario.movements import Movement, has_street_junctions, used_movements
 from solver.scenario.network import Network
 from solver.signals.controllers import Controller, controllers
-from solver.signals.lights import Light, phase_lights
+from solver.signals.lights import Light, phase_lights, shown_spans
 from solver.signals.timing import min_green_s
 
 # With more signals than this, their sheets have no picture of the junction.
@@ -43,6 +44,7 @@ def timing_sheets(after: Case, before: Scenario | None) -> Iterator[Block]:
         )
         yield Heading(title, starts_page=has_close_ups and each is not found[0])
         yield Paragraph(" ".join(_facts(scenario, each, old, before is not None)))
+        yield from conflict_warnings(network, nodes)
         if has_close_ups:
             caption = "The junction when the network is at its fullest."
             yield figures.map_figure(scenario, after.busiest, 270, caption, each.id)
@@ -111,6 +113,8 @@ def _phase_table(network: Network, nodes: Sequence[Node], old: Signal | None) ->
             for node, s in zip(nodes, signals, strict=True)
             for line in _moving(network, node, s.phases[index])
         ]
+        if moving and phase.amber_s and not any(_shows_amber(network, n, index) for n in nodes):
+            moving.append("No amber shows: all stay green")
         words = "Change between greens" if phase.fixed else "\n".join(moving) or "All red"
         greens: list[Cell] = [old.phases[index].duration_s] if old else []
         own = [signal.phases[index] for signal in signals]
@@ -136,7 +140,7 @@ def _moving(network: Network, node: Node, phase: Phase) -> Iterator[str]:
     lights, used = phase_lights(network, node, phase), used_movements(network, node)
 
     def word(movement: Movement) -> str:
-        turn = turn_word(network, movement)
+        turn = turn_name(network, movement)
         return f"({turn})" if lights[movement] is Light.PERMITTED else turn
 
     for road in network.incoming[node.id]:
@@ -145,6 +149,18 @@ def _moving(network: Network, node: Node, phase: Phase) -> Iterator[str]:
                 key=lambda turn: ("U-turn", "left", "through", "right").index(turn.strip("()"))
             )
             yield f"{approach_label(network, road)}: {', '.join(dict.fromkeys(turns))}"
+
+
+def _shows_amber(network: Network, node: Node, index: int) -> bool:
+    """Whether any movement with traffic loses its green as a phase ends."""
+    assert node.signal
+    phases, spans = node.signal.phases, shown_spans(network, node)
+    end_s = sum(phase.length_s for phase in phases[:index]) + phases[index].duration_s
+    return any(
+        light is Light.AMBER and abs(start_s - end_s) < 1e-6
+        for movement in used_movements(network, node)
+        for start_s, _, light in spans[movement]
+    )
 
 
 def _same_phases(one: Signal, other: Signal) -> bool:

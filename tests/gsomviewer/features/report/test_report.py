@@ -12,7 +12,10 @@ from gsomviewer.cli import main
 from gsomviewer.features.report import pdf_writer
 from gsomviewer.features.report.content import Column, Report, Row, Section, Table
 from gsomviewer.features.report.saving import write_report
+from solver.analysis.movement_rows import approach_label, turn_label
 from solver.edits import templates
+from solver.scenario.movements import Movement
+from tests.support.counts import applied, counted_crossroads, read, star
 from tests.support.junctions import pocket_crossroads
 from tests.support.streets import crossroads
 from tests.support.window import action, answer, settle, wait_until
@@ -218,3 +221,66 @@ def test_a_script_needs_no_display(tmp_path, monkeypatch):
     )
     subprocess.run([sys.executable, "-c", script, tmp_path / "r.pdf"], check=True)
     assert (tmp_path / "r.pdf").stat().st_size > 10_000
+
+
+def test_the_report_leads_with_the_control_delay_that_retiming_shows(qapp, tmp_path):
+    found = gsomviewer.retime(counted_crossroads())
+    gsomviewer.report(found.scenario, tmp_path / "r.xlsx", baseline=found.original)
+    book = sheets(tmp_path / "r.xlsx")
+    before, after = found.reported
+    text = " ".join(str(cell) for row in book["Summary"] for cell in row)
+    assert f"control delay falls from {before.delay_s:.1f} to {after.delay_s:.1f} s" in text
+    assert "level of service is C" in text and "counted at 07:30–08:30" in text
+    (junction,) = table(book["Summary"], "Junction")
+    assert junction["Control delay (s), After"] == pytest.approx(after.delay_s, abs=0.05)
+    whole, *parts = (row["After"] for row in table(book["Summary"], "Over the whole run")[:3])
+    assert whole == pytest.approx(sum(parts))
+    assert table(book["Emissions"], "Emitted")[0]["After"] == pytest.approx(after.nox_g)
+
+    assert table(book["Movements"], "Junction")[1]["Stops each, After"] > 0
+    checked = table(book["Counts"], "Junction")
+    assert [round(row["Demand (veh/h)"]) for row in checked[:3]] == [60, 516, 64]
+    assert len(checked) == 12 and max(row["GEH"] for row in checked) < 5
+    assert {row["Basis"] for row in table(book["Assumptions"], "Entry")} == {"Counted 07:30–08:30"}
+    phases = table(book["Signal timing"], "Phase")
+    assert ["No amber" in phase["Movements"] for phase in phases] == [True, False, True, False]
+
+
+def test_conflicting_greens_are_in_the_summary_and_on_their_timing_sheet(qapp, tmp_path):
+    plain = pocket_crossroads(duration_s=120)
+    node = plain.network.nodes["J"]
+    phases = [{"green": ["W-in", "S-in"], "duration_s": 30, "amber_s": 3}, *node.signal.phases]
+    for scenario, is_unsafe in (
+        (plain, False),
+        (plain.with_parts([node.replace(signal={"phases": phases})]), True),
+    ):
+        gsomviewer.report(scenario, tmp_path / "r.xlsx")
+        book = sheets(tmp_path / "r.xlsx")
+        for name in ("Summary", "Signal timing"):
+            assert ("Phase 1 at J protects both" in str(book[name])) == is_unsafe
+
+
+def test_a_partly_counted_demand_says_how_much_is_made_up(qapp, tmp_path):
+    plain = pocket_crossroads()
+    sources = [node for node in plain.nodes if node.source]
+    made_up = plain.with_parts(
+        [n.replace(source={"flow": 50, "placeholder": True}) for n in sources]
+    )
+    counted = applied(read("time,EBT\n7:00,25\n7:05,25", scenario=made_up))
+    gsomviewer.report(counted, tmp_path / "r.html")
+    assert "placeholder: 150 of the 450 veh/h" in Page(tmp_path / "r.html").text
+
+
+def test_parallel_approaches_of_one_street_are_told_apart_by_their_side():
+    plain = pocket_crossroads()
+    branch = {"id": "S2-in", "name": plain.network.roads["S-in"].name, "start": "S2", "end": "J"}
+    start = {"id": "S2", "at": (20, -200), "source": {"flow": 50}}
+    network = plain.replace(nodes=[*plain.nodes, start], roads=[*plain.roads, branch]).network
+    labels = [approach_label(network, network.roads[id]) for id in ("S-in", "S2-in", "W-in")]
+    assert [label.split("bound")[1] for label in labels] == [", left branch", ", right branch", ""]
+
+
+def test_a_street_that_bends_at_a_junction_goes_through():
+    network = star({180: "High Street", 315: "High Street", 90: "Mill Lane"}).network
+    turns = [turn_label(network, Movement("in180", onto)) for onto in ("out315", "out90")]
+    assert turns == ["Through", "Right"]
