@@ -14,6 +14,7 @@ from solver.kernel import tables
 from solver.kernel.layout import Layout
 from solver.kernel.node_tables import JunctionCache, NodeTableBuilder
 from solver.kernel.tables import CHECKPOINTED, UNKNOWN, Clock, State
+from solver.models import FAMILIES
 from solver.models.triangular import Triangular
 from solver.scenario import Node, Scenario
 from solver.scenario.mesh import Mesh
@@ -25,6 +26,10 @@ _CACHE_LINE = 64
 # A cell with less than this share of its jam density shows the speed of an empty one.
 _EMPTY = 1e-6
 _SUMS = ("vehicle_s", "free_flow_s", "vehicle_cells", "vehicles", "slowness_s", "stops")
+# Where they and the paper's emissions lie among a block's numbers, to be read all at once.
+_SUM_OFFSETS = tables.WIDTH * np.array(
+    [[tables.BLOCK_FIELDS.index(name)] for name in (*_SUMS, "nox_g", "co2_g")]
+)
 _SCRATCH = {"slots": tables.SLOT, "streams": tables.APPROACH, "stream_turns": tables.TURN}
 _SHARED: WeakKeyDictionary[Mesh, tuple[Layout, JunctionCache]] = WeakKeyDictionary()
 
@@ -69,7 +74,7 @@ class Kernel:
         capacities: bool,
     ) -> None:
         self.clock = Clock(scenario.step_s, scenario.steps, scenario.simulation.duration_s)
-        self._scenario, self._mesh, self._family = scenario, mesh, scenario.model.family
+        self._scenario, self._mesh = scenario, mesh
         if mesh not in _SHARED:
             _SHARED[mesh] = Layout(mesh.link_counts), {}
         self._layout, cache = _SHARED[mesh]
@@ -78,8 +83,9 @@ class Kernel:
         self._counts_capacity = by_movement or capacities
         self._steady = builder = NodeTableBuilder(scenario, mesh, self._layout, cache, by_movement)
         nodes = scenario.nodes
-        self._places = {id: at for at, id in enumerate(scenario.network.nodes) if id in varying}
-        builder.add_nodes(enumerate(nodes), but=varying)
+        places = enumerate(scenario.network.nodes if varying else ())
+        self._places = {id: place for place, id in places if id in varying}
+        builder.add_nodes(but=varying)
         # The sources of trips that start inside the network follow the scenario's own nodes.
         self.trip_roads = [r for r in scenario.network.detailed_roads.values() if r.trips_start]
         for place, road in enumerate(self.trip_roads, start=len(nodes)):
@@ -165,7 +171,7 @@ class Kernel:
         segments["crossing_s"][places] = cell_m / limit_m_s
         segments["flow_scale"][places] = flow_scale
         segments["inverse_flow_scale"][places] = 1 / flow_scale
-        if isinstance(self._family, Triangular):
+        if FAMILIES[model.kind] is Triangular:
             usual = model.saturation_flow
             flows = [road.saturation_flow or usual for road in scenario.roads]
             diagrams = list(zip(limit_kmh.tolist(), flows, strict=True))
@@ -211,14 +217,13 @@ class Kernel:
 
     def link_sums(self) -> LinkSums:
         layout = self._layout
-        segments = self._state.segments
-        if self._scenario.fleet:
-            emitted_g = list(self._exhaust["grams"][layout.columns].T)
-        else:
-            emitted_g = [segments[f"{key}_g"][layout.places] for key in int_panis.POLLUTANTS]
-        by_segment = np.array([*(segments[name][layout.places] for name in _SUMS), *emitted_g])
+        by_segment = self._state.blocks.view(float)[_SUM_OFFSETS + layout.places]
         sums = np.add.reduceat(by_segment, layout.first_segments, axis=1)
-        return LinkSums(sums[len(_SUMS) :], *sums[: len(_SUMS)])
+        emitted_g = sums[len(_SUMS) :]
+        if self._scenario.fleet:
+            grams = self._exhaust["grams"][layout.columns].T
+            emitted_g = np.add.reduceat(grams, layout.first_segments, axis=1)
+        return LinkSums(emitted_g, *sums[: len(_SUMS)])
 
     @property
     def _exhaust(self) -> dict[str, Floats]:
@@ -247,7 +252,8 @@ class Kernel:
     def _build(self, varying: Sequence[Node]) -> dict[str, Records]:
         """Make the node tables. Returns the state's tables that depend on them, by name."""
         builder = self._steady.copy() if varying else self._steady
-        builder.add_nodes([(self._places[node.id], node) for node in varying])
+        for node in varying:
+            builder.add_node(self._places[node.id], node)
         node_count = len(self._scenario.nodes) + len(self.trip_roads)
         self._tables, changing = builder.as_arrays(node_count, self._counts_capacity)
         # A connection can be a stream, and a turn of its link's too.

@@ -1,6 +1,7 @@
 """Where each road and cell lies in the kernel's blocks, which `tables` describes."""
 
 from functools import cached_property
+from itertools import accumulate
 
 import numpy as np
 
@@ -67,9 +68,6 @@ class Layout:
 
 def _spans(falling_lengths: list[int]) -> tuple[list[tuple[int, int, int]], int]:
     """Each block's span, and the rows that they all take."""
-    spans, first_row = [], 0
-    for first in range(0, len(falling_lengths), WIDTH):
-        lengths = falling_lengths[first : first + WIDTH]
-        spans.append((first_row, lengths[0], lengths[-1]))
-        first_row += lengths[0]
-    return spans, first_row
+    heights, shortest = falling_lengths[::WIDTH], falling_lengths[WIDTH - 1 :: WIDTH]
+    *first_rows, row_count = accumulate(heights, initial=0)
+    return [*zip(first_rows, heights, shortest + falling_lengths[-1:], strict=False)], row_count

@@ -1,9 +1,8 @@
 """Turns a scenario's nodes, schedules and events into the kernel's tables."""
 
-from collections.abc import Container, Iterable, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from copy import copy
 from itertools import compress, pairwise
-from operator import attrgetter
 from typing import Self
 
 import numpy as np
@@ -18,7 +17,6 @@ from solver.kernel.tables import NEVER_S, NOWHERE, NodeKind, NodeTables
 from solver.scenario import CappedExit, Node, Road, Scenario, Source, SpeedExit
 from solver.scenario.mesh import Mesh
 from solver.scenario.movements import Movement, is_street_junction
-from solver.scenario.network import Network
 from solver.scenario.quantities import entries_between
 from solver.signals.lights import Light, effective_intervals
 
@@ -26,7 +24,6 @@ _UNCAPPED = 1e30
 # A priority this small is a give-way sign. Dividing by it would overflow.
 _NEGLIGIBLE = 1e-15
 _ALWAYS = (0.0, 0.0, 0.0, 0.0)
-_RULES = attrgetter("signal", "source", "exit", "minor", "give_way")
 _AT_REST = (NOWHERE, 0, 0.0, 0.0, 0.0, 0.0, 0.0)
 
 # By node: what a junction's rows were made from, and those rows. Runs on one mesh share it.
@@ -54,9 +51,6 @@ class NodeTableBuilder:
         self._entries = dict(zip(ids, layout.entries[first_links].tolist(), strict=True))
         # Of the roads that end at a plain node, which are one link each.
         self._ends = dict(zip(ids, layout.ends[first_links].tolist(), strict=True))
-        self._joinable_ends = {} if by_movement else self._ends.copy()
-        for id in _unjoinable(scenario.network, mesh):
-            self._joinable_ends.pop(id, None)
         self.nodes: dict[int, tuple] = {}  # by place, but for joints
         self.joints: list[int] = []  # the two segments of each in turn
         self.sources: list[int] = []
@@ -119,19 +113,33 @@ class NodeTableBuilder:
             "lorries": np.array(responsive.lorries, tables.LORRY),
         }
 
-    def add_nodes(self, nodes: Iterable[tuple[int, Node]], but: Container[str] = ()) -> None:
-        """Add the rows of these nodes, each given with its place in the scenario."""
-        incoming, outgoing, joints = self._network.incoming, self._network.outgoing, self.joints
-        changed, ends, entries = self._timeline.nodes, self._joinable_ends, self._entries
-        for place, node in nodes:
-            if (id := node.id) in but:
-                continue
-            ins, outs = incoming[id], outgoing[id]
-            goes_on = len(ins) == len(outs) == 1 and id not in changed and not any(_RULES(node))
-            if goes_on and (end := ends.get(ins[0].id)) is not None:
-                joints += end, entries[outs[0].id]
-            else:
-                self._add_node(place, node)
+    def add_nodes(self, but: Collection[str]) -> None:
+        """Add the scenario's nodes. One where a road simply goes on needs no rows but a joint."""
+        network, ends, entries = self._network, self._ends, self._entries
+        unjoinable = {
+            *but,
+            *network.detailed_node_ids,
+            *self._timeline.nodes,
+            *self._nodes_needed_by_roads(),
+        }
+        around = zip(
+            network.nodes, network.incoming.values(), network.outgoing.values(), strict=True
+        )
+        for place, (id, ins, outs) in enumerate(around):
+            if len(ins) == len(outs) == 1 and id not in unjoinable:
+                self.joints += ends[ins[0].id], entries[outs[0].id]
+            elif id not in but:
+                self.add_node(place, network.nodes[id])
+
+    def _nodes_needed_by_roads(self) -> list[str]:
+        """The nodes that must count movements, or tell a road of one cell the next one's speed."""
+        roads = self._network.roads.values()
+        if self._by_movement:
+            return [road.end for road in roads]
+        streets = (r for r in self._network.detailed_roads.values() if r.lane_groups or r.trips_end)
+        return [
+            road.end for road in [*streets, *compress(roads, (self._mesh.counts == 1).tolist())]
+        ]
 
     def add_trips(self, place: int, road: Road) -> None:
         """Add the source of the trips that start on a road, as a node after the scenario's own."""
@@ -139,7 +147,8 @@ class NodeTableBuilder:
         self.sources.append(place)
         self._add_source(Source.model_construct(flow=road.trips_start), road, 0.0, NEVER_S)
 
-    def _add_node(self, place: int, node: Node) -> None:
+    def add_node(self, place: int, node: Node) -> None:
+        """Add the rows of the node that has this place in the scenario."""
         first_interval, first_phase = len(self.intervals), len(self.phases)
         network, versions = self._network, self._timeline.as_run(node)
         incoming, outgoing = network.incoming[node.id], network.outgoing[node.id]
@@ -282,12 +291,6 @@ class NodeTableBuilder:
         shares = enumerate(self._network.shares(node, road).items())
         self.turns += [(entries[onto], outlet, share) for outlet, (onto, share) in shares if share]
         self.approaches.append((self._ends[road.id], priority, first_turn, len(self.turns)))
-
-
-def _unjoinable(network: Network, mesh: Mesh) -> list[str]:
-    """The roads that need a node. One of a single cell must know the speed of the next road."""
-    streets = [id for id, r in network.detailed_roads.items() if r.lane_groups or r.trips_end]
-    return [*streets, *compress(network.roads, (mesh.counts == 1).tolist())]
 
 
 def _kind(approaches: int, outlets: int) -> NodeKind:

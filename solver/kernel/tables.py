@@ -46,7 +46,7 @@ ENERGY_ROW = _side_by_side("energy", "gained")  # v² in m²/s², and its rise i
 # One pollutant of a fleet: its `stops.Factors`, and its sum since the start.
 EXHAUST = _side_by_side("cruising_g_per_s", "idling_g_per_s", "stop_g", "grams")
 
-_BLOCK_FIELDS = (
+BLOCK_FIELDS = (
     # Properties of the road.
     "cells",  # longest segment first
     "jam_vehicles",  # in one cell
@@ -102,13 +102,13 @@ _BLOCK_FIELDS = (
     "vehicle_cells_offset",
     "free_flow_offset_s",
 )
-BLOCK = _side_by_side(*_BLOCK_FIELDS)
+BLOCK = _side_by_side(*BLOCK_FIELDS)
 
 # One segment's column of a block. Its fields lie WIDTH numbers apart, so segments interleave.
 SEGMENT = np.dtype(
     {
-        "names": _BLOCK_FIELDS,
-        "formats": [float] * len(_BLOCK_FIELDS),
+        "names": BLOCK_FIELDS,
+        "formats": [float] * len(BLOCK_FIELDS),
         "offsets": range(0, BLOCK.itemsize, 8 * WIDTH),
     }
 )

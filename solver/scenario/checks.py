@@ -28,8 +28,12 @@ def checked_network(
     network = Network(model, nodes, roads, driving_side, fleet)
     for road in network.detailed_roads.values():
         check_road(network, road)
-    for node in nodes:
-        check_node(network, node)
+    for id, node in network.nodes.items():
+        is_crowded = (
+            len(network.incoming[id]) + len(network.outgoing[id]) > limits.MAX_ROADS_AT_NODE
+        )
+        if is_crowded or id in network.detailed_node_ids:
+            check_node(network, node)
     return network
 
 

@@ -135,6 +135,10 @@ class Mesh:
         return self.by_cell(self.link_lane_km)
 
     @cached_property
+    def total_lane_km(self) -> float:
+        return float(self.link_lanes * self.link_counts @ self.cell_m[self.link_road]) / 1000
+
+    @cached_property
     def x_m(self) -> Floats:
         """Each cell's centre, from the start of its road."""
         place_in_road = np.arange(len(self)) - self.starts[self.road_of]

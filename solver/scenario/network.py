@@ -13,7 +13,8 @@ from solver.scenario.schema import DEFAULT_DRIVERS, Model, Node, Road
 
 Side = Literal["right", "left"]
 
-_DETAILS = attrgetter("initial", "lane_groups", "trips_start", "trips_end", "meter", "lorry")
+_ROAD_DETAILS = attrgetter("initial", "lane_groups", "trips_start", "trips_end", "meter", "lorry")
+_NODE_DETAILS = attrgetter("source", "exit", "turns", "priority", "minor", "give_way", "signal")
 
 
 class Network:
@@ -36,14 +37,16 @@ class Network:
         for road in roads:
             self.incoming[road.end].append(road)
             self.outgoing[road.start].append(road)
-        # Most roads are only a length, lanes and a limit, and a city has too many to ask often.
-        self.detailed_roads = {road.id: road for road in roads if any(_DETAILS(road))}
+        # Most parts have no details, and a city has too many to look through in every run.
+        self.detailed_roads = {road.id: road for road in roads if any(_ROAD_DETAILS(road))}
+        self.detailed_node_ids = _detailed_ids(self.nodes)
         self._headings: dict[str, tuple[complex, complex]] = {}
 
     def with_nodes(self, nodes: Mapping[str, Node]) -> Self:
         """The same roads, with other versions of these nodes."""
         twin = copy(self)
         twin.nodes = {**self.nodes, **nodes}
+        twin.detailed_node_ids = self.detailed_node_ids.difference(nodes) | _detailed_ids(nodes)
         return twin
 
     def speed_kmh(self, road: Road) -> float:
@@ -137,3 +140,7 @@ class Network:
         weights = node.priority or {road.id: road.lanes * self.speed_kmh(road) for road in incoming}
         total = sum(weights.values())
         return {road.id: weights[road.id] / total for road in incoming}
+
+
+def _detailed_ids(nodes: Mapping[str, Node]) -> set[str]:
+    return {id for id, node in nodes.items() if any(_NODE_DETAILS(node))}

@@ -71,7 +71,7 @@ def read_totals(
 ) -> Totals:
     links, balance = kernel.link_sums(), kernel.balance
     in_junction, idling_s = _by_link(mesh, kernel, "waiting"), _by_link(mesh, kernel, "waiting_s")
-    link_nox_g, *others_g = links.emitted_g + np.outer(kernel.idling_g_per_s, idling_s)
+    link_nox_g, *others_g = links.emitted_g + kernel.idling_g_per_s[:, None] * idling_s
     link_s = links.vehicle_s + idling_s
     # In the order of `RoadTotals`.
     columns = [link_nox_g, link_s / 3600, (link_s - links.free_flow_s) / 3600, *others_g]
@@ -81,7 +81,7 @@ def read_totals(
     network = RoadTotals(0.0, *by_road.sum(axis=1).tolist())
     waiting_hours = float(kernel.sources["waiting_s"].sum()) / 3600
 
-    lane_km_s = float(mesh.lane_km.sum()) * time_s or 1.0
+    lane_km_s = mesh.total_lane_km * time_s or 1.0
     emission_term = 100 * network.nox_g * 3600 / lane_km_s / REFERENCE_NOX_G_PER_H_KM
     time_term = 100 * float(links.slowness_s.sum()) / scenario.model.jam_density / lane_km_s
     weights = scenario.objective
@@ -105,7 +105,7 @@ def read_totals(
         cells=len(mesh),
         steps=steps,
         roads=TotalsByRoad(
-            mesh.road_index, np.vstack([_vehicles_out(mesh, kernel, in_junction), by_road])
+            mesh.road_index, np.concatenate([[_vehicles_out(mesh, kernel, in_junction)], by_road])
         ),
     )
 
@@ -133,10 +133,10 @@ def read_lane_totals(scenario: Scenario, mesh: Mesh, kernel: Kernel) -> LaneTota
 
 
 def _by_link(mesh: Mesh, kernel: Kernel, name: str) -> Floats:
-    connections = kernel.connections
-    return np.bincount(connections["mesh_link"], connections[name], len(mesh.link_road)).astype(
-        float
-    )
+    connections, links = kernel.connections, len(mesh.link_road)
+    if len(connections) == 0:
+        return np.zeros(links)
+    return np.bincount(connections["mesh_link"], connections[name], links).astype(float)
 
 
 def _vehicles_out(mesh: Mesh, kernel: Kernel, in_junction: Floats) -> Floats:
