@@ -2,13 +2,15 @@
 
 from itertools import pairwise, product
 
-from solver.scenario import Node, Road, Scenario, Simulation, Source, Stretch
+from solver.edits.topology import rename
+from solver.scenario import Model, Node, Road, Scenario, Simulation, Source, Stretch
 
 GRID_SIZE = 20
 BLOCK_M = 500.0
 GRID_VEHICLES = 9600
 GRID_DEMAND_S = 1200.0
 HOUR_S = 3600.0
+CHAIN_FLOW = 1080.0
 
 
 def grid(size: int = GRID_SIZE, cell_m: float = 100.0, duration_s: float = HOUR_S) -> Scenario:
@@ -47,3 +49,34 @@ def chain(cells: int, steps: int, cells_per_road: int = 100) -> Scenario:
     roads = [Road(id=str(i), start=str(i), end=str(i + 1), initial=initial) for i in range(count)]
     simulation = Simulation(duration_s=2.0 * steps, cell_m=100.0, step_s=2.0)
     return Scenario(simulation=simulation, nodes=tuple(nodes), roads=tuple(roads))
+
+
+def chains(count: int = 80, links: int = 20) -> Scenario:
+    """Separate lines of 500 m roads, each with a steady flow for 3,500 s in steps of 5 s."""
+    nodes, roads = [], []
+    for line in range(count):
+        ids = [f"{line},{place}" for place in range(links + 1)]
+        nodes += [Node(id=id, at=(x * BLOCK_M, line * BLOCK_M)) for x, id in enumerate(ids)]
+        nodes[-len(ids)] = nodes[-len(ids)].replace(source=Source(flow=CHAIN_FLOW))
+        roads += [Road(id=f"{a}>{b}", start=a, end=b) for a, b in pairwise(ids)]
+    return Scenario(
+        model=Model(speed_kmh=72),
+        simulation=Simulation(duration_s=3500, cell_m=100, step_s=5),
+        nodes=tuple(nodes),
+        roads=tuple(roads),
+    )
+
+
+def copies(scenario: Scenario, count: int) -> Scenario:
+    """A network several times over, with nothing between the copies."""
+    network = scenario.network
+    renamed = [
+        rename(
+            scenario, *({id: f"{n}:{id}" for id in ids} for ids in (network.nodes, network.roads))
+        )
+        for n in range(count)
+    ]
+    return scenario.replace(
+        nodes=[node for each in renamed for node in each.nodes],
+        roads=[road for each in renamed for road in each.roads],
+    )

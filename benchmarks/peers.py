@@ -1,14 +1,16 @@
-"""The same networks and demand in UXsim and SUMO."""
+"""The same networks and demand in UXsim, UNsim and SUMO."""
 
 import subprocess
 import tempfile
 import time
+from collections.abc import Callable
 from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
 from xml.etree.ElementTree import Element, ElementTree, SubElement
 
 from benchmarks import networks
+from benchmarks.timing import Timing
 from solver.scenario import Scenario
 
 # What the roundabout's sources send at 40 veh/km, for 20 minutes.
@@ -19,11 +21,6 @@ _DEMAND_S = 1200.0
 class Trip(NamedTuple):
     roads: list[str]
     flow: float  # veh/h
-
-
-class Timing(NamedTuple):
-    build_s: float
-    solve_s: float
 
 
 def roundabout_trips() -> list[Trip]:
@@ -74,6 +71,40 @@ def time_uxsim(scenario: Scenario, trips: list[Trip]) -> Timing:
     built = time.perf_counter()
     world.exec_simulation()
     return Timing(built - start, time.perf_counter() - built)
+
+
+def compiled_unsim(scenario: Scenario) -> Callable[[], Timing]:
+    """Times UNsim's quickest mode on lines of roads: compiled by JAX, and with no gradients.
+
+    Its building and compiling, which take seconds, are left out.
+    """
+    import jax
+    import unsim
+    from unsim.unsim_diff import simulate, total_travel_time, world_to_jax
+
+    network, duration_s = scenario.network, scenario.simulation.duration_s
+    quiet = dict.fromkeys(("print_mode", "save_mode", "show_mode"), 0)
+    world = unsim.World(deltat=scenario.step_s, tmax=duration_s, **quiet)
+    for node in scenario.nodes:
+        world.addNode(node.id, *node.at)
+    for road in scenario.roads:
+        speed_m_s = network.speed_kmh(road) / 3.6
+        world.addLink(road.id, road.start, road.end, network.length_m(road), speed_m_s)
+    for node in scenario.nodes:
+        if node.source:
+            (last,) = network.outgoing[node.id]
+            while onward := network.main_way_on(last):
+                last = onward
+            world.adddemand(node.id, last.end, 0, duration_s, node.source.flow / 3600)
+    parameters, config = world_to_jax(world)
+    solve = jax.jit(lambda p: total_travel_time(simulate(p, config, differentiable=False), config))
+
+    def timed() -> Timing:
+        start = time.perf_counter()
+        solve(parameters).block_until_ready()
+        return Timing(0.0, time.perf_counter() - start)
+
+    return timed
 
 
 def time_sumo(scenario: Scenario, trips: list[Trip], *, meso: bool) -> float:

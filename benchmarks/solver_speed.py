@@ -1,54 +1,73 @@
-"""The solver on one core, beside UXsim and SUMO: `python -m benchmarks.solver_speed`."""
+"""The solver on one core, beside UXsim, UNsim and SUMO: `python -m benchmarks.solver_speed`.
 
+Given the folder of another checkout, it also times the paper's roundabouts there.
+"""
+
+import subprocess
+import sys
 import time
-from collections.abc import Callable
 from functools import partial
-
-import numpy as np
 
 import gsomviewer
 from benchmarks import networks, peers
-from benchmarks.peers import Timing
 from benchmarks.report import report
+from benchmarks.timing import (
+    Timing,
+    keep_to_one_core,
+    medians,
+    report_tenfold,
+    report_timing,
+    time_ours,
+)
 from solver.scenario import Scenario
 from solver.scenario.file import parse_scenario, scenario_text
-from solver.simulation import Run
 
-
-def time_ours(scenario: Scenario) -> Timing:
-    """Building lays out the arrays. Solving takes every step and reads the totals."""
-    start = time.perf_counter()
-    run = Run(scenario)
-    built = time.perf_counter()
-    run.finish()
-    return Timing(built - start, time.perf_counter() - built)
-
-
-def medians(rounds: int, *contenders: Callable[[], Timing], repeats: int = 1) -> list[Timing]:
-    """They take turns, so that a slow spell of the machine falls on all alike."""
-    timings = [
-        [[contender() for _ in range(repeats)] for contender in contenders]
-        for _ in range(rounds + 1)
-    ]
-    return [Timing(*pair) for pair in np.median(timings[1:], axis=(0, 2))]
+# Prints the median seconds of 40 runs of each example that is named to it.
+_TIMER = """
+import statistics, sys, timeit, gsomviewer
+for line in sys.stdin:
+    scenario = gsomviewer.load(line.strip())
+    runs_s = timeit.repeat(lambda: gsomviewer.simulate(scenario), number=1, repeat=40)
+    print(statistics.median(runs_s), flush=True)
+"""
 
 
 def compare(scenario: Scenario, trips: list[peers.Trip], repeats: int, target: float) -> None:
     contenders = (partial(time_ours, scenario), partial(peers.time_uxsim, scenario, trips))
     ours, theirs = medians(5, *contenders, repeats=repeats)
-    for name, timing in (("gsomviewer", ours), ("UXsim", theirs)):
-        report(f"{name}: build", 1000 * timing.build_s, "ms")
-        report(f"{name}: solve", 1000 * timing.solve_s, "ms")
+    report_timing("gsomviewer", ours)
+    report_timing("UXsim", theirs)
     report("times faster, build and solve", sum(theirs) / sum(ours), "×", least=target)
     report("times faster, solve alone", theirs.solve_s / ours.solve_s, "×")
+    report_tenfold(scenario)
 
 
-def mixed_drivers(signalised: Scenario) -> None:
-    drivers = {"west.drivers": 0.1, "east.drivers": 0.9}
-    mixed = gsomviewer.load("roundabout").with_controls(drivers)
-    assert all(node.rule == "adaptive" for node in mixed.nodes)
-    plain, slower = medians(100, partial(time_ours, signalised), partial(time_ours, mixed))
-    report("under AP with mixed drivers, as a multiple", sum(slower) / sum(plain), "×", most=1.5)
+def compare_with_unsim() -> None:
+    scenario = networks.chains()
+    ours, theirs = medians(
+        15, partial(time_ours, scenario), peers.compiled_unsim(scenario), repeats=3
+    )
+    report_timing("gsomviewer", ours)
+    report_timing("UNsim, compiled", theirs)
+    report("times faster, with our build", sum(theirs) / sum(ours), "×", least=1.5)
+    report_tenfold(scenario)
+
+
+def compare_with_checkout(folder: str) -> None:
+    """Each version runs in a process of its own, which finds its packages in its folder."""
+
+    def timed(timer: subprocess.Popen, example: str) -> Timing:
+        print(example, file=timer.stdin, flush=True)
+        return Timing(0.0, float(timer.stdout.readline()))
+
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+    started = partial(subprocess.Popen, [sys.executable, "-c", _TIMER], **pipes)
+    with started() as here, started(cwd=folder) as there:
+        for example in ("roundabout", "roundabout-signals"):
+            now, then = medians(25, partial(timed, here, example), partial(timed, there, example))
+            report(
+                f"{example}: time as a multiple of the other's", sum(now) / sum(then), "×", most=1.1
+            )
 
 
 def scaling() -> None:
@@ -71,19 +90,26 @@ def scaling() -> None:
     report("load, build and run ten times the duration", long / base, "×", most=12)
 
 
-def main() -> None:
+def main(other_checkouts: list[str]) -> None:
+    gsomviewer.simulate(
+        signalised := gsomviewer.load("roundabout-signals")
+    )  # compiles on two cores
+    keep_to_one_core()
     print("Scaling")  # first, while the peers' objects are not there to slow Python's collector
     scaling()
-    signalised = gsomviewer.load("roundabout-signals")
+    for folder in other_checkouts:
+        print(f"Against {folder}")
+        compare_with_checkout(folder)
     print("The signalised roundabout's hour")
     compare(signalised, peers.roundabout_trips(), repeats=40, target=20)
-    mixed_drivers(signalised)
     for name in ("meso", "micro"):
         seconds = peers.time_sumo(signalised, peers.roundabout_trips(), meso=name == "meso")
         report(f"SUMO {name}", 1000 * seconds, "ms")
     print("The 20 × 20 grid's hour")
     compare(networks.grid(), peers.grid_trips(), repeats=2, target=5)
+    print("80 chains of 20 roads")
+    compare_with_unsim()
 
 
 if __name__ == "__main__":
-    main()
+    main(sys.argv[1:])

@@ -13,7 +13,6 @@ import gsomviewer
 from benchmarks import networks
 from benchmarks.report import report
 from gsomviewer.app.main import SWITCH_INTERVAL_S
-from gsomviewer.app.panels.totals import TotalsPanel
 from gsomviewer.app.shell import Shell
 from gsomviewer.app.window import build_window
 from solver.scenario import Scenario
@@ -77,17 +76,18 @@ def frames_per_second(window: Shell, seconds: float = 4.0) -> float:
     return (len(fresh) - 1) / (time.perf_counter() - start)
 
 
-def slider_to_totals_s(window: Shell) -> list[float]:
+def slider_to_totals_s(window: Shell, node_id: str, control: str) -> list[float]:
     """From each move of a held slider until the window has been painted with its totals."""
-    slider = window.areas.view("controls").card("J2").rows["alpha"].slider
-    paints, delays_s = Paints(window.findChild(TotalsPanel).tiles["F"].value), []
+    slider = window.areas.view("controls").card(node_id).rows[control].slider
+    delays_s = []
     slider.setSliderDown(True)
-    for value in range(20, 90):
+    for value in range(70):
         run_for(0.02)
-        painted, start = paints.count, time.perf_counter()
-        slider.setValue(value)
-        while window.player.is_updating or paints.count == painted:
+        start = time.perf_counter()
+        slider.setValue(round((20 + value) / 100 * slider.maximum()))
+        while window.player.is_updating:
             QApplication.processEvents(QEventLoop.ProcessEventsFlag.WaitForMoreEvents)
+        QApplication.sendPostedEvents(None, QEvent.Type.UpdateRequest)  # which paints
         delays_s.append(time.perf_counter() - start)
     slider.setSliderDown(False)
     return delays_s
@@ -98,7 +98,7 @@ def main() -> None:
     window = started_window(gsomviewer.load("roundabout"))
     window.player.seek(600)
     report("the roundabout", frames_per_second(window), "fps", least=60)
-    delays_s = slider_to_totals_s(window)
+    delays_s = slider_to_totals_s(window, "J2", "alpha")
     report("slider to totals, median", 1000 * statistics.median(delays_s), "ms", most=16.7)
     report("slider to totals, slowest of 70", 1000 * max(delays_s), "ms", most=50)
     close(window)

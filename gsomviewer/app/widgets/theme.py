@@ -122,7 +122,8 @@ class Appearance(QObject):
         application = QApplication.instance()
         assert isinstance(application, QApplication)
         scheme = Qt.ColorScheme.Dark if self.theme.is_dark else Qt.ColorScheme.Light
-        application.styleHints().setColorScheme(scheme)
+        if hasattr(hints := application.styleHints(), "setColorScheme"):  # from Qt 6.8
+            hints.setColorScheme(scheme)
         application.setPalette(_palette(self.theme))
         application.setFont(self.font())
         points = self.font().pointSizeF()
