@@ -45,7 +45,7 @@ def figure_tables(retiming: Retiming, check: SumoCheck | None = None) -> dict[st
     sides: dict[str, tuple[object, ...]] = {
         "As in the report": retiming.reported,
         "Random arrivals": retiming.given,
-        "Random, 10 % more": retiming.busier,
+        "and 10 % more": retiming.busier,
     }
     if check:
         sides["In SUMO"] = tuple(map(mean_of, check))

@@ -56,7 +56,6 @@ class Listing(QTreeWidget):
             )
         if texts > 1:  # a node's id, before the longer names of roads
             header.setSectionResizeMode(0, modes.Interactive)
-            header.resizeSection(0, _SHORT_COLUMN_PX)
 
     def fill(self, rows: Iterable[Sequence[str]]) -> list[QTreeWidgetItem]:
         items = [QTreeWidgetItem(row) for row in rows]
@@ -66,6 +65,9 @@ class Listing(QTreeWidget):
                 item.setToolTip(column, as_rich_text(item.text(column)) * (column < self._texts))
         self.clear()
         self.addTopLevelItems(items)
+        if self._texts > 1:
+            self.resizeColumnToContents(0)
+            self.setColumnWidth(0, min(self.columnWidth(0), _SHORT_COLUMN_PX))
         return items
 
     def _alignment(self, column: int) -> Qt.AlignmentFlag:

@@ -3,6 +3,7 @@
 import time
 
 from PySide6.QtCore import QObject, QPoint
+from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import (
     QDialog,
     QHBoxLayout,
@@ -89,6 +90,13 @@ class RetimeDialog(QDialog):
         self.show()
         self.raise_()
         self.activateWindow()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        """Large figures widen the dialog, which must not push its buttons off the screen."""
+        super().resizeEvent(event)
+        beyond_px = self.frameGeometry().right() - self.screen().availableGeometry().right()
+        if beyond_px > 0 and not event.spontaneous():
+            self.move(self.x() - beyond_px, self.y())
 
     def _list_signals(self, *, follow_selection: bool) -> None:
         self._listed = scenario = self._document.scenario

@@ -6,13 +6,12 @@ from PySide6.QtCore import QSize, Qt, Signal
 from PySide6.QtGui import QFontMetrics
 from PySide6.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem
 
+from gsomviewer.app.panels.wording import phase_names
 from gsomviewer.app.widgets.text import as_rich_text
 from solver import scenario
 from solver.scenario import Scenario
 from solver.scenario.controls import ControlKind, control_name
-from solver.scenario.movements import names_label, used_movements
-from solver.signals.controllers import Controller, controllers
-from solver.signals.lights import phase_lights
+from solver.signals.controllers import controllers
 from solver.signals.timing import green_phases
 
 _NAME = Qt.ItemDataRole.UserRole  # by which a request locks the row
@@ -53,9 +52,10 @@ class SignalList(QTreeWidget):
         found = controllers(source)
         for controller in found:
             top = _row(self, ", ".join(controller.node_ids), controller.id, locked)
+            phases = phase_names(source.network, source.network.nodes[controller.id])
             for index in green_phases(controller.signal):
                 name = control_name(controller.id, ControlKind.PHASE, index)
-                _row(top, _green_text(source, controller, index), name, locked)
+                _row(top, f"Phase {index + 1}: {phases[index]}", name, locked)
             _show_times(top, 1, controller.signal)
             top.setExpanded(len(found) <= _MAX_EXPANDED)
             _enable_children(top)
@@ -100,16 +100,6 @@ def _children(row: QTreeWidgetItem) -> list[QTreeWidgetItem]:
 def _enable_children(row: QTreeWidgetItem) -> None:
     for child in _children(row):
         child.setDisabled(row.checkState(0) == _UNTICKED)
-
-
-def _green_text(source: Scenario, controller: Controller, index: int) -> str:
-    """A phase by the movements that have traffic, or by their road where all of those go."""
-    network, node = source.network, source.network.nodes[controller.id]
-    lights = phase_lights(network, node, controller.signal.phases[index])
-    used = used_movements(network, node)
-    held = {movement.road for movement in used if movement not in lights}
-    names = [m.name if m.road in held else m.road for m in used if m in lights]
-    return f"Phase {index + 1}: {names_label(network, node, names)}".removesuffix(": ")
 
 
 def _show_times(top: QTreeWidgetItem, column: int, signal: scenario.Signal | None) -> None:

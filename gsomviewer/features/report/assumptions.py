@@ -31,7 +31,7 @@ _PLACEHOLDER = (
     "for a decision until real counts replace it."
 )
 _MADE_UP = Toned("Placeholder", "bad")
-_UNSAFE = "The signal plan has conflicting greens, and must not be used as it is."
+_UNSAFE = "The signal plan has conflicting greens. Check them before it is used."
 _METHOD = (
     "Traffic is simulated as a fluid, with the second-order network model of Balzotti, Briani and "
     "Piccoli (arXiv:2004.11202). Results are means over the whole run, its start included. Drivers "

@@ -39,7 +39,7 @@ def test_one_action_plays_the_new_plan_and_apply_is_one_undo_step(retime):
     assert list(dialog.figures.tables) == [
         "As in the report",
         "Random arrivals",
-        "Random, 10 % more",
+        "and 10 % more",
     ]
     assert not dialog.check.isVisible()
     retimed = dialog.retiming.scenario
@@ -51,7 +51,7 @@ def test_one_action_plays_the_new_plan_and_apply_is_one_undo_step(retime):
     assert document.shown is PAIR
 
 
-def test_a_phase_is_named_by_the_movements_that_have_traffic(qtbot):
+def test_a_phase_is_named_as_the_signal_panel_names_it(qtbot):
     qtbot.addWidget(signals := SignalList())
     signals.list_signals(templates.crossroads_with_pockets(), ())
     names = [signals.topLevelItem(0).child(index).text(0) for index in range(2)]
