@@ -1,7 +1,7 @@
 """The soak's tasks: things that take several right steps in a row, which chance would never find.
 
 A task is a generator of gestures, for the soak to make one at a time, since a gesture may block in
-a dialog. It ends once the window shows that the task was done, and raises `GaveUp` if it never does.
+a dialog. It ends once the window shows the task done, and raises `GaveUp` if it never does.
 """
 
 import random
