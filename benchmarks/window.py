@@ -4,6 +4,7 @@ import statistics
 import sys
 import tempfile
 import time
+from functools import cache
 from pathlib import Path
 
 from PySide6.QtCore import QEvent, QEventLoop, QObject, QSettings, QTimer
@@ -13,6 +14,7 @@ import gsomviewer
 from benchmarks import networks
 from benchmarks.report import report
 from gsomviewer.app.main import SWITCH_INTERVAL_S
+from gsomviewer.app.memory import MemoryTrimmer
 from gsomviewer.app.shell import Shell
 from gsomviewer.app.window import build_window
 from solver.scenario import Scenario
@@ -39,11 +41,16 @@ def run_for(seconds: float) -> None:
     loop.exec()
 
 
+@cache
+def _start_like_the_app() -> object:
+    """Returns what must be kept alive."""
+    sys.setswitchinterval(SWITCH_INTERVAL_S)
+    return QApplication.instance() or QApplication([]), MemoryTrimmer()
+
+
 def started_window(scenario: Scenario) -> Shell:
     """The app's window at 1366 × 768, playing, once its totals are in."""
-    if QApplication.instance() is None:
-        QApplication([])
-    sys.setswitchinterval(SWITCH_INTERVAL_S)
+    _start_like_the_app()
     path = Path(_SETTINGS_FOLDER.name, "settings.ini")
     window = build_window(scenario, QSettings(str(path), QSettings.Format.IniFormat))
     window.resize(1366, 768)

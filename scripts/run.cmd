@@ -15,7 +15,7 @@ rem Installed again when the dependencies change.
 fc /b "%root%\pyproject.toml" "%stamp%" >nul 2>nul
 if errorlevel 1 (
     echo Installing gsomviewer into .venv. This takes a minute or two, once. 1>&2
-    "%python%" -m pip install --quiet --disable-pip-version-check -e "%root%[cluster,maps,video]" 1>&2 || exit /b 1
+    "%python%" -m pip install --quiet --prefer-binary --disable-pip-version-check -e "%root%[cluster,maps,video]" 1>&2 || exit /b 1
     copy /y "%root%\pyproject.toml" "%stamp%" >nul
 )
 "%python%" -m gsomviewer %*

@@ -8,7 +8,8 @@ from PySide6.QtCore import QTimer
 
 _COLLECT_EVERY_S = 0.5
 GIVE_BACK_EVERY_S = 10
-_M_ARENA_MAX = -8  # from glibc's malloc.h
+_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD, _M_ARENA_MAX = -1, -3, -8  # from glibc's malloc.h
+_KEPT_BYTES = 32_000_000
 
 
 class MemoryTrimmer:
@@ -25,6 +26,9 @@ class MemoryTrimmer:
             # With a heap for each thread, what one has freed is of no use to the next, and every
             # heap grows to the largest job yet. Python lets only one allocate at a time anyway.
             glibc.mallopt(_M_ARENA_MAX, 1)
+            # Or else each frame of a big network hands its arrays back and asks for them again.
+            glibc.mallopt(_M_TRIM_THRESHOLD, _KEPT_BYTES)
+            glibc.mallopt(_M_MMAP_THRESHOLD, _KEPT_BYTES)
             self._timer.timeout.connect(lambda: glibc.malloc_trim(0))
             self._timer.start()
 

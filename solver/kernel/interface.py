@@ -192,9 +192,10 @@ class Kernel:
     def cells(self) -> Cells:
         self.advance(1, 0)
         state, layout, mesh = self._state, self._layout, self._mesh
-        places, ends = layout.cell_places, layout.ends
-        density, model_speed = state.rows["density"][places], state.rows["speed"][places]
-        speed = state.picture["speed"][places]
+        density, model_speed, drivers = (
+            layout.by_cell(state.rows[name]) for name in ("density", "speed", "drivers")
+        )
+        speed, ends = layout.by_cell(state.picture["speed"]), layout.ends
         # What holds a link's last cell back is its node, as in the step just taken.
         last = mesh.link_starts + mesh.link_counts - 1
         passed, wanted = state.segments["last_outflow"][ends], state.segments["last_demand"][ends]
@@ -206,7 +207,7 @@ class Kernel:
         return Cells(
             density * self._scenario.model.jam_density,
             speed * limit_kmh,
-            state.rows["drivers"][places],
+            drivers,
             self._emitted_g_per_s(speed, limit_kmh),
         )
 
@@ -241,12 +242,12 @@ class Kernel:
         state, layout = self._state, self._layout
         if not self._scenario.fleet:
             names = (f"{key}_g_per_s" for key in int_panis.POLLUTANTS)
-            return np.array([state.picture[name][layout.cell_places] for name in names])
+            return np.array([layout.by_cell(state.picture[name]) for name in names])
         cruising, idling, stop_g = (
             self._exhaust[name][layout.columns].T.repeat(layout.cells, axis=1)
             for name in Factors._fields
         )
-        pulled_away = state.energies["gained"][layout.cell_places] / (limit_kmh / 3.6) ** 2
+        pulled_away = layout.by_cell(state.energies["gained"]) / (limit_kmh / 3.6) ** 2
         return idling + speed * (cruising - idling) + stop_g * (pulled_away / self.clock.step_s)
 
     def _build(self, varying: Sequence[Node]) -> dict[str, Records]:

@@ -9,6 +9,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from pyqtgraph.functions import arrayToQPolygonF
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QPainter, QPen
 
@@ -108,7 +109,8 @@ def paint_dots(painter: QPainter, points: Points, colour: QColor, diameter_px: f
     if len(points):
         pen = painter.pen()
         painter.setPen(QPen(colour, diameter_px, c=Qt.PenCapStyle.RoundCap))
-        painter.drawPointsNp(points.real.copy(), points.imag.copy())  # type: ignore[arg-type]
+        # Not drawPointsNp, which crashes under NumPy 2 with PySide6 6.8.0 and older.
+        painter.drawPoints(arrayToQPolygonF(points.real, points.imag))
         painter.setPen(pen)
 
 

@@ -59,6 +59,7 @@ class CycleBar(QWidget):
         self._drag: _Drag | None = None
         self._junction: tuple[Network, scenario.Node] | None = None
         self._diagrams: dict[object, QPixmap] = {}
+        self._drawn: object = None  # what they show
         self.setMouseTracking(True)
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
         self.setToolTip("The signal's cycle. Drag the edge between two phases.")
@@ -70,8 +71,14 @@ class CycleBar(QWidget):
 
     def show_diagrams(self, network: Network, node: scenario.Node) -> None:
         """Draw each green of the signal shown as an arrow diagram above the bar."""
-        self._junction = network, node
-        self._diagrams.clear()
+        # A new timing leaves the diagrams as they are, and drawing them would slow a slider.
+        lights = [(phase.green, phase.permitted, phase.amber) for phase in self._phases]
+        drawn = node.model_copy(update={"signal": None}), lights
+        if not (
+            self._junction and self._junction[0].roads is network.roads and drawn == self._drawn
+        ):
+            self._diagrams.clear()
+        self._junction, self._drawn = (network, node), drawn
         self.updateGeometry()
         self.update()
 

@@ -122,8 +122,7 @@ class Appearance(QObject):
         application = QApplication.instance()
         assert isinstance(application, QApplication)
         scheme = Qt.ColorScheme.Dark if self.theme.is_dark else Qt.ColorScheme.Light
-        if hasattr(hints := application.styleHints(), "setColorScheme"):  # from Qt 6.8
-            hints.setColorScheme(scheme)
+        application.styleHints().setColorScheme(scheme)
         application.setPalette(_palette(self.theme))
         application.setFont(self.font())
         points = self.font().pointSizeF()

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 
 import numpy as np
+from pyqtgraph.functions import arrayToQPolygonF
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen, QPolygonF
 
@@ -28,7 +29,7 @@ def paint_grid(painter: QPainter, camera: Camera) -> None:
     painter.save()
     painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
     painter.setPen(QPen(translucent(appearance().theme.casing, 0.4), 2))
-    painter.drawPointsNp(xs.ravel(), ys.ravel())  # type: ignore[arg-type]
+    painter.drawPoints(arrayToQPolygonF(xs.ravel(), ys.ravel()))
     painter.restore()
 
 
