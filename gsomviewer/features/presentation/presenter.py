@@ -37,7 +37,8 @@ class Presenter(QObject):
         self._shell = shell
         self._before: _Before | None = None
         self._is_crowded: bool | None = None
-        shell.areas.changed.connect(self._fit_to_panels)
+        # Later, since the next lesson closes one panel and opens another, and new type is slow.
+        shell.areas.changed.connect(lambda: QTimer.singleShot(0, self, self._fit_to_panels))
         menus = shell.menus
         self._toggle = menus.add_toggle("View/looks", "P&resent", self._switch, "F5", "F11")
         menus.add("View/views", "&Next plot", self._show_next_plot, "F6")

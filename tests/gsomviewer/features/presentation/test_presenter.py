@@ -91,14 +91,16 @@ def test_lesson_8_beside_the_controls_cuts_no_figure_and_overprints_no_legend(wi
             assert not tile.isVisible() or label.sizeHint().width() <= label.width()
 
 
-def test_the_type_is_smaller_while_both_a_lesson_and_the_controls_show(window):
+def test_the_type_is_smaller_while_both_a_lesson_and_the_controls_show(window, qtbot):
     window.filing.open(COURSE[6])
     press(window, Key.Key_F5)
     alone = appearance().text_scale
     press(window, Key.Key_F10)
-    assert 1 < appearance().text_scale < alone
+    wait_until(lambda: 1 < appearance().text_scale < alone, 10)
+    with qtbot.assertNotEmitted(appearance().changed, wait=20):
+        window.filing.open(COURSE[7])
     press(window, Key.Key_F8)
-    assert appearance().text_scale == alone
+    wait_until(lambda: appearance().text_scale == alone, 10)
 
 
 def test_no_plot_widens_a_presentation_with_controls_beyond_a_small_screen(window):
