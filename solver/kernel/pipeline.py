@@ -26,7 +26,28 @@ _PASSES = (
 )
 
 
-class _InnerLibrary(JITCodeLibrary):
+class _Library(JITCodeLibrary):
+    """Optimises with LLVM's own passes, less those for long loops."""
+
+    def _optimize_functions(self, module: Any) -> None:
+        module.data_layout = self._codegen._data_layout
+        for function in module.functions:
+            if not function.is_declaration:
+                passes = self._passes(level=1)
+                passes.getFunctionPassManager().run(function, passes)
+
+    def _optimize_final_module(self) -> None:
+        passes = self._passes(level=3)
+        passes.getModulePassManager().run(self._final_module, passes)
+
+    def _passes(self, level: int) -> Any:
+        # Most loops run two or three times, and the long ones work on packs already.
+        options = binding.create_pipeline_tuning_options(level)
+        options.loop_unrolling = options.loop_interleaving = options.loop_vectorization = False
+        return binding.create_pass_builder(self._codegen._tm, options)
+
+
+class _InnerLibrary(_Library):
     """Stays as LLVM's intermediate code."""
 
     def finalize(self) -> None:
@@ -38,7 +59,7 @@ class _InnerLibrary(JITCodeLibrary):
         self._codegen._add_module(module)
 
 
-class _OuterLibrary(JITCodeLibrary):
+class _OuterLibrary(_Library):
     """Takes in all that its function calls, however indirectly."""
 
     def add_linking_library(self, library: Any) -> None:
@@ -59,7 +80,7 @@ class OuterPipeline(CompilerBase):
         state.library.enable_object_caching()
         manager = PassManager("kernel")
         for each in _PASSES:
-            manager.add_pass(each)
+            manager.add_pass(each, each.name())
         manager.finalize()
         return [manager]
 
