@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QApplication, QMessageBox, QWidget
 from gsomviewer import __version__
 from gsomviewer.app.files.autosave import Autosave
 from gsomviewer.app.widgets.messages import message_box, show_error
-from solver.errors import InputError
+from solver.errors import CompilerError, InputError
 
 
 class CrashReporter(QObject):
@@ -35,6 +35,11 @@ class CrashReporter(QObject):
     def _show(self, error: BaseException) -> None:
         if isinstance(error, InputError):
             show_error(self._window, str(error))
+            return
+        if isinstance(error, CompilerError):
+            if str(error) not in self._seen:
+                self._seen.add(str(error))
+                show_error(self._window, str(error))
             return
         # A fault in a frame comes again sixty times a second, so each place is told of once.
         place = "".join(traceback.format_tb(error.__traceback__)[-1:])

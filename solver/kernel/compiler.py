@@ -56,8 +56,15 @@ def advance(*arguments: Any) -> None:
     global _kernel
     if _kernel is None:
         with _lock, collector_paused():
-            _kernel = _kernel or _load_kernel(tuple(map(numba.typeof, arguments)))
+            try:
+                _kernel = _kernel or _load_kernel(tuple(map(numba.typeof, arguments)))
+            except CompilerError as error:  # trying again would fail again, and as slowly
+                _kernel = partial(_fail, str(error), error.__cause__)
     _kernel(*arguments)
+
+
+def _fail(message: str, cause: BaseException | None, *arguments: Any) -> None:
+    raise CompilerError(message) from cause
 
 
 def source_digest() -> str:

@@ -11,6 +11,7 @@ Order Models*, arXiv:2004.11202. Numbers such as (2.4) are its equations. Read i
     streets.py     lane groups and giving way                    beyond the paper
     stops.py       what a fleet of today emits as it stops       beyond the paper
     responsive.py  signal controllers, ramp meters and lorries   beyond the paper
+    frames.py      what the window shows of all this
 
 Everything is in km, hours and vehicles. It takes the scenario's meaning (cells, shares, greens and
 who gives way) from the rest of the solver, but none of its numerics: roots are found by search and

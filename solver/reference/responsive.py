@@ -100,6 +100,12 @@ class Lorry:
         self._lorry, self._path = road.lorry, [links[link.number] for _, link in path]
         self._place: int | None = 0  # on its path
         self._j, self._into_cell, self._offered = 0, 0.0, 0.0
+        self._driven = 0.0
+
+    def driven_m(self, time_s: float) -> float:
+        """How far it has come, or NaN while it is not on the network."""
+        is_driving = self._place is not None and self._lorry.start_s <= time_s
+        return 1000 * self._driven if is_driving else float("nan")
 
     def respond(self, start_s: float, end_s: float) -> None:
         if self._place is None or end_s <= self._lorry.start_s:
@@ -110,7 +116,8 @@ class Lorry:
             v = min(v, road.v[self._j + 1])
         elif self._offered:  # it waits at the node as far as those who pass it do
             v *= min(road.last_outflow / self._offered, 1.0)
-        self._into_cell += v * (end_s - max(start_s, self._lorry.start_s)) / 3600
+        moved = v * (end_s - max(start_s, self._lorry.start_s)) / 3600
+        self._into_cell, self._driven = self._into_cell + moved, self._driven + moved
         if self._into_cell >= road.dx:
             self._into_cell, self._j = self._into_cell - road.dx, (self._j + 1) % len(road.rho)
             if self._j == 0:

@@ -8,6 +8,7 @@ from PySide6.QtCore import QObject, Qt, QTimer, Signal
 from gsomviewer.app.document import Document
 from gsomviewer.app.playback.replay import Outcome, Replay
 from gsomviewer.app.widgets.worker import Stop, Worker
+from solver.errors import CompilerError
 from solver.scenario import Scenario
 from solver.simulation import Frame
 
@@ -65,6 +66,11 @@ class Player(QObject):
     @property
     def is_playing(self) -> bool:
         return self._timer.isActive()
+
+    @property
+    def compiler_error(self) -> CompilerError | None:
+        """Why the kernel could not be compiled, once that is known."""
+        return self._replay.compiler_error if self._replay else None
 
     @property
     def is_updating(self) -> bool:
@@ -164,7 +170,7 @@ class Player(QObject):
     def _take_moment(self, moment: Moment) -> None:
         self.moment = moment
         self.moment_changed.emit()
-        if self.is_preparing:
+        if self.is_preparing or self.compiler_error:
             self.is_preparing = False
             self.state_changed.emit()
         if self._is_tick_owed and self.is_playing:

@@ -1,11 +1,16 @@
 """One scenario's run, reachable at any time by way of checkpoints. It has no Qt in it."""
 
 import math
+import threading
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
+from solver.errors import CompilerError
 from solver.scenario import Scenario
 from solver.simulation import Checkpoint, Curve, Frame, Mesh, Run, Totals
+
+if TYPE_CHECKING:
+    from gsomviewer.app.playback.plain_replay import PlainReplay
 
 CHECKPOINT_BUDGET_BYTES = 256_000_000
 
@@ -23,7 +28,8 @@ class Replay:
 
     One thread may ask for frames while another works out the outcome. Both leave checkpoints.
 
-    Each gives up, returning None, once `stop` says so.
+    Each gives up, returning None, once `stop` says so. If the kernel cannot be compiled, the plain
+    solver takes over and `compiler_error` says why.
     """
 
     def __init__(
@@ -38,25 +44,42 @@ class Replay:
         self._checkpoints: dict[int, Checkpoint] = {}  # at most one in each stretch of steps
         self._stretch_steps = 0
         self._watched: Run | None = None
+        self._plain: PlainReplay | None = None
+        self._lock = threading.Lock()
+        self.compiler_error: CompilerError | None = None
 
     @property
     def checkpoint_bytes(self) -> int:
         return sum(checkpoint.size_bytes for checkpoint in self._checkpoints.copy().values())
 
     def frame_at(self, time_s: float, stop: Callable[[], bool] = bool) -> Frame | None:
-        run = self._watched = self._watched or self._new_run()
-        step = run.step_at(time_s)
-        earlier = (each for each in self._checkpoints.copy().values() if each.step <= step)
-        nearest = max(earlier, key=lambda checkpoint: checkpoint.step)
-        if not run.can_reach(time_s) or nearest.step > run.step + 1:
-            run.restore(nearest)
-        return run.frame_at(time_s) if self._advance(run, step, stop) else None
+        try:
+            run = self._watched = self._watched or self._new_run()
+            step = run.step_at(time_s)
+            earlier = (each for each in self._checkpoints.copy().values() if each.step <= step)
+            nearest = max(earlier, key=lambda checkpoint: checkpoint.step)
+            if not run.can_reach(time_s) or nearest.step > run.step + 1:
+                run.restore(nearest)
+            return run.frame_at(time_s) if self._advance(run, step, stop) else None
+        except CompilerError as error:
+            return self._plain_replay(error).frame_at(time_s, stop)
 
     def outcome(self, stop: Callable[[], bool] = bool) -> Outcome | None:
-        run = self._new_run()
-        if not self._advance(run, run.clock.steps, stop):
-            return None
-        return Outcome(self.scenario, run.totals(), run.curve())
+        try:
+            run = self._new_run()
+            is_done = self._advance(run, run.clock.steps, stop)
+            results = (run.totals(), run.curve()) if is_done else None
+        except CompilerError as error:
+            results = self._plain_replay(error).results(stop)
+        return results and Outcome(self.scenario, *results)
+
+    def _plain_replay(self, error: CompilerError) -> "PlainReplay":
+        from gsomviewer.app.playback.plain_replay import PlainReplay  # SciPy takes a while to load
+
+        with self._lock:
+            self.compiler_error = error
+            self._plain = self._plain or PlainReplay(self.scenario, error)
+            return self._plain
 
     def _new_run(self) -> Run:
         run = Run(self.scenario, self._mesh)

@@ -130,8 +130,10 @@ def _connect_map(shell: Shell) -> None:
         view.fit()
 
     def show_state() -> None:
-        preparing = "Preparing the solver. The first time, this takes a few seconds…"
-        shell.notices.keep("solver", preparing if player.is_preparing else "")
+        notice = "Preparing the solver. The first time, this takes about ten seconds…"
+        if player.compiler_error:
+            notice = "The solver could not be compiled. Small scenarios still play, slowly."
+        shell.notices.keep("solver", notice if player.is_preparing or player.compiler_error else "")
         is_preview = document.shown is not document.scenario
         shell.notices.keep("preview", "Previewing. Nothing is applied yet." if is_preview else "")
 
