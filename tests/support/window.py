@@ -4,7 +4,7 @@ import time
 
 from PySide6.QtCore import QPoint, Qt, QTimer
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QApplication, QFileDialog, QLineEdit, QMessageBox
+from PySide6.QtWidgets import QApplication, QFileDialog, QLineEdit, QMenu, QMessageBox
 
 from gsomviewer.app.map.camera import as_point
 
@@ -31,7 +31,8 @@ def action(window, *texts):
     menu = window.menuBar()
     for text in texts:
         found = next(a for a in menu.actions() if a.text().replace("&", "").startswith(text))
-        if menu := found.menu():
+        # Not `found.menu()`, by which older versions of PySide6 come to delete the menu.
+        if menu := next((m for m in window.findChildren(QMenu) if m.menuAction() is found), None):
             menu.aboutToShow.emit()
     return found
 

@@ -2,7 +2,7 @@ import errno
 import os
 
 import pytest
-from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
+from PySide6.QtCore import QMimeData, QPoint, Qt, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
@@ -96,7 +96,7 @@ def test_a_dropped_file_opens(window):
     data.setUrls([QUrl.fromLocalFile(example_paths()["merge"])])
     for kind in (QDragEnterEvent, QDropEvent):
         QApplication.sendEvent(
-            window, kind(QPointF(9, 9), Qt.DropAction.CopyAction, data, LEFT, PLAIN)
+            window, kind(QPoint(9, 9), Qt.DropAction.CopyAction, data, LEFT, PLAIN)
         )
     wait_until(lambda: window.document.scenario.name.startswith("Merge"))
     assert window.windowTitle().startswith("Merge")
