@@ -22,7 +22,7 @@ from benchmarks.timing import (
 from solver.scenario import Scenario
 from solver.scenario.file import parse_scenario, scenario_text
 
-# Prints the median seconds of 40 runs of each example that is named to it.
+# Prints the median seconds of 40 runs of each example that is named to it, as a script makes them.
 _TIMER = """
 import statistics, sys, timeit, gsomviewer
 for line in sys.stdin:

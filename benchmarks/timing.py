@@ -27,9 +27,9 @@ def keep_to_one_core() -> None:
 
 
 def time_ours(scenario: Scenario, mesh: Mesh | None = None) -> Timing:
-    """Building lays out the arrays. Solving takes every step and reads the totals."""
+    """Building lays out the arrays, on a new mesh by default. Solving ends with the totals."""
     start = time.perf_counter()
-    run = Run(scenario, mesh)
+    run = Run(scenario, Mesh(scenario) if mesh is None else mesh)
     built = time.perf_counter()
     run.finish()
     return Timing(built - start, time.perf_counter() - built)
@@ -64,7 +64,7 @@ def report_tenfold(scenario: Scenario) -> None:
 def _peak_mb(scenario: Scenario) -> float:
     """The kernel allocates nothing, so Python's tracing sees all of a run's memory."""
     tracemalloc.start()
-    Run(scenario).finish()
+    time_ours(scenario)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     return peak / 1e6

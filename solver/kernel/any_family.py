@@ -5,7 +5,7 @@ from typing import Any, NamedTuple, Self
 from solver.arrays import Record
 from solver.jit import with_parameters
 from solver.models import FAMILIES
-from solver.models.family import Family, Parameters
+from solver.models.family import Family
 
 
 class Either(NamedTuple):
@@ -14,10 +14,6 @@ class Either(NamedTuple):
     is_first: bool
     first: Family
     second: Family
-
-    @classmethod
-    def from_parameters(cls, parameters: Parameters) -> Self:
-        raise NotImplementedError("a scenario names one family")
 
     def on_road(self, road: Record) -> Self:
         first, second = self.first.on_road(road), self.second.on_road(road)
@@ -49,7 +45,7 @@ class Either(NamedTuple):
         return self.second.density_at(speed, drivers)
 
 
-def among_all(family: Family) -> Family:
+def among_all(family: Family) -> Any:
     """This family, in a chain of `Either` that has the same type whichever it is."""
     *others, last = FAMILIES.values()
     chain = _member(last, family)
@@ -58,5 +54,6 @@ def among_all(family: Family) -> Family:
     return chain
 
 
-def _member(kind: Any, chosen: Family) -> Family:
+def _member(kind: Any, chosen: Family) -> Any:
+    """The chosen family, or else one of this kind that is never asked."""
     return chosen if isinstance(chosen, kind) else kind(*[1.0] * len(kind._fields))

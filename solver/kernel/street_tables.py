@@ -102,7 +102,8 @@ class StreetJunction:
     """
 
     def __init__(self, network: Network, mesh: Mesh, layout: Layout, versions: Versions) -> None:
-        self._network, self._mesh, self._node = network, mesh, versions[0][1]
+        # It must not keep the mesh, or the cache that holds it by its mesh could never let go.
+        self._network, self._node = network, versions[0][1]
         incoming = network.incoming[self._node.id]
         links = [(road, link) for road in incoming for link in mesh.links_of(road.id)]
         parents = {link.parent for _, link in links} - {None}
@@ -132,8 +133,8 @@ class StreetJunction:
             if link.parent is not None:
                 children[self._places[link.parent]].append(self._places[link.number])
         self.rows = StreetRows(
-            self._link_rows(layout, children),
-            self._connection_rows(layout),
+            self._link_rows(mesh, layout, children),
+            self._connection_rows(mesh, layout),
             self._share_changes(versions),
             np.array([*chain(*self._foes)], np.uint32),
             np.array([*chain(*children)], np.uint32),
@@ -231,8 +232,8 @@ class StreetJunction:
         rows["connection"] = np.repeat(numbers, [*map(len, schedules)])
         return rows
 
-    def _link_rows(self, layout: Layout, children: list[list[int]]) -> Records:
-        mesh, cells = self._mesh, [link.end_cell - link.first_cell for _, link in self._links]
+    def _link_rows(self, mesh: Mesh, layout: Layout, children: list[list[int]]) -> Records:
+        cells = [link.end_cell - link.first_cell for _, link in self._links]
         # Drivers compare the queues of lanes of different lengths by how full they are.
         shortest = {child: min(cells[c] for c in each) for each in children for child in each}
         rows, end_child, end_connection = [], 0, 0
@@ -251,8 +252,8 @@ class StreetJunction:
             rows.append((*segments, *places, len(set(onward)) < len(onward), *lanes, vehicles, 1.0))
         return _padded(rows, tables.LINK)
 
-    def _connection_rows(self, layout: Layout) -> Records:
-        network, mesh, node = self._network, self._mesh, self._node
+    def _connection_rows(self, mesh: Mesh, layout: Layout) -> Records:
+        network, node = self._network, self._node
         outgoing = [mesh.road_index[road.id] for road in network.outgoing[node.id]]
         outlets = {
             road.id: (index, place, layout.entry_list[mesh.first_links[index]])
@@ -260,16 +261,17 @@ class StreetJunction:
                 zip(network.outgoing[node.id], outgoing, strict=True)
             )
         }
+        turning = {
+            movement: (turning_factor(network, movement), top_speed_kmh(network, node, movement))
+            for movement in {way.movement for way in self._ways}
+        }
         rows, end_foe, shares = [], 0, self._initial_shares()
         for number, (place, movement) in enumerate(self._ways):
             link, rule = self._links[place][1], self._rules.get(movement)
             parent = place if link.parent is None else self._places[link.parent]
             first_foe, end_foe = end_foe, end_foe + len(self._foes[number])
             critical_gap_s, follow_up_s = rule.gaps if rule else (1.0, 1.0)
-            factor, top_kmh = 1.0, 0.0
-            if place < self.stop_lines:
-                factor = turning_factor(network, movement)
-                top_kmh = top_speed_kmh(network, node, movement)
+            factor, top_kmh = turning[movement]
             onward = outlets.get(movement.onto, (NOWHERE, 0, 0))
             places = self._numbers[_Way(parent, movement)], first_foe, end_foe, place
             crossing = factor, critical_gap_s / 3600, follow_up_s / 3600, (top_kmh / 3.6) ** 2

@@ -19,7 +19,7 @@ from solver.scenario.movements import (
     turn_of,
 )
 from solver.scenario.network import Network
-from solver.scenario.schema import Node
+from solver.scenario.schema import GiveWay, Node
 
 
 class Gaps(NamedTuple):
@@ -46,6 +46,7 @@ FROM_A_MINOR_ROAD = {
 # These give the manual's headways at an all-way stop: 3.9 s alone, and 5.8 s against a queue.
 ALL_WAY_STOP = Gaps(4.3, 3.9)
 
+_AS_USUAL = GiveWay()
 _FACING_BEYOND_DEG = 135
 _CROSSES_ONCOMING = (Turn.FAR, Turn.U_TURN)
 # A movement gives way to those of a lower rank that it meets.
@@ -65,25 +66,20 @@ def right_of_way(
     if not (network.is_junction(node) and (is_ruled or node.minor or node.give_way)):
         return {}
     rules = _Rules(network, node, among)
-    found = {m: Yield(rules.foes(m), rules.gaps(m)) for m in rules.yielding()}
     # A movement's own entry comes after its road's, and so wins.
-    for name in sorted(node.give_way, key=lambda name: name not in network.roads):
-        given = node.give_way[name]
-        for movement in movements_named(network, node, name):
-            gaps = rules.gaps(movement)
-            if given.to is None:
-                to = rules.foes(movement)
-            else:
-                to = tuple(m for m in expanded(network, node, given.to) if m.road != movement.road)
-            found[movement] = Yield(
-                to,
-                Gaps(
-                    given.critical_gap_s or gaps.critical_gap_s,
-                    given.follow_up_s or gaps.follow_up_s,
-                ),
-            )
-            if given.to == ():
-                del found[movement]
+    names = sorted(node.give_way, key=lambda name: name not in network.roads)
+    given = {m: node.give_way[name] for name in names for m in movements_named(network, node, name)}
+    found = {}
+    for movement in dict.fromkeys([*rules.yielding(), *given]):
+        rule, gaps = given.get(movement, _AS_USUAL), rules.gaps(movement)
+        if rule.to is None:
+            to = rules.foes(movement)
+        elif rule.to:
+            to = tuple(m for m in expanded(network, node, rule.to) if m.road != movement.road)
+        else:
+            continue
+        critical_gap_s = rule.critical_gap_s or gaps.critical_gap_s
+        found[movement] = Yield(to, Gaps(critical_gap_s, rule.follow_up_s or gaps.follow_up_s))
     return found
 
 

@@ -19,6 +19,9 @@ _CELL_STEPS_PER_STRIDE = 3_000_000
 # Each stride passes over the cells once more than it has steps.
 _LEAST_STRIDE = 10
 
+# A slider, a diagram and a script's loop all run the same roads again and again.
+_last_mesh: Mesh | None = None
+
 
 class Checkpoint(NamedTuple):
     step: int
@@ -33,7 +36,8 @@ class Run:
     """Steps a scenario through the kernel.
 
     Args:
-        mesh: That of an earlier run, to save cutting the same roads again.
+        mesh: That of an earlier run, to save cutting the same roads again. By default that of
+            the last run is tried.
         by_movement: Whether `lane_totals` should cover the paper's junctions too, which is slower.
         capacities: Whether it should give capacities even without `by_movement`.
         varying: The nodes that a `Rerun` may replace.
@@ -49,7 +53,7 @@ class Run:
         varying: Collection[str] = (),
     ) -> None:
         self.scenario = scenario
-        self.mesh = mesh = mesh if mesh is not None and mesh.fits(scenario) else Mesh(scenario)
+        self.mesh = mesh = _mesh_for(scenario, mesh)
         self._kernel = Kernel(scenario, mesh, varying, by_movement, capacities)
         self.clock = self._kernel.clock
         self._speed_changes = _speed_changes(scenario, mesh)
@@ -150,6 +154,13 @@ class Run:
 
     def _set_limits(self) -> None:
         self._kernel.set_limits(self.limit_kmh, refresh=self.step >= 0)
+
+
+def _mesh_for(scenario: Scenario, offered: Mesh | None) -> Mesh:
+    global _last_mesh
+    mesh = _last_mesh if offered is None else offered
+    _last_mesh = mesh = mesh if mesh is not None and mesh.fits(scenario) else Mesh(scenario)
+    return mesh
 
 
 def _speed_changes(scenario: Scenario, mesh: Mesh) -> dict[int, dict[int, float]]:
