@@ -37,7 +37,7 @@ import gsomviewer
 from benchmarks.report import report
 from benchmarks.soak_tasks import GaveUp, Steps, Tasks
 from benchmarks.window import run_for, started_window
-from gsomviewer.app.memory import GIVE_BACK_EVERY_S, MemoryTrimmer
+from gsomviewer.app.memory import GIVE_BACK_EVERY_S
 from gsomviewer.app.panels.playback_bar import Timeline
 from gsomviewer.app.shell import Shell
 from gsomviewer.app.widgets.cycle_bar import CycleBar
@@ -218,7 +218,6 @@ def main(minutes: float = 20.0, seed: float = 0) -> None:
     threading.excepthook = lambda raised: sys.excepthook(*raised[:3])
     faulthandler.enable()
     QApplication.setAttribute(Qt.ApplicationAttribute.AA_DontUseNativeDialogs)
-    _application, _trimmer = QApplication([]), MemoryTrimmer()
     window = started_window(gsomviewer.load("roundabout"))
     folder = tempfile.TemporaryDirectory()
     monkey = Monkey(window, int(seed), Path(folder.name))
@@ -230,7 +229,7 @@ def main(minutes: float = 20.0, seed: float = 0) -> None:
         what = f"after round {number}, with {objects:,} objects and {widgets:,} widgets"
         report(what, megabytes, "MB")
         sizes.append(megabytes)
-    # The first rounds load libraries and kernels that are used for the first time.
+    # The first rounds load libraries that are used for the first time.
     early, late = median(sizes[2:5]), median(sizes[-3:])
     report("growth from rounds 3 to 5 to the last three", 100 * (late / early - 1), "%", most=3)
     for what, count in [*monkey.done.items(), *monkey.reached.items()]:
