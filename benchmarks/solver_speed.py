@@ -22,12 +22,12 @@ from benchmarks.timing import (
 from solver.scenario import Scenario
 from solver.scenario.file import parse_scenario, scenario_text
 
-# Prints the median seconds of 40 runs of each example that is named to it, as a script makes them.
+# Prints the median seconds of a few runs of an example, as a script makes them, for each line read.
 _TIMER = """
 import statistics, sys, timeit, gsomviewer
-for line in sys.stdin:
-    scenario = gsomviewer.load(line.strip())
-    runs_s = timeit.repeat(lambda: gsomviewer.simulate(scenario), number=1, repeat=40)
+scenario = gsomviewer.load(sys.argv[1])
+for _ in sys.stdin:
+    runs_s = timeit.repeat(lambda: gsomviewer.simulate(scenario), number=1, repeat=9)
     print(statistics.median(runs_s), flush=True)
 """
 
@@ -56,18 +56,16 @@ def compare_with_unsim() -> None:
 def compare_with_checkout(folder: str) -> None:
     """Each version runs in a process of its own, which finds its packages in its folder."""
 
-    def timed(timer: subprocess.Popen, example: str) -> Timing:
-        print(example, file=timer.stdin, flush=True)
+    def timed(timer: subprocess.Popen) -> Timing:
+        print(file=timer.stdin, flush=True)
         return Timing(0.0, float(timer.stdout.readline()))
 
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
-    started = partial(subprocess.Popen, [sys.executable, "-c", _TIMER], **pipes)
-    with started() as here, started(cwd=folder) as there:
-        for example in ("roundabout", "roundabout-signals"):
-            now, then = medians(25, partial(timed, here, example), partial(timed, there, example))
-            report(
-                f"{example}: time as a multiple of the other's", sum(now) / sum(then), "×", most=1.1
-            )
+    for example in ("roundabout", "roundabout-signals"):
+        started = partial(subprocess.Popen, [sys.executable, "-c", _TIMER, example], **pipes)
+        with started() as here, started(cwd=folder) as there:
+            now, then = medians(500, partial(timed, here), partial(timed, there))
+        report(f"{example}: time against the other's", sum(now) / sum(then), "×", most=1.1)
 
 
 def scaling() -> None:

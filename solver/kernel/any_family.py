@@ -1,9 +1,10 @@
 """One flux family that stands for any, so that a single compiled kernel serves them all."""
 
+from functools import lru_cache
 from typing import Any, NamedTuple, Self
 
 from solver.arrays import Record
-from solver.jit import with_parameters
+from solver.jit import jitable, with_parameters
 from solver.models import FAMILIES
 from solver.models.family import Family
 
@@ -45,6 +46,13 @@ class Either(NamedTuple):
         return self.second.density_at(speed, drivers)
 
 
+@jitable
+def only_first(family: Either) -> Any:
+    """The same chain with its first family chosen, in a way that the compiler can see."""
+    return with_parameters(family, (True, family.first, family.second))
+
+
+@lru_cache(16, typed=True)
 def among_all(family: Family) -> Any:
     """This family, in a chain of `Either` that has the same type whichever it is."""
     *others, last = FAMILIES.values()

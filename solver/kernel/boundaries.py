@@ -20,7 +20,7 @@ def enter(
     while True:
         interval = intervals[node.interval]
         seconds = min(interval.until_s, end_s) - from_s
-        if seconds > TIME_TOLERANCE_S:
+        if seconds > TIME_TOLERANCE_S and interval.inflow + node.waiting > 0.0:
             flow, drivers = _admit(local, interval, node, road, through, seconds / 3600.0)
             arrive(road, flow * seconds * per_step, drivers)
             road.energy_inflow += flow * seconds * per_step * road.entering_energy

@@ -1,6 +1,7 @@
 """The kernel as the rest of the solver sees it: in physical units, and in the mesh's order."""
 
 from collections.abc import Collection, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
@@ -11,27 +12,19 @@ from solver.arrays import Floats, Records
 from solver.emissions import int_panis
 from solver.emissions.stops import Factors
 from solver.kernel import tables
-from solver.kernel.layout import Layout
-from solver.kernel.node_tables import JunctionCache, NodeTableBuilder
-from solver.kernel.tables import CHECKPOINTED, UNKNOWN, Clock, State
-from solver.models import FAMILIES
-from solver.models.triangular import Triangular
+from solver.kernel.node_tables import NodeTableBuilder, RoadEnds
+from solver.kernel.state_tables import exhaust_field, initial_state, read_segments, write_limits
+from solver.kernel.tables import CHECKPOINTED, Clock, State
 from solver.scenario import Node, Scenario
 from solver.scenario.mesh import Mesh
-from solver.scenario.schema import DEFAULT_DRIVERS
 
 Snapshot = tuple[Records, ...]
 
-_CACHE_LINE = 64
 # A cell with less than this share of its jam density shows the speed of an empty one.
 _EMPTY = 1e-6
 _SUMS = ("vehicle_s", "free_flow_s", "vehicle_cells", "vehicles", "slowness_s", "stops")
-# Where they and the paper's emissions lie among a block's numbers, to be read all at once.
-_SUM_OFFSETS = tables.WIDTH * np.array(
-    [[tables.BLOCK_FIELDS.index(name)] for name in (*_SUMS, "nox_g", "co2_g")]
-)
 _SCRATCH = {"slots": tables.SLOT, "streams": tables.APPROACH, "stream_turns": tables.TURN}
-_SHARED: WeakKeyDictionary[Mesh, tuple[Layout, JunctionCache]] = WeakKeyDictionary()
+_SHARED: WeakKeyDictionary[Mesh, RoadEnds] = WeakKeyDictionary()
 
 
 class Cells(NamedTuple):
@@ -75,13 +68,12 @@ class Kernel:
     ) -> None:
         self.clock = Clock(scenario.step_s, scenario.steps, scenario.simulation.duration_s)
         self._scenario, self._mesh = scenario, mesh
-        if mesh not in _SHARED:
-            _SHARED[mesh] = Layout(mesh.link_counts), {}
-        self._layout, cache = _SHARED[mesh]
-        self._counts_stops = by_movement or scenario.fleet is not None
+        if (shared := _SHARED.get(mesh)) is None:
+            shared = _SHARED[mesh] = RoadEnds(scenario.network, mesh)
+        self._layout = shared.layout
         self.idling_g_per_s: Floats = _idling_g_per_s(scenario)
         self._counts_capacity = by_movement or capacities
-        self._steady = builder = NodeTableBuilder(scenario, mesh, self._layout, cache, by_movement)
+        self._steady = builder = NodeTableBuilder(scenario, mesh, shared, by_movement)
         nodes = scenario.nodes
         places = enumerate(scenario.network.nodes if varying else ())
         self._places = {id: place for place, id in places if id in varying}
@@ -90,8 +82,9 @@ class Kernel:
         self.trip_roads = [r for r in scenario.network.detailed_roads.values() if r.trips_start]
         for place, road in enumerate(self.trip_roads, start=len(nodes)):
             builder.add_trips(place, road)
-        self._state = self._initial_state(self._build([nodes[at] for at in self._places.values()]))
-        self.set_limits(mesh.limit_kmh, refresh=False)
+        node_tables = self._build([nodes[place] for place in self._places.values()])
+        counts_stops = by_movement or scenario.fleet is not None
+        self._state = initial_state(scenario, mesh, self._layout, node_tables, counts_stops)
 
     @property
     def size(self) -> int:
@@ -144,46 +137,24 @@ class Kernel:
         advance(*tables_and_state, self.clock, *emissions, first_step, last_step)
 
     def snapshot(self) -> Snapshot:
-        return tuple(table.copy() for table in self._state[:CHECKPOINTED])
+        # As bytes, since NumPy copies records field by field.
+        return tuple(table.view(np.uint8).copy() for table in self._state[:CHECKPOINTED])
 
     def restore(self, snapshot: Snapshot) -> None:
         for table, saved in zip(self._state, snapshot, strict=False):
-            table[:] = saved
+            table.view(np.uint8)[:] = saved
 
     def restart(self, start: Snapshot, nodes: Sequence[Node]) -> None:
         """Go back to a snapshot of the start, with a version of each varying node."""
-        state = self._state
         rebuilt = self._build(nodes)
-        for name, saved in zip(State._fields, start, strict=False):
+        for name, table, saved in zip(State._fields, self._state, start, strict=False):
             if name not in rebuilt:
-                getattr(state, name)[:] = saved
-        self._state = state._replace(**rebuilt)
+                table.view(np.uint8)[:] = saved
+        self._state = self._state._replace(**rebuilt)
 
-    def set_limits(self, limit_kmh: Floats, refresh: bool = True) -> None:
+    def set_limits(self, limit_kmh: Floats, refresh: bool) -> None:
         """Give each road a speed limit, between two steps."""
-        scenario, mesh, layout = self._scenario, self._mesh, self._layout
-        segments, places = self._state.segments, layout.places
-        roads, model = mesh.link_road[layout.road_of], scenario.model
-        limit_m_s, cell_m = limit_kmh[roads] / 3.6, mesh.cell_m[roads]
-        flow_scale = limit_kmh[roads] * mesh.link_lanes[layout.road_of] * model.jam_density
-        segments["limit_m_s"][places] = limit_m_s
-        segments["crossings_per_s"][places] = limit_m_s / cell_m
-        segments["crossing_s"][places] = cell_m / limit_m_s
-        segments["flow_scale"][places] = flow_scale
-        segments["inverse_flow_scale"][places] = 1 / flow_scale
-        if FAMILIES[model.kind] is Triangular:
-            usual = model.saturation_flow
-            flows = [road.saturation_flow or usual for road in scenario.roads]
-            diagrams = list(zip(limit_kmh.tolist(), flows, strict=True))
-            gaps = {
-                each: Triangular.from_parameters(model.parameters(*each)).time_gap
-                for each in set(diagrams)
-            }
-            segments["time_gap"][places] = np.array([gaps[each] for each in diagrams])[roads]
-        from_rest = scenario.fleet.start_from_rest if scenario.fleet else 0.0
-        segments["entering_energy"][places] = (1 - from_rest) * limit_m_s**2
-        if scenario.fleet:
-            self._set_factors(scenario.fleet.factors(limit_m_s))
+        write_limits(self._state, self._scenario, self._mesh, self._layout, limit_kmh)
         if refresh:  # step 0 reads the speeds and the ends of the roads anew, and moves nothing
             first_point = self.curve[0].copy()
             self.advance(0, 0)
@@ -218,24 +189,13 @@ class Kernel:
 
     def link_sums(self) -> LinkSums:
         layout = self._layout
-        by_segment = self._state.blocks.view(float)[_SUM_OFFSETS + layout.places]
+        by_segment = read_segments(self._state, layout, (*_SUMS, "nox_g", "co2_g"))
         sums = np.add.reduceat(by_segment, layout.first_segments, axis=1)
         emitted_g = sums[len(_SUMS) :]
         if self._scenario.fleet:
-            grams = self._exhaust["grams"][layout.columns].T
+            grams = exhaust_field(self._state, "grams")[layout.columns].T
             emitted_g = np.add.reduceat(grams, layout.first_segments, axis=1)
         return LinkSums(emitted_g, *sums[: len(_SUMS)])
-
-    @property
-    def _exhaust(self) -> dict[str, Floats]:
-        """A view of each field of the fleet's table, by block, column and pollutant."""
-        table = self._state.exhaust.reshape(-1, len(self._scenario.pollutants))
-        return {name: table[name].swapaxes(1, 2) for name in tables.EXHAUST.names or ()}
-
-    def _set_factors(self, by_segment: Factors) -> None:
-        exhaust = self._exhaust
-        for name, values in by_segment._asdict().items():
-            exhaust[name][self._layout.columns] = values.T
 
     def _emitted_g_per_s(self, speed: Floats, limit_kmh: Floats) -> Floats:
         """What a vehicle in each cell emits, at this share of the limit."""
@@ -244,7 +204,7 @@ class Kernel:
             names = (f"{key}_g_per_s" for key in int_panis.POLLUTANTS)
             return np.array([layout.by_cell(state.picture[name]) for name in names])
         cruising, idling, stop_g = (
-            self._exhaust[name][layout.columns].T.repeat(layout.cells, axis=1)
+            exhaust_field(state, name)[layout.columns].T.repeat(layout.cells, axis=1)
             for name in Factors._fields
         )
         pulled_away = layout.by_cell(state.energies["gained"]) / (limit_kmh / 3.6) ** 2
@@ -262,54 +222,15 @@ class Kernel:
         count = max(2 * connections, limits.MAX_ROADS_AT_NODE)
         return changing | {name: np.zeros(count, kind) for name, kind in _SCRATCH.items()}
 
-    def _initial_state(self, node_tables: dict[str, Records]) -> State:
-        scenario, mesh, layout = self._scenario, self._mesh, self._layout
-        jam_density, pollutants = scenario.model.jam_density, len(scenario.pollutants)
-        # With no block at all, Numba would take `segments` for another type.
-        blocks = _aligned(max(len(layout.blocks.spans), 1), tables.BLOCK)
-        state = State(
-            rows=_aligned(layout.row_count + 1, tables.ROW),
-            blocks=blocks,
-            balance=np.zeros(1, tables.VEHICLE_BALANCE),
-            energies=_aligned(layout.row_count * self._counts_stops, tables.ENERGY_ROW),
-            exhaust=_aligned(len(blocks) * pollutants if scenario.fleet else 0, tables.EXHAUST),
-            segments=_by_segment(blocks),
-            edges=_aligned(tables.MAX_ROWS, tables.EDGE_ROW),
-            curve=np.zeros((scenario.steps + 1, 1 + pollutants)),
-            picture=np.empty(layout.row_count, tables.PICTURE_ROW),
-            **node_tables,
-        )
-        blocks["last_approach"], blocks["time_gap"] = UNKNOWN, 1.0
-        state.energies["energy"] = UNKNOWN
-        state.segments["cells"][layout.places] = layout.cells
-        jam_vehicles = mesh.link_lanes * mesh.cell_m[mesh.link_road] * (jam_density / 1000)
-        state.segments["jam_vehicles"][layout.places] = jam_vehicles[layout.road_of]
-
-        state.rows["drivers"] = DEFAULT_DRIVERS
-        if any(road.initial for road in scenario.network.detailed_roads.values()):
-            density, drivers = (values[mesh.cell_of] for values in mesh.initial)
-            state.rows["drivers"] = drivers[0]  # so that spare cells do not make the drivers differ
-            state.rows["drivers"][layout.cell_places] = drivers
-            state.rows["density"][layout.cell_places] = density / jam_density
-            state.balance["initial"] = (density * mesh.link_lane_km).sum()
-        return state
-
 
 def _idling_g_per_s(scenario: Scenario) -> Floats:
     """What a standing vehicle emits of each pollutant."""
     if scenario.fleet:
         return scenario.fleet.factors(np.ones(1)).idling_g_per_s.flatten()
+    return _idling_in_the_paper(scenario.model.diesel_share)
+
+
+@lru_cache(16)
+def _idling_in_the_paper(diesel_share: float) -> Floats:
     rates = (int_panis.nox_g_per_s, int_panis.co2_g_per_s)
-    return np.array([rate(0.0, 0.0, scenario.model.diesel_share) for rate in rates])
-
-
-def _aligned(count: int, kind: np.dtype) -> Records:
-    """A blank table in which every field is one cache line."""
-    memory = np.zeros(count * kind.itemsize + _CACHE_LINE, np.uint8)
-    return np.ndarray(count, kind, memory, -memory.ctypes.data % _CACHE_LINE)
-
-
-def _by_segment(blocks: Records) -> Records:
-    """A view in which a record starts at every number. `Layout.places` picks out the segments."""
-    count = (blocks.nbytes - tables.SEGMENT.itemsize) // 8 + 1
-    return np.ndarray(count, tables.SEGMENT, blocks, strides=(8,))
+    return np.array([rate(0.0, 0.0, diesel_share) for rate in rates])

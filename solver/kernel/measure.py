@@ -18,39 +18,35 @@ from solver.models.family import Family, supply
 EPSILON_M_S = 1.0 / 3.6
 # Traffic at capacity can settle on a kink of Q, where λ₁ jumps. Rounding must not pick the side.
 KINK_TOLERANCE = 1e-12
+# In place of a diesel share: the paper's emissions are not wanted.
+_NO_RATES = -1.0
 
 
 @jitable
-def add_time(block: Record, rows: Records, span: Record, step_s: float) -> None:
-    """Add the present vehicles and slowness, times the step."""
-    # Σ 1/V is kept as a fraction, which takes one division and not one a row.
-    density, numerator, denominator, cells_left = 0.0, 0.0, 1.0, block.cells
-    for row in range(span.height):
-        speed_m_s = max(rows[row].speed * block.limit_m_s, EPSILON_M_S)
-        numerator = numerator * speed_m_s + where(cells_left > 0.0, denominator, 0.0)
-        denominator *= speed_m_s
-        density, cells_left = density + rows[row].density, cells_left - 1.0
-    weight = block.jam_vehicles * step_s
-    block.vehicle_s += weight * density
-    block.slowness_s += weight * EPSILON_M_S * (numerator / denominator)
-
-
-@jitable
-def add_paper_emissions(
+def add_to_totals(
     family: Family, block: Record, rows: Records, span: Record, diesel_share: float, step_s: float
 ) -> tuple[Pack, Pack]:
-    """Add the present NOx and CO₂, times the step. Returns them in g/s for each segment."""
-    nox, co2, behind, cells_left = 0.0, 0.0, block.speed_behind, block.cells
+    """Add the present state, times the step. Returns the paper's NOx and CO₂, in g/s a segment."""
+    density = nox = co2 = 0.0
+    numerator, denominator = 0.0, 1.0  # of Σ 1/V, which so takes one division and not one a row
+    behind, cells_left = block.speed_behind, block.cells
     for row in range(span.height):
         cell = rows[row]
         speed_m_s, acceleration = _motion(family, block, rows, row, behind, cells_left > 1.0)
-        nox += cell.density * nox_g_per_s(speed_m_s, acceleration, diesel_share)
-        co2 += cell.density * co2_g_per_s(speed_m_s, acceleration, diesel_share)
-        behind, cells_left = cell.speed, cells_left - 1.0
-    nox, co2 = block.jam_vehicles * nox, block.jam_vehicles * co2
-    block.nox_g += nox * step_s
-    block.co2_g += co2 * step_s
-    return nox, co2
+        if diesel_share != _NO_RATES:
+            nox += cell.density * nox_g_per_s(speed_m_s, acceleration, diesel_share)
+            co2 += cell.density * co2_g_per_s(speed_m_s, acceleration, diesel_share)
+        counted_m_s = max(speed_m_s, EPSILON_M_S)
+        numerator = numerator * counted_m_s + where(cells_left > 0.0, denominator, 0.0)
+        denominator *= counted_m_s
+        density, behind, cells_left = density + cell.density, cell.speed, cells_left - 1.0
+    weight = block.jam_vehicles * step_s
+    block.vehicle_s += weight * density
+    block.slowness_s += weight * EPSILON_M_S * (numerator / denominator)
+    if diesel_share != _NO_RATES:
+        block.nox_g += weight * nox
+        block.co2_g += weight * co2
+    return block.jam_vehicles * nox, block.jam_vehicles * co2
 
 
 @jitable
@@ -90,7 +86,8 @@ def find_distance(block: Record, rows: Records, span: Record, step_s: float) -> 
 
 
 @jitable
-def add_fleet_emissions(
+def add_fleet_to_totals(
+    family: Family,
     block: Record,
     rows: Records,
     span: Record,
@@ -100,7 +97,7 @@ def add_fleet_emissions(
 ) -> None:
     """Add the present state and what a fleet emitted in the step to it, by `emissions.stops`."""
     vehicle_s, free_flow_s = block.vehicle_s, block.free_flow_s
-    add_time(block, rows, span, step_s)
+    add_to_totals(family, block, rows, span, _NO_RATES, step_s)
     find_distance(block, rows, span, step_s)
     if step_s > 0.0:
         cruising_s = block.free_flow_s - free_flow_s

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from copy import copy
-from itertools import compress, pairwise
+from itertools import chain, compress, pairwise
 from typing import Self
 
 import numpy as np
@@ -17,6 +17,7 @@ from solver.kernel.tables import NEVER_S, NOWHERE, NodeKind, NodeTables
 from solver.scenario import CappedExit, Node, Road, Scenario, Source, SpeedExit
 from solver.scenario.mesh import Mesh
 from solver.scenario.movements import Movement, is_street_junction
+from solver.scenario.network import Network
 from solver.scenario.quantities import entries_between
 from solver.signals.lights import Light, effective_intervals
 
@@ -26,8 +27,28 @@ _NEGLIGIBLE = 1e-15
 _ALWAYS = (0.0, 0.0, 0.0, 0.0)
 _AT_REST = (NOWHERE, 0, 0.0, 0.0, 0.0, 0.0, 0.0)
 
-# By node: what a junction's rows were made from, and those rows. Runs on one mesh share it.
-JunctionCache = dict[str, tuple[object, list[object], StreetJunction]]
+
+class RoadEnds:
+    """Where the roads of one mesh meet their nodes. All runs on that mesh share it."""
+
+    def __init__(self, network: Network, mesh: Mesh) -> None:
+        self.layout = layout = Layout(mesh.link_counts)
+        first_links, ids = mesh.first_links, mesh.road_index
+        self.entries = entries = dict(zip(ids, layout.entries[first_links].tolist(), strict=True))
+        # Of the roads that end at a plain node, which are one link each.
+        self.ends = ends = dict(zip(ids, layout.ends[first_links].tolist(), strict=True))
+        # By node, where a road can simply go on. One of a single cell needs the next one's speed.
+        around = zip(network.incoming.items(), network.outgoing.values(), strict=True)
+        self.joints = {
+            id: (ends[ins[0].id], entries[outs[0].id])
+            for (id, ins), outs in around
+            if len(ins) == len(outs) == 1
+        }
+        streets = (r for r in network.detailed_roads.values() if r.lane_groups or r.trips_end)
+        for road in [*streets, *compress(network.roads.values(), (mesh.counts == 1).tolist())]:
+            self.joints.pop(road.end, None)
+        # By node: what a junction's rows were made from, and those rows.
+        self.junctions: dict[str, tuple[object, list[object], StreetJunction]] = {}
 
 
 class NodeTableBuilder:
@@ -36,23 +57,13 @@ class NodeTableBuilder:
     With `by_movement`, every junction is solved as a street junction, which counts its movements.
     """
 
-    def __init__(
-        self,
-        scenario: Scenario,
-        mesh: Mesh,
-        layout: Layout,
-        cache: JunctionCache,
-        by_movement: bool,
-    ) -> None:
+    def __init__(self, scenario: Scenario, mesh: Mesh, shared: RoadEnds, by_movement: bool) -> None:
         self._network, self._timeline = scenario.network, scenario.timeline
-        self._mesh, self._layout, self._cache, self._by_movement = mesh, layout, cache, by_movement
+        self._mesh, self._shared, self._by_movement = mesh, shared, by_movement
+        self._entries, self._ends = shared.entries, shared.ends
         self._family = among_all(scenario.model.family)
-        first_links, ids = mesh.first_links, mesh.road_index
-        self._entries = dict(zip(ids, layout.entries[first_links].tolist(), strict=True))
-        # Of the roads that end at a plain node, which are one link each.
-        self._ends = dict(zip(ids, layout.ends[first_links].tolist(), strict=True))
         self.nodes: dict[int, tuple] = {}  # by place, but for joints
-        self.joints: list[int] = []  # the two segments of each in turn
+        self.joints: list[tuple] = []
         self.sources: list[int] = []
         self.crossings: list[int] = []
         self.intervals: list[tuple] = []
@@ -62,7 +73,7 @@ class NodeTableBuilder:
         self.outlets: list[int] = []
         self.modes: list[int] = []
         self.junctions: list[StreetJunction] = []
-        self._responsive = ResponsiveRows(scenario, mesh, layout)
+        self._responsive = ResponsiveRows(scenario, mesh, shared.layout)
         self._link_count = 0
 
     def copy(self) -> Self:
@@ -78,13 +89,12 @@ class NodeTableBuilder:
     ) -> tuple[NodeTables, dict[str, Records]]:
         """The tables that a run reads, and those that it changes by their names in `State`."""
         streets, responsive = joined([each.rows for each in self.junctions]), self._responsive
-        joints = np.array(self.joints, np.uint32).tobytes() + self._layout.blocks.cuts.tobytes()
         nodes = np.zeros(node_count, tables.NODE)
         for place, row in self.nodes.items():
             nodes[place] = row
         fixed = NodeTables(
             family=self._family,
-            joints=np.frombuffer(bytearray(joints), tables.JOINT),
+            joints=np.fromiter(chain.from_iterable(self.joints), np.uint32).view(tables.JOINT),
             # In the nodes' order, so that sums round alike whichever were added last.
             sources=np.array(sorted(self.sources), np.uint32),
             crossings=np.array(sorted(self.crossings), np.uint32),
@@ -115,31 +125,14 @@ class NodeTableBuilder:
 
     def add_nodes(self, but: Collection[str]) -> None:
         """Add the scenario's nodes. One where a road simply goes on needs no rows but a joint."""
-        network, ends, entries = self._network, self._ends, self._entries
-        unjoinable = {
-            *but,
-            *network.detailed_node_ids,
-            *self._timeline.nodes,
-            *self._nodes_needed_by_roads(),
-        }
-        around = zip(
-            network.nodes, network.incoming.values(), network.outgoing.values(), strict=True
-        )
-        for place, (id, ins, outs) in enumerate(around):
-            if len(ins) == len(outs) == 1 and id not in unjoinable:
-                self.joints += ends[ins[0].id], entries[outs[0].id]
-            elif id not in but:
-                self.add_node(place, network.nodes[id])
-
-    def _nodes_needed_by_roads(self) -> list[str]:
-        """The nodes that must count movements, or tell a road of one cell the next one's speed."""
-        roads = self._network.roads.values()
-        if self._by_movement:
-            return [road.end for road in roads]
-        streets = (r for r in self._network.detailed_roads.values() if r.lane_groups or r.trips_end)
-        return [
-            road.end for road in [*streets, *compress(roads, (self._mesh.counts == 1).tolist())]
-        ]
+        network = self._network
+        joints = {} if self._by_movement else self._shared.joints.copy()
+        for id in chain(but, network.detailed_node_ids, self._timeline.nodes):
+            joints.pop(id, None)
+        self.joints += [*joints.values(), *self._shared.layout.blocks.cuts.tolist()]
+        for place, (id, node) in enumerate(network.nodes.items()):
+            if id not in joints and id not in but:
+                self.add_node(place, node)
 
     def add_trips(self, place: int, road: Road) -> None:
         """Add the source of the trips that start on a road, as a node after the scenario's own."""
@@ -192,10 +185,10 @@ class NodeTableBuilder:
     def _street_junction(self, versions: Versions) -> StreetJunction:
         network, node_id, key = self._network, versions[0][1].id, layout_key(versions)
         # Networks share their roads only while the map and the model stay the same.
-        roads, old_key, junction = self._cache.get(node_id) or (None, None, None)
+        roads, old_key, junction = self._shared.junctions.get(node_id) or (None, None, None)
         if junction is None or roads is not network.roads or old_key != key:
-            junction = StreetJunction(network, self._mesh, self._layout, versions)
-            self._cache[node_id] = network.roads, key, junction
+            junction = StreetJunction(network, self._mesh, self._shared.layout, versions)
+            self._shared.junctions[node_id] = network.roads, key, junction
         return junction
 
     def _add_street_phases(

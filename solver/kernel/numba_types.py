@@ -56,7 +56,11 @@ def register_families(options: dict[str, Any]) -> None:
         if inspect.isfunction(member) and not name.startswith("_"):
             _register_method(name, inspect.signature(member), options)
     type_callable(with_parameters)(
-        lambda _: lambda family, values: FamilyType([*values], family.instance_class)
+        lambda _: (
+            lambda family, values: FamilyType(
+                [*map(types.unliteral, values)], family.instance_class
+            )
+        )
     )
     lower_builtin(with_parameters, FamilyType, types.BaseTuple)(
         lambda context, builder, signature, values: context.make_tuple(

@@ -14,13 +14,12 @@ Spare cells and segments stay empty and count for nothing. Cells are dimensionle
 """
 
 from enum import IntEnum
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from solver.arrays import Floats, Records
-from solver.models.family import Family
 
 WIDTH = 8  # segments in a block
 MAX_ROWS = 128  # so that a block stays in the processor's nearest cache
@@ -328,7 +327,7 @@ class NodeTables(NamedTuple):
     A `road` here is the segment that touches the node: the last of a road in, the first of one out.
     """
 
-    family: Family
+    family: Any  # an `any_family.Either`
     joints: Records
     sources: NDArray[np.uint32]  # the nodes that have intervals
     crossings: NDArray[np.uint32]  # and those that have phases

@@ -4,6 +4,7 @@ Families are dimensionless: density is ρ/ρ_max, speed is V/V_max and flow is t
 `drivers` is θ, the paper's w rescaled to run from 0 (slow) to 1 (fast).
 """
 
+from collections.abc import Hashable
 from typing import NamedTuple, Protocol, Self
 
 from solver.arrays import Record
@@ -23,7 +24,7 @@ class Parameters(NamedTuple):
     saturation_flow: float  # veh/h per lane
 
 
-class Family(Protocol):
+class Family(Hashable, Protocol):
     """A NamedTuple of floats whose methods Numba can compile.
 
     The flow must be concave in density and must not fall as drivers get faster. The fastest wave

@@ -149,12 +149,15 @@ def turning_factor(network: Network, movement: Movement) -> float:
 
 def is_street_junction(network: Network, node: Node) -> bool:
     """Whether a junction uses anything that the paper's nodes, which work by road, do not have."""
-    incoming, phases = network.incoming[node.id], node.signal.phases if node.signal else ()
+    incoming = network.incoming[node.id]
+    for road in incoming if network.detailed_roads else ():
+        if road.lane_groups or road.trips_end:
+            return True
+    for phase in node.signal.phases if node.signal else ():
+        if phase.amber_s or phase.permitted or not network.roads.keys() >= set(phase.green):
+            return True
     return (
-        any(road.lane_groups or road.trips_end for road in incoming)
-        or any(isinstance(s, tuple) for shares in node.turns.values() for s in shares.values())
-        or any(phase.amber_s or phase.permitted for phase in phases)
-        or any(name not in network.roads for phase in phases for name in phase.green)
+        tuple in {type(share) for shares in node.turns.values() for share in shares.values()}
         or bool(node.give_way or node.minor)
         or (node.control != "none" and len(incoming) > 1)
         or (

@@ -169,7 +169,7 @@ class Scenario(Value):
     def largest_stable_step_s(self) -> float:
         return self.simulation.cell_m / (self.fastest_wave_kmh / 3.6)
 
-    @property
+    @cached_property
     def step_s(self) -> float:
         a_cell_s = self.simulation.cell_m / (self.top_speed_kmh / 3.6)
         automatic_s = self.simulation.courant_number * a_cell_s

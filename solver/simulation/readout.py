@@ -70,15 +70,20 @@ def read_totals(
     scenario: Scenario, mesh: Mesh, kernel: Kernel, steps: int, time_s: float
 ) -> Totals:
     links, balance = kernel.link_sums(), kernel.balance
-    in_junction, idling_s = _by_link(mesh, kernel, "waiting"), _by_link(mesh, kernel, "waiting_s")
-    link_nox_g, *others_g = links.emitted_g + kernel.idling_g_per_s[:, None] * idling_s
-    link_s = links.vehicle_s + idling_s
+    emitted_g, link_s, stops = links.emitted_g, links.vehicle_s, links.stops
+    left = kernel.counts()[1]
+    if len(kernel.connections):  # those who wait inside a junction are still on their road
+        idling_s = _by_link(mesh, kernel, "waiting_s")
+        emitted_g, link_s = emitted_g + np.outer(kernel.idling_g_per_s, idling_s), link_s + idling_s
+        stops = stops + _by_link(mesh, kernel, "stops")
+        left = (left - _by_link(mesh, kernel, "waiting")) * mesh.ends_road
     # In the order of `RoadTotals`.
-    columns = [link_nox_g, link_s / 3600, (link_s - links.free_flow_s) / 3600, *others_g]
-    if scenario.fleet:
-        columns.append(links.stops + _by_link(mesh, kernel, "stops"))
+    hours, delay_hours = link_s / 3600, (link_s - links.free_flow_s) / 3600
+    columns = [left, emitted_g[0], hours, delay_hours, *emitted_g[1:]] + [stops] * bool(
+        scenario.fleet
+    )
     by_road = np.maximum(np.add.reduceat(columns, mesh.first_links, 1), 0.0)
-    network = RoadTotals(0.0, *by_road.sum(axis=1).tolist())
+    network = RoadTotals(*by_road.sum(axis=1).tolist())
     waiting_hours = float(kernel.sources["waiting_s"].sum()) / 3600
 
     lane_km_s = mesh.total_lane_km * time_s or 1.0
@@ -104,9 +109,7 @@ def read_totals(
         F=weights.emission_weight * emission_term + weights.time_weight * time_term,
         cells=len(mesh),
         steps=steps,
-        roads=TotalsByRoad(
-            mesh.road_index, np.concatenate([[_vehicles_out(mesh, kernel, in_junction)], by_road])
-        ),
+        roads=TotalsByRoad(mesh.road_index, by_road),
     )
 
 
@@ -134,8 +137,6 @@ def read_lane_totals(scenario: Scenario, mesh: Mesh, kernel: Kernel) -> LaneTota
 
 def _by_link(mesh: Mesh, kernel: Kernel, name: str) -> Floats:
     connections, links = kernel.connections, len(mesh.link_road)
-    if len(connections) == 0:
-        return np.zeros(links)
     return np.bincount(connections["mesh_link"], connections[name], links).astype(float)
 
 

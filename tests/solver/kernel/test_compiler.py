@@ -107,6 +107,7 @@ def test_the_cache_is_named_after_every_source_of_the_kernel(monkeypatch):
         "layout",
         "node_tables",
         "responsive_tables",
+        "state_tables",
         "street_tables",
     )  # which Numba never sees
     sources = [source for source in sources if source.stem not in builders]
