@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from functools import cache
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from solver.scenario.mesh import Mesh
 from solver.scenario.schema import DEFAULT_DRIVERS
 
 _CACHE_LINE = 64
+_LAST_ROADS: WeakKeyDictionary[Layout, tuple[object, list[Records]]] = WeakKeyDictionary()
 
 
 def initial_state(
@@ -40,12 +42,8 @@ def initial_state(
         picture=np.empty(layout.row_count, tables.PICTURE_ROW),
         **node_tables,
     )
-    blocks["last_approach"], blocks["time_gap"] = UNKNOWN, 1.0
     state.energies["energy"] = UNKNOWN
-    jam_vehicles = mesh.link_lanes * mesh.cell_m[mesh.link_road] * (jam_density / 1000)
-    _write(state, layout, cells=layout.cells, jam_vehicles=jam_vehicles[layout.road_of])
-    write_limits(state, scenario, mesh, layout, mesh.limit_kmh)
-
+    _write_roads(state, scenario, mesh, layout)
     state.rows["drivers"] = DEFAULT_DRIVERS
     if any(road.initial for road in scenario.network.detailed_roads.values()):
         density, drivers = (values[mesh.cell_of] for values in mesh.initial)
@@ -54,6 +52,24 @@ def initial_state(
         state.rows["density"][layout.cell_places] = density / jam_density
         state.balance["initial"] = (density * mesh.link_lane_km).sum()
     return state
+
+
+def _write_roads(state: State, scenario: Scenario, mesh: Mesh, layout: Layout) -> None:
+    """Write the roads' properties, which the last run on this layout often had too."""
+    settings = scenario.model, scenario.fleet
+    written = state.blocks.view(np.uint8), state.exhaust.view(np.uint8)
+    last_settings, last_bytes = _LAST_ROADS.get(layout, (None, []))
+    if last_settings == settings:
+        for table, saved in zip(written, last_bytes, strict=True):
+            table[:] = saved
+        return
+    state.blocks["last_approach"], state.blocks["time_gap"] = UNKNOWN, 1.0
+    jam_vehicles = (
+        mesh.link_lanes * mesh.cell_m[mesh.link_road] * (scenario.model.jam_density / 1000)
+    )
+    _write(state, layout, cells=layout.cells, jam_vehicles=jam_vehicles[layout.road_of])
+    write_limits(state, scenario, mesh, layout, mesh.limit_kmh)
+    _LAST_ROADS[layout] = settings, [table.copy() for table in written]
 
 
 def write_limits(
@@ -112,7 +128,7 @@ def _aligned(count: int, kind: np.dtype) -> Records:
     if count == 0:
         return np.zeros(0, kind)
     memory = np.zeros(count * kind.itemsize + _CACHE_LINE, np.uint8)
-    return np.ndarray(count, kind, memory, -memory.ctypes.data % _CACHE_LINE)
+    return np.ndarray(count, kind, memory, -memory.__array_interface__["data"][0] % _CACHE_LINE)
 
 
 def _by_segment(blocks: Records) -> Records:

@@ -77,11 +77,10 @@ def read_totals(
         emitted_g, link_s = emitted_g + np.outer(kernel.idling_g_per_s, idling_s), link_s + idling_s
         stops = stops + _by_link(mesh, kernel, "stops")
         left = (left - _by_link(mesh, kernel, "waiting")) * mesh.ends_road
-    # In the order of `RoadTotals`.
     hours, delay_hours = link_s / 3600, (link_s - links.free_flow_s) / 3600
-    columns = [left, emitted_g[0], hours, delay_hours, *emitted_g[1:]] + [stops] * bool(
-        scenario.fleet
-    )
+    columns = [left, emitted_g[0], hours, delay_hours, *emitted_g[1:]]  # as in `RoadTotals`
+    if scenario.fleet:
+        columns.append(stops)
     by_road = np.maximum(np.add.reduceat(columns, mesh.first_links, 1), 0.0)
     network = RoadTotals(*by_road.sum(axis=1).tolist())
     waiting_hours = float(kernel.sources["waiting_s"].sum()) / 3600
