@@ -1,8 +1,9 @@
 """The kernel as the rest of the solver sees it: in physical units, and in the mesh's order."""
 
 from collections.abc import Collection, Sequence
+from copy import copy
 from functools import lru_cache
-from typing import NamedTuple
+from typing import NamedTuple, Self
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -24,6 +25,7 @@ Snapshot = tuple[Records, ...]
 _EMPTY = 1e-6
 _SUMS = ("vehicle_s", "free_flow_s", "vehicle_cells", "vehicles", "slowness_s", "stops")
 _SCRATCH = {"slots": tables.SLOT, "streams": tables.APPROACH, "stream_turns": tables.TURN}
+_NODE_TABLES = ("nodes", "links", "connections", "controllers", "meters", "lorries", *_SCRATCH)
 _SHARED: WeakKeyDictionary[Mesh, RoadEnds] = WeakKeyDictionary()
 
 
@@ -83,8 +85,18 @@ class Kernel:
         for place, road in enumerate(self.trip_roads, start=len(nodes)):
             builder.add_trips(place, road)
         node_tables = self._build([nodes[place] for place in self._places.values()])
-        counts_stops = by_movement or scenario.fleet is not None
-        self._state = initial_state(scenario, mesh, self._layout, node_tables, counts_stops)
+        self._counts_stops = by_movement or scenario.fleet is not None
+        self._state = initial_state(scenario, mesh, self._layout, node_tables, self._counts_stops)
+
+    def copy(self) -> Self:
+        """Another at the same step. It shares the tables that are only read, so it costs little."""
+        twin = copy(self)
+        blank = {name: np.zeros_like(getattr(self._state, name)) for name in _NODE_TABLES}
+        twin._state = initial_state(
+            self._scenario, self._mesh, self._layout, blank, self._counts_stops
+        )
+        twin.restore(self._state[:CHECKPOINTED])
+        return twin
 
     @property
     def size(self) -> int:
@@ -142,7 +154,7 @@ class Kernel:
 
     def restore(self, snapshot: Snapshot) -> None:
         for table, saved in zip(self._state, snapshot, strict=False):
-            table.view(np.uint8)[:] = saved
+            table.view(np.uint8)[:] = saved.view(np.uint8)
 
     def restart(self, start: Snapshot, nodes: Sequence[Node]) -> None:
         """Go back to a snapshot of the start, with a version of each varying node."""

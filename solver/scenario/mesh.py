@@ -36,7 +36,11 @@ class Mesh:
     """
 
     def __init__(self, scenario: Scenario) -> None:
-        self._roads = roads = scenario.roads
+        self._roads, self._simulation, roads = (
+            scenario.network.roads,
+            scenario.simulation,
+            scenario.roads,
+        )
         self._basis = basis = _basis(scenario)
         self.road_index = dict(zip(scenario.network.roads, range(len(roads)), strict=True))
 
@@ -74,7 +78,11 @@ class Mesh:
 
     def fits(self, scenario: Scenario) -> bool:
         """Whether this scenario has the same roads, so that it can share the mesh."""
-        return self._basis == _basis(scenario)
+        # Networks share their roads only while the map and the model stay the same.
+        is_same_map = scenario.network.roads is self._roads
+        return (is_same_map and scenario.simulation == self._simulation) or self._basis == _basis(
+            scenario
+        )
 
     def cells_of(self, road_id: str) -> slice:
         index = self.road_index[road_id]
@@ -175,7 +183,7 @@ class Mesh:
     def initial(self) -> tuple[Floats, Floats]:
         """Each cell's density in veh/km per lane and its drivers, at the start."""
         density, drivers = np.zeros(len(self)), np.full(len(self), DEFAULT_DRIVERS)
-        for road in self._roads:
+        for road in self._roads.values():
             if road.initial:
                 cells = self.cells_of(road.id)
                 edges = np.searchsorted(self.x_m[cells], [s.from_m for s in road.initial])
@@ -187,10 +195,9 @@ class Mesh:
         return density, drivers
 
     def _part_lanes(self, groups_by_road: dict[int, list[LaneGroup]]) -> None:
+        lanes = self.lanes.astype(int).tolist()
         trees = {
-            index: _tree(
-                groups, int(self.counts[index]), self.cell_m[index], self._roads[index].lanes
-            )
+            index: _tree(groups, int(self.counts[index]), self.cell_m[index], lanes[index])
             for index, groups in groups_by_road.items()
         }
         sizes = [len(trees[index]) if index in trees else 1 for index in range(len(self.counts))]

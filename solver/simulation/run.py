@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Collection, Iterator
-from typing import NamedTuple
+from copy import copy
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -117,6 +118,12 @@ class Run:
         """Whether `frame_at` can give this time without going back to a checkpoint."""
         step = self.step_at(time_s)
         return step >= self.step or (step == self.step - 1 and step in self._recent_frames)
+
+    def copy(self) -> Self:
+        """Another run at the same step, for far less than a new one costs, but for `curve`."""
+        twin = copy(self)
+        twin._kernel, twin._recent_frames = self._kernel.copy(), {}
+        return twin
 
     def checkpoint(self) -> Checkpoint:
         return Checkpoint(self.step, self._kernel.snapshot())

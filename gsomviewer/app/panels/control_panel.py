@@ -36,6 +36,9 @@ class ControlPanel(View):
         super().__init__()
         self._document, self._player, self._edits = document, player, ControlEdits(document)
         self._cards: dict[Key, Card] = {}
+        # The part that each card shows, and its key. Keeping the part keeps its `id` from reuse.
+        self._shown: dict[tuple[int, bool, bool], tuple[Node | Road, Key]] = {}
+        self._roads: object = None
         self._events_passed = 0
         self._featured: Sequence[str] = ()
         self._unfolded: set[str] = set()  # the ids of featured parts that show all their controls
@@ -44,9 +47,8 @@ class ControlPanel(View):
         self.note = plain_label(role="muted", wrap=True)
         self.fleet = FleetCard(document)
         self._lay_out(when)
-        self.follow(
-            self._refresh, document.changed, document.from_now_changed, self.search.textChanged
-        )
+        self.follow(self._follow_changes, document.changed)
+        self.follow(self._refresh, document.from_now_changed, self.search.textChanged)
         self.follow(self._show_selection, document.selection_changed)
         self.follow(self._show_time, player.time_changed, player.moment_changed)
         self.follow(self._refresh, self._featured_changed)
@@ -82,27 +84,32 @@ class ControlPanel(View):
         self._scroll.setWidget(content)
 
     def _refresh(self) -> None:
+        self._shown = {}
+        self._follow_changes()
+
+    def _follow_changes(self) -> None:
+        """Bring the cards up to date, but for those whose part and map are the very same."""
         scenario, selection = self._document.shown, self._document.selection
         network = scenario.network
         featured = [find_control(network, n) for n in self._featured if has_control(network, n)]
         entries, is_cut_short = listing.listing(scenario, selection, self.search.text(), featured)
         old, self._cards = self._cards, {}
+        shown, self._shown = self._shown if network.roads is self._roads else {}, {}
+        self._roads = network.roads
         for position, (listed, is_turns) in enumerate(entries):
             part = self._as_now(listed)
-            entry = listing.CardEntry(part, is_turns)
-            is_node = isinstance(part, Node)
-            is_selected = part.id in (selection.nodes if is_node else selection.roads)
-            controls, has_more = self._controls_of(entry, is_selected)
-            # A card is kept while its rows are the same, so that a drag on it carries on.
-            rows = tuple((control.name, control.meaning, control.allowed) for control in controls)
-            kinds = isinstance(part, Node) and has_kinds(network, part)
-            key = (is_node, part.id, is_turns, wording.title(part), kinds, rows, has_more)
-            card = self._cards[key] = (
-                old.pop(key) if key in old else self._new_card(entry, controls, has_more)
+            is_selected = part.id in (
+                selection.nodes if isinstance(part, Node) else selection.roads
             )
+            identity = id(part), is_turns, is_selected
+            if identity in shown:
+                key = shown[identity][1]
+                card = old.pop(key)
+            else:
+                key, card = self._show_card(listing.CardEntry(part, is_turns), is_selected, old)
+            self._cards[key], self._shown[identity] = card, (part, key)
             if self._list.indexOf(card) != position:
                 self._list.insertWidget(position, card)
-            card.show_part(network, part, controls, is_selected)
             card.show_next_change(wording.next_change(scenario, part, self._time_shown_s))
         for card in old.values():
             card.blockSignals(True)  # a field that loses the focus would apply its text
@@ -113,6 +120,27 @@ class ControlPanel(View):
         self.search.setVisible(listing.is_big(scenario))
         self._say(self._advice(bool(entries), is_cut_short))
         self._show_time()
+
+    def _show_card(
+        self, entry: listing.CardEntry, is_selected: bool, old: dict[Key, Card]
+    ) -> tuple[Key, Card]:
+        """A card is taken from `old` while its rows are the same, so that a drag carries on."""
+        network, (part, is_turns) = self._document.shown.network, entry
+        controls, has_more = self._controls_of(entry, is_selected)
+        rows = tuple((control.name, control.meaning, control.allowed) for control in controls)
+        kinds = isinstance(part, Node) and has_kinds(network, part)
+        key = (
+            isinstance(part, Node),
+            part.id,
+            is_turns,
+            wording.title(part),
+            kinds,
+            rows,
+            has_more,
+        )
+        card = old.pop(key) if key in old else self._new_card(entry, controls, has_more)
+        card.show_part(network, part, controls, is_selected)
+        return key, card
 
     def _controls_of(
         self, entry: listing.CardEntry, is_selected: bool

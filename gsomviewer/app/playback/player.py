@@ -17,6 +17,8 @@ SPEEDS = (0.5, 1, 2, 5, 10, 20, 30, 60, 120, 300, 600, 1800)
 _TICK_MS = 15
 # After a stall the clock slows down rather than leaping ahead.
 _LONGEST_TICK_S = 0.2
+# After a change, the animation leaves the processor to the totals for up to this long.
+_TOTALS_FIRST_S = 0.06
 # The speed on opening plays the whole run in about this long.
 _VIEWING_S = 60.0
 
@@ -48,7 +50,7 @@ class Player(QObject):
         self.baseline: Outcome | None = None
         self._replay: Replay | None = None
         self.is_preparing = True  # until the kernel has been compiled or loaded
-        self._ticked_at = 0.0
+        self._ticked_at = self._solved_at = 0.0
         self._is_tick_owed = False
         self._frames, self._outcomes = Worker(self, "frame"), Worker(self, "whole run")
         self._frames.done.connect(self._take_moment)
@@ -87,6 +89,7 @@ class Player(QObject):
         mesh = self.moment.frame.mesh if self.moment else None
         self._replay = Replay(self._document.shown, mesh)
         self._outcomes.submit(self._replay.outcome)
+        self._solved_at = time.monotonic()
         self._ask_for(self.time_s)
         self.state_changed.emit()
         # Later, once every view has heard of the new scenario.
@@ -155,10 +158,11 @@ class Player(QObject):
         self.outcome_changed.emit()
 
     def _tick(self) -> None:
-        self._is_tick_owed = self._frames.is_busy
+        now = time.monotonic()
+        is_early = now - min(self._solved_at, self._ticked_at) < _TOTALS_FIRST_S
+        self._is_tick_owed = self._frames.is_busy or (is_early and self._outcomes.is_busy)
         if self._is_tick_owed:
             return
-        now = time.monotonic()
         elapsed_s, self._ticked_at = min(now - self._ticked_at, _LONGEST_TICK_S), now
         if self.time_s < self.duration_s:
             self.seek(self.time_s + elapsed_s * self.speed)

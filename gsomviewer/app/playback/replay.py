@@ -44,6 +44,7 @@ class Replay:
         self._checkpoints: dict[int, Checkpoint] = {}  # at most one in each stretch of steps
         self._stretch_steps = 0
         self._watched: Run | None = None
+        self._spare: Run | None = None
         self._plain: PlainReplay | None = None
         self._lock = threading.Lock()
         self.compiler_error: CompilerError | None = None
@@ -82,14 +83,19 @@ class Replay:
             return self._plain
 
     def _new_run(self) -> Run:
-        run = Run(self.scenario, self._mesh)
-        self._mesh = run.mesh
-        if not self._checkpoints:
-            start = run.checkpoint()
-            room = max(self._budget_bytes // max(start.size_bytes, 1) - 1, 1)
-            self._stretch_steps = math.ceil((run.clock.steps + 1) / room)
-            self._checkpoints[0] = start
-        return run
+        """The first to ask builds the run, and leaves a copy for the second."""
+        with self._lock:
+            if run := self._spare:
+                self._spare = None
+                return run
+            run = Run(self.scenario, self._mesh)
+            self._mesh = run.mesh
+            if not self._checkpoints:
+                start, self._spare = run.checkpoint(), run.copy()
+                room = max(self._budget_bytes // max(start.size_bytes, 1) - 1, 1)
+                self._stretch_steps = math.ceil((run.clock.steps + 1) / room)
+                self._checkpoints[0] = start
+            return run
 
     def _advance(self, run: Run, step: int, stop: Callable[[], bool]) -> bool:
         for reached in run.strides_to(step):

@@ -85,8 +85,12 @@ class CycleBar(QWidget):
     def show_time(self, running: scenario.Signal, time_s: float) -> None:
         """Mark the present. `running` lags the signal shown until a new timing takes over."""
         index, left_s = running.phase_at(time_s)
-        self._now = index, 1 - left_s / running.phases[index].length_s
-        self.update()
+        before, self._now = self._now, (index, 1 - left_s / running.phases[index].length_s)
+        if before and before[0] == index and index < len(self._phases):  # only the pointer moves
+            for x in map(self._pointer_px, (before, self._now)):
+                self.update(round(x) - 6, self._top_px, 12, _POINTER_PX + 3)
+        else:
+            self.update()
 
     def show_selected(self, index: int | None) -> None:
         self._selected = index
@@ -120,16 +124,17 @@ class CycleBar(QWidget):
         theme, edges = appearance().theme, self.edges_px()
         with QPainter(self) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            for index, box in self.diagram_boxes().items():
+            area = event.rect()
+            for index, box in self.diagram_boxes().items() if area.top() < self._top_px else ():
                 if index == self._selected:
                     painter.setPen(QPen(QColor(theme.accent), 1.5))
                     painter.drawRoundedRect(box.adjusted(1, 1, -1, -1), 5, 5)
                 painter.drawPixmap(box.topLeft(), self._diagram(index, round(box.width())))
             for index in range(len(self._phases)):
-                self._paint_phase(painter, index, edges[index], edges[index + 1])
+                if edges[index] - 2 <= area.right() and edges[index + 1] + 2 >= area.left():
+                    self._paint_phase(painter, index, edges[index], edges[index + 1])
             if self._now and self._now[0] < len(self._phases):
-                index, done = self._now
-                tip = QPointF(edges[index] + done * (edges[index + 1] - edges[index]), self._top_px)
+                tip = QPointF(self._pointer_px(self._now), self._top_px)
                 painter.setPen(Qt.PenStyle.NoPen)
                 painter.setBrush(QColor(theme.text))
                 corners = ((-4, 0), (4, 0), (0, _POINTER_PX + 2))
@@ -171,6 +176,10 @@ class CycleBar(QWidget):
     @property
     def _top_px(self) -> int:
         return round(_DIAGRAM_LINES * self.fontMetrics().height()) if self._junction else 0
+
+    def _pointer_px(self, now: tuple[int, float]) -> float:
+        (index, done), edges = now, self.edges_px()
+        return edges[index] + done * (edges[index + 1] - edges[index])
 
     def _diagram(self, index: int, size_px: int) -> QPixmap:
         """Kept, because the bar is painted on every frame."""

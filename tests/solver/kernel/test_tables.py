@@ -42,3 +42,11 @@ def test_only_the_last_network_that_was_run_stays_in_memory():
     Run(gsomviewer.load("merge"))
     gc.collect()
     assert mesh() is None
+
+
+def test_a_copy_of_a_run_goes_on_by_itself_to_the_same_totals():
+    run = Run(templates.grid(2, 1))
+    run.advance_to(40)
+    twin, expected = run.copy(), run.finish().as_dict()
+    assert twin.step == 40
+    assert twin.finish().as_dict() == expected == run.totals().as_dict()
