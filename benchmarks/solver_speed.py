@@ -21,6 +21,7 @@ from benchmarks.timing import (
 )
 from solver.scenario import Scenario
 from solver.scenario.file import parse_scenario, scenario_text
+from solver.simulation import Run
 
 # Prints the median seconds of a few runs of an example, as a script makes them, for each line read.
 _TIMER = """
@@ -44,12 +45,12 @@ def compare(scenario: Scenario, trips: list[peers.Trip], repeats: int, target: f
 
 def compare_with_unsim() -> None:
     scenario = networks.chains()
-    ours, theirs = medians(
-        15, partial(time_ours, scenario), peers.compiled_unsim(scenario), repeats=3
-    )
+    runs = partial(time_ours, scenario), partial(time_ours, scenario, Run(scenario).mesh)
+    ours, again, theirs = medians(40, *runs, peers.compiled_unsim(scenario), repeats=3)
     report_timing("gsomviewer", ours)
     report_timing("UNsim, compiled", theirs)
     report("times faster, with our build", sum(theirs) / sum(ours), "×", least=1.5)
+    report("  and for a run with new settings", sum(theirs) / sum(again), "×")
     report_tenfold(scenario)
 
 

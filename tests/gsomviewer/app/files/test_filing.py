@@ -91,6 +91,7 @@ def test_closing_asks_about_unsaved_work(edited, tmp_path):
     assert gsomviewer.load(tmp_path / "saved.toml").controls()["J1.beta"] == 0.9
 
 
+@pytest.mark.filterwarnings("ignore:.*QDragEnterEvent")  # older PySide6 has only that form
 def test_a_dropped_file_opens(window):
     data = QMimeData()
     data.setUrls([QUrl.fromLocalFile(example_paths()["merge"])])
