@@ -8,7 +8,7 @@ _MARGIN_PX = 8
 
 
 class Notices(QLabel):
-    """Shows a passing notice if there is one, or else the newest standing one."""
+    """Shows a passing notice if there is one, or else the standing ones, a line each."""
 
     def __init__(self, over: QWidget) -> None:
         super().__init__(over)
@@ -42,7 +42,7 @@ class Notices(QLabel):
         return False
 
     def _show_standing(self) -> None:
-        self._show(next(reversed(self._standing.values()), ""))
+        self._show("\n".join(self._standing.values()))
 
     def _show(self, text: str) -> None:
         self.setText(text)

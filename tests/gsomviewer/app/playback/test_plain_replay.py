@@ -8,6 +8,7 @@ from gsomviewer.app.playback.replay import Replay
 from gsomviewer.bundled import RESOURCES
 from solver.errors import CompilerError
 from solver.kernel import compiler
+from tests.support.editor import Key, press
 from tests.support.window import settle
 
 
@@ -58,6 +59,9 @@ def test_the_window_says_so_and_its_sliders_still_work(open_window, monkeypatch)
     assert window.map.frame.time_s == 30 and window.map.frame.density.any()
     assert "could not be compiled" in window.notices.text()
     assert len(attempts) == 1
+    press(window, Key.Key_E)
+    solver_notice, editor_hint = window.notices.text().splitlines()
+    assert "could not be compiled" in solver_notice and "click" in editor_hint.lower()
 
 
 def test_a_scenario_too_large_for_it_is_refused(monkeypatch):
