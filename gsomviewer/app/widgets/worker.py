@@ -28,10 +28,10 @@ class Worker(QObject):
 
     done = Signal(object)
 
-    def __init__(self, parent: QObject, name: str = "") -> None:
+    def __init__(self, parent: QObject, name: str = "", grace_s: float = _GRACE_S) -> None:
         """Make an idle worker, known in the debug log by `name` or by its parent's class."""
         super().__init__(parent)
-        self._name = name or type(parent).__name__
+        self._name, self._grace_s = name or type(parent).__name__, grace_s
         self._wake = threading.Condition()
         self._waiting: Job | None = None
         self._is_running = False
@@ -71,7 +71,7 @@ class Worker(QObject):
 
     def _run(self, job: Job, number: int) -> None:
         started_at = time.monotonic()
-        grace_ends_at = started_at + _GRACE_S
+        grace_ends_at = started_at + self._grace_s
         _log.debug("%s, job %d: started", self._name, number)
 
         def stop() -> bool:

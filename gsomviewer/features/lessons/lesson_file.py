@@ -162,6 +162,8 @@ def read_lesson(path: Path, choices: Mapping[str, Collection[str]] | None = None
             baseline = read_scenario(_find_scenario(path, name)) if name else scenario
             baseline = baseline.with_controls(header.baseline.set)
             baseline = baseline.replace(name=header.baseline.name or baseline.name)
+            if baseline == scenario:  # the views know by identity what they need not run again
+                baseline = scenario
     elif "baseline" in header.views:
         with source.errors_prefixed_with("views"):
             raise InputError('the view "baseline" needs one to show. Add: baseline = {}')

@@ -1,7 +1,7 @@
 """The base of the diagrams that sample a whole run along a route, off the window's thread."""
 
-import time
 from collections.abc import Callable
+from functools import partial
 from typing import Generic, TypeVar
 
 from PySide6.QtCore import QObject, QTimer, Signal
@@ -35,7 +35,7 @@ class Sampling(QObject, Generic[Result]):
         self.result: Result | None = None
         self._analyse = analyse
         self._asked: tuple[Scenario, Route, Span] | None = None
-        self._worker = Worker(self, type(parent).__name__)
+        self._worker = Worker(self, type(parent).__name__, _GRACE_S)
         self._worker.done.connect(self._take)
 
     @property
@@ -45,13 +45,8 @@ class Sampling(QObject, Generic[Result]):
     def ask(self, scenario: Scenario, route: Route, span_s: Span) -> None:
         if self._asked and self._asked[0] is scenario and self._asked[1:] == (route, span_s):
             return
-        self._asked, analyse = (scenario, route, span_s), self._analyse
-
-        def job(stop: Stop) -> Result | None:
-            until = time.monotonic() + _GRACE_S
-            return analyse(scenario, route, span_s, lambda: time.monotonic() > until and stop())
-
-        self._worker.submit(job)
+        self._asked = scenario, route, span_s
+        self._worker.submit(partial(self._analyse, *self._asked))
 
     def interrupt(self) -> None:
         if self.is_busy:
@@ -90,6 +85,7 @@ class RouteView(PlotView, Generic[Result]):
         self._slow = QTimer(self, singleShot=True, interval=round(2000 * _GRACE_S))
         self._slow.timeout.connect(self._show_status)
         self.present.changed.connect(self._show_status)
+        self.present.changed.connect(self._request_baseline)
         document.opened.connect(self.present.clear)
         self.appeared.connect(self.request)  # hiding may have cut a run short
         changes = document.changed, document.selection_changed, self.routes.route_changed
@@ -100,24 +96,28 @@ class RouteView(PlotView, Generic[Result]):
 
     def request(self) -> None:
         self.routes.follow_document()
-        scenario, route, baseline = self._document.shown, self.routes.route, self._player.baseline
+        scenario, route = self._document.shown, self.routes.route
         if not route:
             self.caption.show_text("No roads yet.", "")
             self.present.clear()
             self.baseline.clear()
             return
-        span_s = self.span_s()
         self.caption.show_text(f"Along {route_name(scenario.network, route)}.", self.routes.hint)
-        self.present.ask(scenario, route, span_s)
-        if baseline and is_route(baseline.scenario.network, route):
-            self.baseline.ask(baseline.scenario, route, span_s)
-        else:
-            self.baseline.clear()
+        self.present.ask(scenario, route, self.span_s())
+        self._request_baseline()
         self._slow.start()
 
     def hideEvent(self, event: QHideEvent) -> None:
         self.present.interrupt()
         self.baseline.interrupt()
+
+    def _request_baseline(self) -> None:
+        """It waits its turn, since two samplings at once contend for Python's lock."""
+        route, baseline = self.routes.route, self._player.baseline
+        if not (baseline and route and is_route(baseline.scenario.network, route)):
+            self.baseline.clear()
+        elif self.present.result is not None and not self.present.is_busy:
+            self.baseline.ask(baseline.scenario, route, self.span_s())
 
     def _show_status(self) -> None:
         is_slow = self.present.is_busy and not self._slow.isActive()
