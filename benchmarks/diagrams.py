@@ -1,5 +1,6 @@
 """What the diagrams cost: `python -m benchmarks.diagrams`, with a display."""
 
+import statistics
 import time
 import tracemalloc
 
@@ -9,6 +10,10 @@ from benchmarks.report import report
 from benchmarks.window import close, frames_per_second, run_for, started_window
 from gsomviewer.app.shell import Area
 from gsomviewer.app.widgets.shading import SHADINGS
+from gsomviewer.app.widgets.view import View
+from gsomviewer.app.widgets.worker import Worker
+from gsomviewer.features.lessons.lesson_controller import LessonController
+from gsomviewer.features.lessons.lesson_file import COURSE
 from solver.analysis.routes import typical_route
 from solver.analysis.space_time import sample_route
 from solver.analysis.trajectories import trajectories
@@ -35,6 +40,25 @@ def frame_rates() -> None:
     close(window)
 
 
+def lessons() -> None:
+    window = started_window(gsomviewer.load("roundabout"))
+    totals_s, diagrams_s = [], []
+    for path in COURSE:
+        start = time.perf_counter()
+        window.findChild(LessonController).open(path)
+        while window.player.is_updating:
+            run_for(0.01)
+        totals_s.append(time.perf_counter() - start)
+        workers = [w for view in window.findChildren(View) for w in view.findChildren(Worker)]
+        while any(worker.is_busy for worker in workers):
+            run_for(0.02)
+        diagrams_s.append(time.perf_counter() - start)
+    report("from opening a lesson to its totals, slowest", max(totals_s), "s")
+    report("  to its diagram and its baseline's, median", statistics.median(diagrams_s), "s")
+    report("  slowest", max(diagrams_s), "s")
+    close(window)
+
+
 def sampling(name: str, scenario: Scenario, most_s: float | None = None) -> None:
     route = typical_route(scenario.network)
 
@@ -55,6 +79,7 @@ def sampling(name: str, scenario: Scenario, most_s: float | None = None) -> None
 def main() -> None:
     print("The diagrams, on the signalised roundabout at 1366 × 768")
     frame_rates()
+    lessons()
     sampling("the roundabout's hour", gsomviewer.load("roundabout-signals"), most_s=0.5)
     sampling("24 hours of the grid", networks.grid(duration_s=24 * 3600))
 

@@ -221,7 +221,7 @@ class RetimeDialog(QDialog):
         self.reject()
 
     def _say(self, text: str, role: str) -> None:
-        self.status.setText(text)
+        self.status.setText(text.replace(" %", "\N{NO-BREAK SPACE}%"))
         set_role(self.status, role)
 
     def _show_buttons(self) -> None:

@@ -110,4 +110,4 @@ def test_sumos_verdict_stands_beside_ours(retime, monkeypatch):
     click(dialog.check)
     wait_until(lambda: "In SUMO" in dialog.figures.tables, 10)
     assert dialog.figures.tables["In SUMO"][0][1:4] == ("40.0", "50.0", "+25.0 %")
-    assert "SUMO disagrees: 25 % more delay" in dialog.status.text()
+    assert "SUMO disagrees: 25\N{NO-BREAK SPACE}% more delay" in dialog.status.text()
