@@ -29,10 +29,8 @@ def checked_network(
     for road in network.detailed_roads.values():
         check_road(network, road)
     for id, node in network.nodes.items():
-        is_crowded = (
-            len(network.incoming[id]) + len(network.outgoing[id]) > limits.MAX_ROADS_AT_NODE
-        )
-        if is_crowded or id in network.detailed_node_ids:
+        road_count = len(network.incoming[id]) + len(network.outgoing[id])
+        if road_count > limits.MAX_ROADS_AT_NODE or id in network.detailed_node_ids:
             check_node(network, node)
     return network
 

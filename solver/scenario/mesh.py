@@ -36,11 +36,8 @@ class Mesh:
     """
 
     def __init__(self, scenario: Scenario) -> None:
-        self._roads, self._simulation, roads = (
-            scenario.network.roads,
-            scenario.simulation,
-            scenario.roads,
-        )
+        roads = scenario.roads
+        self._roads, self._simulation = scenario.network.roads, scenario.simulation
         self._basis = basis = _basis(scenario)
         self.road_index = dict(zip(scenario.network.roads, range(len(roads)), strict=True))
 
@@ -79,10 +76,8 @@ class Mesh:
     def fits(self, scenario: Scenario) -> bool:
         """Whether this scenario has the same roads, so that it can share the mesh."""
         # Networks share their roads only while the map and the model stay the same.
-        is_same_map = scenario.network.roads is self._roads
-        return (is_same_map and scenario.simulation == self._simulation) or self._basis == _basis(
-            scenario
-        )
+        is_same = scenario.network.roads is self._roads and scenario.simulation == self._simulation
+        return is_same or self._basis == _basis(scenario)
 
     def cells_of(self, road_id: str) -> slice:
         index = self.road_index[road_id]

@@ -18,9 +18,8 @@ _U_TURN_BEYOND_DEG = 155
 # Each road keeps to its own side of an arm, though both are drawn along its middle.
 _OWN_SIDE_DEG = 10
 
-Chord = tuple[
-    float, float
-]  # the bearings in degrees at which a movement enters and leaves a circle
+# The bearings in degrees at which a movement enters and leaves a circle.
+Chord = tuple[float, float]
 
 
 class Movement(NamedTuple):
