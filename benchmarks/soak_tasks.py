@@ -136,6 +136,8 @@ class Tasks:
         """Report on whatever is open, as the random user has left it."""
         if not self._document.scenario.roads:
             yield from self._open_template(_POCKETS)
+        if (baseline := self._window.player.baseline) and not baseline.scenario.roads:
+            self._window.player.pin(None)
         self.path_to_give = path = self._folder / f"report.{kind}"
         path.unlink(missing_ok=True)
         yield self._menu("File", "Report")

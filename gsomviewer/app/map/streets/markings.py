@@ -4,9 +4,9 @@ import cmath
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from pyqtgraph.functions import create_qpolygonf, ndarray_from_qpolygonf
@@ -28,6 +28,7 @@ _NO_CHANGING_M = 18.0  # before a stop line, the line between two lane groups is
 _HATCH_EVERY_M = 2.5
 _ARROWS_BACK_M = (6.0, 30.0)
 _STEPS = np.linspace(0, 1, 9)
+_KEPT: WeakKeyDictionary[Carriageway, tuple[Approach, "Markings"]] = WeakKeyDictionary()
 
 
 class Surfaces(NamedTuple):
@@ -90,10 +91,11 @@ def turn_arrow(left_deg: float) -> tuple[Points, Points]:
     return shaft, shaft[-1] + heading * np.array([head_m, 0.48j, -0.48j])
 
 
-@lru_cache(maxsize=500)
 def markings_of(road: Carriageway, approach: Approach) -> "Markings":
-    """A road's markings, kept while the view moves about."""
-    return Markings(road, approach)
+    """A road's markings, kept for as long as the road is."""
+    if road not in _KEPT or _KEPT[road][0] != approach:
+        _KEPT[road] = approach, Markings(road, approach)
+    return _KEPT[road][1]
 
 
 class Markings:

@@ -1,5 +1,7 @@
 import contextlib
+import gc
 import random
+import weakref
 from xml.etree import ElementTree
 
 import numpy as np
@@ -11,8 +13,8 @@ from PySide6.QtTest import QTest
 import gsomviewer
 from gsomviewer.app.document import Selection
 from gsomviewer.app.map.picture import MapPicture
-from gsomviewer.app.map.streets.markings import Surfaces
-from gsomviewer.app.map.streets.street_plan import Line, StreetPlan
+from gsomviewer.app.map.streets.markings import Surfaces, markings_of
+from gsomviewer.app.map.streets.street_plan import Approach, Line, StreetPlan
 from gsomviewer.app.widgets.theme import LIGHT, SIGNAL_AMBER, SIGNAL_GREEN, SIGNAL_RED
 from gsomviewer.cli import main
 from solver.edits import templates
@@ -179,3 +181,12 @@ def test_render_zooms_to_a_junction(qapp, tmp_path, capsys):
     assert any(np.allclose(each * 0.16, [2.5, 3.5], rtol=0.01) for each in dashes)
     assert not any(each.tag.endswith("image") for each in shapes.iter())
     assert main([*words, "K"]) == 2 and 'no node "K"' in capsys.readouterr().err
+
+
+def test_markings_are_kept_for_as_long_as_their_road_and_no_longer(qapp):
+    plan, approach = plan_of(pocket_crossroads()), Approach(0, Line.STOP, ())
+    markings = weakref.ref(markings_of(plan.carriageway(0), approach))
+    assert markings_of(plan.carriageway(0), approach) is markings()
+    del plan
+    gc.collect()
+    assert markings() is None
