@@ -42,6 +42,11 @@ class Sampling(QObject, Generic[Result]):
     def is_busy(self) -> bool:
         return self._worker.is_busy
 
+    @property
+    def route(self) -> Route | None:
+        """The one last asked for."""
+        return self._asked[1] if self._asked else None
+
     def ask(self, scenario: Scenario, route: Route, span_s: Span) -> None:
         if self._asked and self._asked[0] is scenario and self._asked[1:] == (route, span_s):
             return
@@ -117,6 +122,8 @@ class RouteView(PlotView, Generic[Result]):
         if not (baseline and route and is_route(baseline.scenario.network, route)):
             self.baseline.clear()
         elif self.present.result is not None and not self.present.is_busy:
+            if self.baseline.route != route:  # or another route's would show meanwhile
+                self.baseline.clear()
             self.baseline.ask(baseline.scenario, route, self.span_s())
 
     def _show_status(self) -> None:

@@ -135,3 +135,14 @@ def test_the_baseline_is_drawn_faintly_where_it_has_the_route(window):
     window.document.open(one_road(source={"flow": 600}))
     wait_until(lambda: sampled(view))
     assert not len(view.baselines["vehicles_in"].getData()[0])
+
+
+def test_a_new_route_is_never_shown_over_the_old_routes_baseline(window):
+    view, beside = window.areas.show_view("cumulative"), []
+    window.player.pin(window.player.outcome)
+    wait_until(lambda: view.baseline.result is not None)
+    view.present.changed.connect(lambda: beside.append(view.baseline.result))
+    window.document.select(roads=["4"])
+    present = sampled(view)
+    assert beside == [None]
+    assert view.baseline.result.vehicles_in[-1] == present.vehicles_in[-1]
