@@ -7,8 +7,8 @@ import zipfile
 import openpyxl
 
 from benchmarks.report import report
+from gsomviewer.formats.counts import read_counts
 from solver.edits.templates import crossroads
-from solver.io.counts import read_counts
 
 _SHEET = (
     '<worksheet xmlns="http://schemas.openxmlformats.org/spreadsheetml/2006/main">'

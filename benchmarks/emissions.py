@@ -11,8 +11,8 @@ from scipy.stats import spearmanr
 
 from benchmarks.sumo_comparison import random_plan, sumos
 from gsomviewer import retime, simulate
-from solver.io.networks import import_network
-from solver.io.sumo_runs import USUAL_SEEDS
+from gsomviewer.formats.network_import import import_network
+from gsomviewer.formats.sumo.runs import USUAL_SEEDS
 
 _COLUMNS = (
     "Place",

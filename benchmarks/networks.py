@@ -3,7 +3,8 @@
 from itertools import pairwise, product
 
 from solver.edits.topology import rename
-from solver.scenario import Model, Node, Road, Scenario, Simulation, Source, Stretch
+from solver.scenario import Scenario
+from solver.schema import Model, Node, Road, Simulation, Source, Stretch
 
 GRID_SIZE = 20
 BLOCK_M = 500.0

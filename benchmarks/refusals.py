@@ -17,7 +17,8 @@ import osmium
 
 import gsomviewer
 from benchmarks.report import report
-from solver.io.networks import import_network, limits
+from gsomviewer.formats.network_import import import_network
+from gsomviewer.formats.networks import limits
 
 Maker = Callable[[Path], object]
 

@@ -15,12 +15,13 @@ import gsomviewer
 from benchmarks.report import report
 from benchmarks.window import close, frames_per_second, run_for, started_window
 from gsomviewer.features.optimize.retime_dialog import RetimeDialog
+from gsomviewer.formats.sumo.export import sumo_plans
+from gsomviewer.formats.sumo.runs import mean_of, run_sumo
 from solver.edits import templates
-from solver.io.sumo_export import sumo_plans
-from solver.io.sumo_runs import mean_of, run_sumo
-from solver.scenario import Node, Road, Scenario
-from solver.scenario.movements import Movement
-from solver.scenario.quantities import Schedule, value_at
+from solver.network.movements import Movement
+from solver.scenario import Scenario
+from solver.schema import Node, Road
+from solver.schema.quantities import Schedule, value_at
 from solver.signals.loads import steady_flows
 
 _QUARTER_S = 900

@@ -17,7 +17,7 @@ from gsomviewer.app.widgets.choices import Choice
 from gsomviewer.features.lessons.lesson_controller import LessonController
 from gsomviewer.features.lessons.lesson_file import COURSE
 from solver.edits.templates import TEMPLATES
-from solver.scenario.fleet import PRESETS
+from solver.schema.fleet import PRESETS
 from tests.support.detectors import usual_table
 from tests.support.real_networks import CROSS, crossroads_ways, osm_text
 from tests.support.sumo_files import write_simulation
@@ -30,7 +30,9 @@ Steps = Iterator[Gesture | None]
 _PATIENCE_S = 90
 _POCKETS = "Crossroads with turn pockets"
 _STREETS = ("Roundabout", "Crossroads", _POCKETS, "Signalised corridor", "Grid")
-_GMNS = Path(__file__).parents[1] / "tests/solver/io/networks/faults/gmns-coord-phase/link.csv"
+_GMNS = (
+    Path(__file__).parents[1] / "tests/gsomviewer/formats/networks/faults/gmns-coord-phase/link.csv"
+)
 _FIRST_STREET_LESSON = 9
 
 

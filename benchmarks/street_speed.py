@@ -23,9 +23,9 @@ from benchmarks.timing import (
     time_ours,
 )
 from benchmarks.window import close, slider_to_totals_s, started_window
-from solver.io.networks.source import load_source
-from solver.io.networks.sumo.config import read_config
-from solver.io.sumo_runs import sumo_program
+from gsomviewer.formats.networks.source import load_source
+from gsomviewer.formats.sumo.config import read_config
+from gsomviewer.formats.sumo.runs import sumo_program
 from solver.scenario import Scenario
 from solver.simulation import Run
 

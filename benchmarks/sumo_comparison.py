@@ -15,10 +15,11 @@ from typing import NamedTuple
 
 from scipy.stats import spearmanr
 
-from solver.io.networks import import_network
-from solver.io.sumo_export import additional_text, sumo_plans
-from solver.io.sumo_runs import USUAL_SEEDS, SumoResult, mean_of, run_sumo
-from solver.scenario import Scenario, Signal
+from gsomviewer.formats.network_import import import_network
+from gsomviewer.formats.sumo.export import additional_text, sumo_plans
+from gsomviewer.formats.sumo.runs import USUAL_SEEDS, SumoResult, mean_of, run_sumo
+from solver.scenario import Scenario
+from solver.schema import Signal
 from solver.signals import timing
 from solver.simulation import Run
 

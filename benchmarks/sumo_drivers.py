@@ -1,6 +1,6 @@
 """SUMO's drivers on lone lanes and junctions: `python -m benchmarks.sumo_drivers`
 
-These are the measurements behind solver/io/networks/sumo/driving.py, printed beside its values.
+These are the measurements behind gsomviewer/formats/sumo/driving.py, printed beside its values.
 """
 
 import subprocess
@@ -11,10 +11,10 @@ from itertools import product
 from pathlib import Path
 from xml.etree import ElementTree
 
-from solver.io.networks.sumo.driving import TOWN_SPEED_MS, Drivers, served_per_green
-from solver.io.networks.sumo.vehicle_types import VehicleType
-from solver.io.sumo_runs import sumo_program
-from solver.junctions.give_way import gap_capacity
+from gsomviewer.formats.sumo.driving import TOWN_SPEED_MS, Drivers, served_per_green
+from gsomviewer.formats.sumo.runs import sumo_program
+from gsomviewer.formats.sumo.vehicle_types import VehicleType
+from solver.node_models.give_way import gap_capacity
 
 _WARM_UP_S, _COUNTED_S, _CYCLE_S = 360, 1440, 90
 _TYPES = {

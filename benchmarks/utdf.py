@@ -14,8 +14,8 @@ from typing import NamedTuple
 
 import gsomviewer
 from benchmarks.report import report
+from solver.network.movements import Movement, lane_groups
 from solver.scenario import Scenario
-from solver.scenario.movements import Movement, lane_groups
 from solver.signals.lights import Light, shown_spans
 
 # By section, node and record: the cells that are filled, by column.

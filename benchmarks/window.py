@@ -13,10 +13,10 @@ from PySide6.QtWidgets import QApplication, QWidget
 import gsomviewer
 from benchmarks import networks
 from benchmarks.report import report
-from gsomviewer.app.main import SWITCH_INTERVAL_S
 from gsomviewer.app.memory import MemoryTrimmer
 from gsomviewer.app.shell import Shell
-from gsomviewer.app.window import build_window
+from gsomviewer.main import SWITCH_INTERVAL_S
+from gsomviewer.window import build_window
 from solver.scenario import Scenario
 
 _SETTINGS_FOLDER = tempfile.TemporaryDirectory()

@@ -8,7 +8,6 @@ from gsomviewer.api import (
     import_counts,
     import_network,
     load,
-    report,
     retime,
     save,
     search,
@@ -16,13 +15,13 @@ from gsomviewer.api import (
     simulate_detectors,
     simulate_fields,
 )
+from gsomviewer.drawing_api import report
+from gsomviewer.version import __version__ as __version__
 from solver.errors import InputError
 from solver.retiming.results import Retiming
 from solver.scenario import Scenario
 from solver.search.optimum import Optimum
 from solver.simulation import Fields, Totals
-
-__version__ = "0.1.0"
 
 __all__ = [
     "Fields",

@@ -22,9 +22,9 @@ from solver.search.study import USUAL_BUDGET
 from solver.simulation import Fields, Run, Totals, sample_fields
 
 if TYPE_CHECKING:
+    from gsomviewer.formats.counts.importing import ImportedCounts
+    from gsomviewer.formats.sumo.runs import SumoCheck
     from solver.fitting.comparison import Fit
-    from solver.io.counts.importing import ImportedCounts
-    from solver.io.sumo_runs import SumoCheck
 
 
 def load(source: str | PathLike[str]) -> Scenario:
@@ -51,9 +51,9 @@ def import_network(source: str | PathLike[str]) -> Scenario:
     Raises:
         InputError: If the network cannot be read, or is past a limit.
     """
-    from solver.io import networks  # it loads SciPy, which is slow
+    from gsomviewer.formats import network_import  # it loads SciPy, which is slow
 
-    return networks.import_network(Path(source))
+    return network_import.import_network(Path(source))
 
 
 def import_counts(
@@ -73,7 +73,7 @@ def import_counts(
     Raises:
         InputError: If the table is bad, or leaves questions open. It then has them as `questions`.
     """
-    from solver.io.counts import importing
+    from gsomviewer.formats.counts import importing
 
     given = {question: str(answer) for question, answer in (answers or {}).items()}
     return importing.import_counts(scenario, Path(table), given)
@@ -105,8 +105,8 @@ def fit(
     Raises:
         InputError: If the table is bad, or leaves questions open. It then has them as `questions`.
     """
+    from gsomviewer.formats.detectors import import_detectors
     from solver.fitting.comparison import fit_families
-    from solver.io.detectors import import_detectors
 
     given = {question: str(answer) for question, answer in (answers or {}).items()}
     data, reading = import_detectors(Path(table), given)
@@ -143,30 +143,9 @@ def export_signals(scenario: Scenario, path: str | PathLike[str]) -> None:
     Raises:
         InputError: If there is no signal, or one was drawn or rephased here.
     """
-    from solver.io.sumo_export import write_sumo_plans  # the importers are slow to load
+    from gsomviewer.formats.sumo.export import write_sumo_plans  # the importers are slow to load
 
     write_sumo_plans(scenario, Path(path))
-
-
-def report(
-    scenario: Scenario, path: str | PathLike[str], *, baseline: Scenario | None = None
-) -> None:
-    """Write a report of timings, delays, queues and emissions. It needs no display.
-
-    Args:
-        scenario: What the report is about.
-        path: The file to write. Its name ends in .pdf, .html or .xlsx.
-        baseline: A scenario to show beside it as "before".
-
-    Raises:
-        InputError: If the file cannot be written, or a scenario has no roads.
-    """
-    from gsomviewer.app.headless import ensure_application  # a report is drawn by Qt
-
-    ensure_application()
-    from gsomviewer.features.report.saving import write_report
-
-    write_report(scenario, baseline, Path(path))
 
 
 def simulate(scenario: Scenario) -> Totals:
@@ -290,6 +269,6 @@ def check_in_sumo(after: Scenario, before: Scenario | None = None, seeds: int = 
     Raises:
         InputError: If SUMO or the simulation is missing, or a plan cannot be exported.
     """
-    from solver.io import sumo_runs  # the importers are slow to load
+    from gsomviewer.formats.sumo import runs  # the importers are slow to load
 
-    return sumo_runs.check_in_sumo(after, before, seeds)
+    return runs.check_in_sumo(after, before, seeds)

@@ -7,9 +7,9 @@ from types import TracebackType
 from PySide6.QtCore import QObject, Qt, Signal, qVersion
 from PySide6.QtWidgets import QApplication, QMessageBox, QWidget
 
-from gsomviewer import __version__
 from gsomviewer.app.files.autosave import Autosave
 from gsomviewer.app.widgets.messages import message_box, show_error
+from gsomviewer.version import __version__
 from solver.errors import CompilerError, InputError
 
 

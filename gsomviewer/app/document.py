@@ -10,8 +10,9 @@ from PySide6.QtGui import QUndoCommand, QUndoStack
 
 from gsomviewer.app.widgets.text import as_menu_text
 from solver.edits.recording import with_event
-from solver.scenario import Road, Scenario
+from solver.scenario import Scenario
 from solver.scenario.controls import find_control
+from solver.schema import Road
 
 
 class Selection(NamedTuple):

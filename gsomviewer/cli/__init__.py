@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from importlib import import_module
 from pathlib import Path
 
-from gsomviewer import __version__
+from gsomviewer.version import __version__
 from solver.errors import CompilerError, InputError
 
 # A command's file is imported only when it is asked for, so each starts as fast as it can.

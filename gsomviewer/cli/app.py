@@ -7,8 +7,8 @@ from pathlib import Path
 
 from gsomviewer import display
 from gsomviewer.bundled import FIRST_EXAMPLE, example_paths, locate
+from gsomviewer.formats.network_files import is_network_file
 from solver.errors import InputError
-from solver.io.network_files import is_network_file
 from solver.scenario import Scenario
 from solver.scenario.file import read_scenario
 
@@ -41,7 +41,7 @@ def main(arguments: argparse.Namespace) -> int:
         path, scenario, error_text = first, read_scenario(first), str(error)
     display.check()
 
-    from gsomviewer.app.main import run_app
+    from gsomviewer.main import run_app
 
     return run_app(scenario, path, error_text)
 

@@ -7,8 +7,8 @@ from pathlib import Path
 
 from gsomviewer.api import import_counts, load, save
 from gsomviewer.cli.options import add_table_arguments, answers_given, explaining_questions
-from solver.io.counts.balancing import DIFFERENCE_HEADINGS
-from solver.io.counts.comparison import COMPARISON_HEADINGS, summary
+from gsomviewer.formats.counts.balancing import DIFFERENCE_HEADINGS
+from gsomviewer.formats.counts.comparison import COMPARISON_HEADINGS, summary
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -5,7 +5,7 @@ import sys
 from pathlib import Path
 
 from gsomviewer.api import load
-from solver.io.sumo_export import write_sumo_plans
+from gsomviewer.formats.sumo.export import write_sumo_plans
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

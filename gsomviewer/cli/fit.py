@@ -9,7 +9,7 @@ from gsomviewer.api import fit, save
 from gsomviewer.cli.options import add_table_arguments, answers_given, explaining_questions
 from solver.fitting.comparison import FamilyFit, Fit
 from solver.fitting.diagram import KEYS_OF
-from solver.io.tables.units import span_text
+from solver.text import span_text
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

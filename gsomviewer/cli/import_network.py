@@ -6,8 +6,8 @@ from pathlib import Path
 
 from tqdm import tqdm
 
+from gsomviewer.formats.network_import import import_network
 from solver.errors import InputError
-from solver.io.networks import import_network
 from solver.scenario.file import write_scenario
 
 _NETWORK_SUFFIXES = (".osm", ".pbf", ".xml", ".sumocfg", ".csv", ".json")

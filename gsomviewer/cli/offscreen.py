@@ -85,8 +85,8 @@ class OffscreenRenderer:
         self, key: str, time_s: float, size: QSize
     ) -> Iterator[tuple["Shell", QWidget]]:
         """A window that is never shown, and one of its views. The map alone needs neither."""
-        from gsomviewer.app.window import build_window
         from gsomviewer.features.export.hidden_window import prepare_view
+        from gsomviewer.window import build_window
 
         # Settings of its own, so that the user's layout is neither used nor changed.
         with tempfile.TemporaryDirectory() as folder:

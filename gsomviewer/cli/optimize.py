@@ -8,6 +8,7 @@ from pathlib import Path
 
 from gsomviewer.cli.options import add_scenario_arguments, chosen_scenario
 from gsomviewer.cli.searching import add_pool_arguments, run_showing_progress
+from gsomviewer.formats.runs_csv import RunsCsv
 from solver.search import Goal, Search, SearchSummary, Study, summarise
 from solver.search.evaluator import seconds_a_run
 from solver.search.goal import OBJECTIVES
@@ -15,7 +16,6 @@ from solver.search.notation import parse_axis
 from solver.search.optimum import Optimum
 from solver.search.pools import usable_cores
 from solver.search.resume_file import ResumeFile
-from solver.search.runs_csv import RunsCsv
 from solver.search.study import METHODS, USUAL_BUDGET
 from solver.search.summary import compared
 from solver.simulation.measures import MEASURES

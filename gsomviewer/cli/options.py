@@ -8,12 +8,12 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from gsomviewer.api import load
+from gsomviewer.formats.tables.dialogue import OpenQuestions
 from solver.errors import InputError
-from solver.io.numbers import parse_number
-from solver.io.tables.dialogue import OpenQuestions
 from solver.scenario import Scenario
-from solver.scenario.fleet import PAPER, PRESETS
 from solver.scenario.problems import find_problems
+from solver.schema.fleet import PAPER, PRESETS
+from solver.text import parse_number
 
 _TABLES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods")
 

@@ -11,8 +11,8 @@ from gsomviewer import display
 from gsomviewer.cli.options import add_scenario_arguments, chosen_scenario
 from gsomviewer.features.export.encoder import FRAME_RATES, find_ffmpeg
 from solver.errors import InputError, suggestion
-from solver.io.numbers import parse_number
 from solver.scenario import Scenario
+from solver.text import parse_number
 
 SMALLEST_SIDE_PX, LARGEST_SIDE_PX = 120, 4096
 

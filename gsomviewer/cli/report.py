@@ -3,8 +3,9 @@
 import argparse
 from pathlib import Path
 
-from gsomviewer.api import load, report
+from gsomviewer.api import load
 from gsomviewer.cli.options import add_scenario_arguments, chosen_scenario
+from gsomviewer.drawing_api import report
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -10,14 +10,14 @@ from tqdm import tqdm
 
 from gsomviewer.cli.options import add_scenario_arguments, chosen_scenario
 from gsomviewer.cli.searching import add_pool_arguments
+from gsomviewer.formats.sumo.runs import SumoCheck, check_in_sumo, mean_of
+from gsomviewer.retiming_text import HOW_MEASURED, figure_tables, sumo_verdict, timing_text
 from solver.errors import InputError
-from solver.io.numbers import parse_number
-from solver.io.sumo_runs import SumoCheck, check_in_sumo, mean_of
 from solver.retiming.request import OBJECTIVES, USUAL_CYCLES_S, Request
-from solver.retiming.result_text import HOW_MEASURED, figure_tables, sumo_verdict, timing_text
 from solver.retiming.results import Retiming
 from solver.retiming.retimer import Retimer
 from solver.scenario.file import write_scenario
+from solver.text import parse_number
 
 _NOT_A_SCENARIO = (".xml", ".sumocfg", ".csv", ".json")
 _TEXT_WIDTH = 80

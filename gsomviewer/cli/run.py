@@ -12,15 +12,15 @@ from tqdm import tqdm
 
 from gsomviewer.bundled import locate
 from gsomviewer.cli.options import add_scenario_arguments, chosen_scenario
+from gsomviewer.formats.csv_export import write_csv
 from solver.analysis.detectors import COLUMNS, read_own_detectors
 from solver.arrays import Floats
 from solver.errors import CompilerError, InputError
-from solver.io.csv_export import write_csv
-from solver.io.numbers import parse_number
 from solver.scenario import Scenario
 from solver.simulation import Run, Totals
 from solver.simulation.fields import cell_quantities, cell_values, sample_times_s
 from solver.simulation.measures import measures_of
+from solver.text import parse_number
 
 # Shown on a terminal only, and only once the work has proved slow.
 _PROGRESS = {"disable": None, "delay": 1.0, "leave": False}

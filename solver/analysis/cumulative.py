@@ -8,11 +8,11 @@ import numpy as np
 from solver.analysis.space_time import Leg, SpaceTime
 from solver.analysis.trajectories import travel_times_s
 from solver.arrays import Floats
-from solver.junctions.supply import IDLE_FLOW
-from solver.scenario import Road
+from solver.network.network import Network
+from solver.node_models.supply import IDLE_FLOW
 from solver.scenario.event_timeline import version_at
-from solver.scenario.network import Network
-from solver.scenario.quantities import entries, share_at
+from solver.schema import Road
+from solver.schema.quantities import entries, share_at
 
 # Traffic this near its critical density still flows at capacity, so it is not a queue.
 _QUEUED_ABOVE_CRITICAL = 1.1

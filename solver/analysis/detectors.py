@@ -16,7 +16,7 @@ from solver.simulation import Frame, Mesh, Run
 COVERED_LENGTH_M = 6.5
 MAX_SAMPLES = 1500
 MAX_INTERVALS = 100_000
-# As `solver.io.detectors` reads them.
+# As `gsomviewer.formats.detectors` reads them.
 COLUMNS = ("time_s", "road", "position_m", "flow_veh_h", "speed_kmh", "occupancy_percent")
 
 _INTERVALS_S = (5.0, 10.0, 30.0, 60.0, 300.0, 900.0, 3600.0, 86400.0)

@@ -10,9 +10,9 @@ from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 from solver.analysis.routes import Route, main_route
+from solver.network.movements import Movement, used_movements
+from solver.network.network import Network
 from solver.scenario import Scenario
-from solver.scenario.movements import Movement, used_movements
-from solver.scenario.network import Network
 from solver.signals.controllers import controllers
 from solver.signals.lights import Light, Span, shown_spans
 from solver.signals.loads import peak_loads
@@ -70,13 +70,13 @@ class Band(NamedTuple):
 def corridors(scenario: Scenario) -> list[Corridor]:
     """Return the main streams through signals: those with most signals first, then the busiest."""
     network, loads = scenario.network, peak_loads(scenario.network)
-    owners = {id: each.id for each in controllers(scenario) for id in each.node_ids}
+    owners = {id: each.id for each in controllers(scenario.network) for id in each.node_ids}
     approaches = [road.id for id in owners for road in network.incoming[id]]
     approaches.sort(key=lambda id: -loads[id].flow)
     found: list[tuple[set[str], Corridor]] = []
     followed: set[str] = set()
     # Their greens are not known ahead, so no band passes them.
-    responsive = {each.id for each in controllers(scenario) if each.signal.is_responsive}
+    responsive = {each.id for each in controllers(scenario.network) if each.signal.is_responsive}
     for id in approaches[:_MAX_APPROACHES_TRIED]:
         if id not in followed:
             route = main_route(network, (id,))
@@ -118,7 +118,7 @@ def green_bands(scenario: Scenario, corridor: Corridor) -> list[Band]:
     if corridor.inbound:
         # Each is drawn where the outbound direction meets the same signal or controller.
         places = {line.node_id: line.distance_m for line in outbound}
-        for each in controllers(scenario):
+        for each in controllers(scenario.network):
             if known := [places[id] for id in each.node_ids if id in places]:
                 places = dict.fromkeys(each.node_ids, known[0]) | places
         inbound = [

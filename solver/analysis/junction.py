@@ -7,13 +7,14 @@ sum, which makes a line. At a merge these are two demands and a supply; at a div
 from typing import NamedTuple
 
 from solver.analysis.road_ends import arrival_of, entry_of, family_at
-from solver.junctions.merge import Arrival, merge_flows
-from solver.junctions.supply import road_supply
-from solver.scenario import Node, Road, Scenario
+from solver.network.movements import Movement, turning_factor, used_movements
+from solver.network.network import Network
+from solver.network.right_of_way import right_of_way
+from solver.node_models.merge import Arrival, merge_flows
+from solver.node_models.supply import road_supply
+from solver.scenario import Scenario
 from solver.scenario.event_timeline import version_at
-from solver.scenario.movements import Movement, turning_factor, used_movements
-from solver.scenario.network import Network
-from solver.scenario.right_of_way import right_of_way
+from solver.schema import Node, Road
 from solver.signals.lights import Light, effective_intervals, shown_spans
 from solver.simulation import Frame
 

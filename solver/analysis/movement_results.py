@@ -14,10 +14,10 @@ import numpy as np
 
 from solver.arrays import Floats
 from solver.jit import TINY
+from solver.network.movements import Movement
+from solver.network.right_of_way import right_of_way
 from solver.scenario import Scenario
 from solver.scenario.mesh import Mesh
-from solver.scenario.movements import Movement
-from solver.scenario.right_of_way import right_of_way
 from solver.simulation import Frame, Run
 from solver.simulation.readout import LaneTotals
 

@@ -5,16 +5,16 @@ import math
 from typing import NamedTuple
 
 from solver.analysis.movement_results import JunctionResults, Performance
-from solver.scenario import Node, Road
-from solver.scenario.geometry import halves
-from solver.scenario.movements import (
+from solver.network.geometry import halves
+from solver.network.movements import (
     Movement,
     lane_group_label,
     turn_deg,
     turn_word,
     used_movements,
 )
-from solver.scenario.network import Network
+from solver.network.network import Network
+from solver.schema import Node, Road
 from solver.simulation.measures import Measure
 
 _NO_TRAFFIC = 0.05  # veh/h

@@ -1,9 +1,10 @@
 """What a road can send and take at one time, as the node at each end sees it."""
 
-from solver.junctions.merge import Arrival
-from solver.junctions.supply import Entry
 from solver.models.family import Family, demand
-from solver.scenario import Road, Scenario
+from solver.node_models.merge import Arrival
+from solver.node_models.supply import Entry
+from solver.scenario import Scenario
+from solver.schema import Road
 from solver.simulation import Frame
 
 

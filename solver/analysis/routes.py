@@ -5,8 +5,8 @@ import heapq
 from collections.abc import Callable, Iterator, Sequence
 from itertools import islice, pairwise
 
-from solver.scenario import Road
-from solver.scenario.network import Network
+from solver.network.network import Network
+from solver.schema import Road
 
 Route = tuple[str, ...]  # road ids, in the direction of travel
 

@@ -7,8 +7,9 @@ import numpy as np
 
 from solver.analysis.riemann import Traffic, solve_riemann
 from solver.arrays import Floats
-from solver.scenario import Model, Road, Scenario
-from solver.scenario.network import Network
+from solver.network.network import Network
+from solver.scenario import Scenario
+from solver.schema import Model, Road
 from solver.simulation import Run
 
 # The road runs this far on each side of the jump.

@@ -9,12 +9,13 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.analysis.lorries import lorry_places
+from solver.analysis.red_spans import red_spans
 from solver.analysis.routes import Route
 from solver.arrays import Floats, Integers
+from solver.network.movements import Movement, expanded
+from solver.node_models.give_way import CLEARING_S
 from solver.scenario import Scenario
 from solver.scenario.event_timeline import version_at
-from solver.scenario.movements import Movement, expanded
-from solver.signals.lights import CLEARING_S, red_spans
 from solver.simulation import Frame, Mesh, Run
 
 MAX_TIMES = 1500

@@ -9,8 +9,7 @@ import numpy as np
 
 from solver.arrays import Floats
 from solver.models import Family
-from solver.scenario import Model
-from solver.scenario.schema import Adaptation
+from solver.schema import Adaptation, Model
 
 # Slower growth is lost in the scheme's smearing, and would not be seen on a real road either.
 SLOWEST_GROWTH_PER_S = 1 / 300

@@ -5,15 +5,16 @@ from itertools import groupby
 from typing import Literal, NamedTuple
 
 from solver.errors import InputError
-from solver.scenario import Road, Scenario
-from solver.scenario.movements import (
+from solver.network.movements import (
     Movement,
     lane_groups,
     movement_label,
     turn_deg,
     used_movements,
 )
-from solver.scenario.network import Network
+from solver.network.network import Network
+from solver.scenario import Scenario
+from solver.schema import Road
 
 POCKET_M = 60.0
 

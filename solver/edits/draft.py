@@ -10,9 +10,10 @@ from solver.edits import approach_lanes, node_repair, rephasing
 from solver.edits.events import carried_events
 from solver.edits.id_map import IdMap
 from solver.errors import InputError
-from solver.scenario import Node, Road, Scenario
-from solver.scenario.network import Network
-from solver.scenario.quantities import Point
+from solver.network.network import Network
+from solver.scenario import Scenario
+from solver.schema import Node, Road
+from solver.schema.quantities import Point
 
 
 class Draft:

@@ -6,9 +6,10 @@ from itertools import pairwise
 
 from solver.edits.draft import Draft
 from solver.edits.lines import TOUCHING_M, Lines, foot_on, twins
-from solver.scenario import Road, Scenario, Stretch
-from solver.scenario.network import Network
-from solver.scenario.quantities import Point
+from solver.network.network import Network
+from solver.scenario import Scenario
+from solver.schema import Road, Stretch
+from solver.schema.quantities import Point
 
 # What a road has at one end only, each key with the value that means none.
 _NOTHING_AT_START = {"trips_start": None, "lorry": None}

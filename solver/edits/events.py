@@ -4,10 +4,11 @@ from collections.abc import Container, Iterable
 
 from solver.edits.id_map import IdMap
 from solver.edits.shares import share_setting, shares_named
-from solver.scenario import Event, Node, Road, Scenario
+from solver.network.network import Network
+from solver.scenario import Scenario
 from solver.scenario.controls import Control, ControlKind, control_name, controls_of, find_control
-from solver.scenario.network import Network
-from solver.scenario.schema import MIN_CYCLE_S
+from solver.schema import Event, Node, Road
+from solver.schema.signals import MIN_CYCLE_S
 
 
 def carried_events(before: Scenario, after: Network, id_map: IdMap) -> list[Event]:

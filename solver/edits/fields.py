@@ -8,7 +8,7 @@ from solver.edits.draft import Draft, rebuilt
 from solver.edits.node_repair import DEFAULT_FLOW
 from solver.errors import InputError, suggestion
 from solver.scenario import Scenario
-from solver.scenario.quantities import Schedule, peak
+from solver.schema.quantities import Schedule, peak
 
 
 def set_node(scenario: Scenario, node_id: str, **fields: Any) -> Scenario:

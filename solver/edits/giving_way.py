@@ -3,10 +3,10 @@
 from typing import Any
 
 from solver.edits.fields import set_node
-from solver.scenario import GiveWay, Scenario
-from solver.scenario.movements import Movement
-from solver.scenario.right_of_way import minor_roads, right_of_way
-from solver.scenario.schema import JunctionControl
+from solver.network.movements import Movement
+from solver.network.right_of_way import minor_roads, right_of_way
+from solver.scenario import Scenario
+from solver.schema import GiveWay, JunctionControl
 
 
 def set_control(scenario: Scenario, node_id: str, control: JunctionControl) -> Scenario:

@@ -3,10 +3,10 @@
 from collections.abc import Container
 from dataclasses import dataclass, field
 
-from solver.scenario import Node, Phase, Road
-from solver.scenario.movements import Movement, movements_named
-from solver.scenario.network import Network
-from solver.scenario.schema import LIGHT_KEYS
+from solver.network.movements import Movement, movements_named
+from solver.network.network import Network
+from solver.schema import Node, Phase, Road
+from solver.schema.signals import LIGHT_KEYS
 
 
 @dataclass

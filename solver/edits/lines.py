@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.arrays import Floats
-from solver.scenario import Road
-from solver.scenario.network import Network
-from solver.scenario.quantities import Point
+from solver.network.network import Network
+from solver.schema import Road
+from solver.schema.quantities import Point
 
 TOUCHING_M = 0.05
 

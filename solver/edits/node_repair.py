@@ -5,9 +5,9 @@ from itertools import combinations
 from statistics import fmean
 
 from solver.edits.shares import schedules_of, shares_by_time
-from solver.scenario import GiveWay, Node, Road, Source
-from solver.scenario.movements import in_conflict, movements_named, used_movements
-from solver.scenario.network import Network
+from solver.network.movements import in_conflict, movements_named, used_movements
+from solver.network.network import Network
+from solver.schema import GiveWay, Node, Road, Source
 from solver.signals.plans import go_together
 
 # About a quarter of a lane's capacity, so that a drawn crossroads copes with a signal.

@@ -3,8 +3,9 @@
 from collections.abc import Mapping
 from itertools import dropwhile
 
-from solver.scenario import Event, Node, Scenario
+from solver.scenario import Scenario
 from solver.scenario.controls import by_part, changed_part, find_control
+from solver.schema import Event, Node
 
 
 def with_event(scenario: Scenario, time_s: float, values: Mapping[str, float]) -> Scenario:

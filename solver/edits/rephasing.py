@@ -5,10 +5,10 @@ from collections.abc import Container, Iterable, Mapping
 from functools import reduce
 from operator import or_
 
-from solver.scenario import Node, Phase, Road
-from solver.scenario.movements import Movement, all_movements, expanded, movements_from
-from solver.scenario.network import Network
-from solver.scenario.schema import LIGHT_KEYS, MIN_CYCLE_S
+from solver.network.movements import Movement, all_movements, expanded, movements_from
+from solver.network.network import Network
+from solver.schema import Node, Phase, Road
+from solver.schema.signals import LIGHT_KEYS, MIN_CYCLE_S
 from solver.signals import plans
 from solver.signals.lights import Light, phase_lights
 

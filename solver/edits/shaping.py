@@ -5,9 +5,9 @@ import math
 from collections.abc import Collection, Iterable, Sequence
 
 from solver.edits.lines import as_pair, twins
-from solver.scenario import Node, Road
-from solver.scenario.network import Network
-from solver.scenario.quantities import Point
+from solver.network.network import Network
+from solver.schema import Node, Road
+from solver.schema.quantities import Point
 
 Parts = Sequence[Node | Road]
 

@@ -4,10 +4,10 @@ from collections.abc import Mapping
 from functools import partial
 from itertools import groupby
 
-from solver.scenario import Node, Road
+from solver.network.network import Network
 from solver.scenario.controls import ControlKind, control_name
-from solver.scenario.network import Network
-from solver.scenario.quantities import Schedule, change_times_s, share_at, with_share
+from solver.schema import Node, Road
+from solver.schema.quantities import Schedule, change_times_s, share_at, with_share
 
 # An approach and the road that it turns onto, or None for the approach's priority.
 ShareOwner = tuple[str, str | None]

@@ -8,9 +8,10 @@ from solver.edits.draft import Draft
 from solver.edits.fields import set_node
 from solver.edits.rephasing import Plan
 from solver.errors import InputError
-from solver.scenario import Node, Phase, Scenario, Signal
-from solver.scenario.movements import Movement, movements_from, used_movements
-from solver.scenario.network import Network, Side
+from solver.network.movements import Movement, movements_from, used_movements
+from solver.network.network import Network, Side
+from solver.scenario import Scenario
+from solver.schema import Node, Phase, Signal
 from solver.signals.lights import Light, phase_lights
 from solver.signals.plans import Pattern, default_signal
 from solver.signals.timing import green_phases

@@ -9,10 +9,11 @@ from solver.edits.approach_lanes import POCKET_M, add_pocket
 from solver.edits.draft import Draft
 from solver.edits.lines import as_pair
 from solver.edits.signals import add_signals, use_pattern
-from solver.scenario import Model, Scenario, Simulation, Source, Stretch
+from solver.network.network import Network
+from solver.scenario import Scenario
 from solver.scenario.controls import ControlKind, control_name
-from solver.scenario.fleet import USUAL_FLEET
-from solver.scenario.network import Network
+from solver.schema import Model, Simulation, Source, Stretch
+from solver.schema.fleet import USUAL_FLEET
 from solver.signals.plans import Pattern
 from solver.signals.timing import with_cycle
 

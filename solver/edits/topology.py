@@ -7,8 +7,9 @@ from solver.edits.drawing import split_at, turned_round
 from solver.edits.lines import Lines
 from solver.edits.shaping import shifted
 from solver.errors import InputError
-from solver.scenario import Road, Scenario
-from solver.scenario.quantities import Point
+from solver.scenario import Scenario
+from solver.schema import Road
+from solver.schema.quantities import Point
 
 
 def join(scenario: Scenario, node_ids: Sequence[str]) -> Scenario:

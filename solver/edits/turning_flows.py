@@ -2,11 +2,12 @@
 
 from solver.edits.shares import share_setting
 from solver.errors import InputError
-from solver.scenario import Node, Road, Scenario
+from solver.network.movements import Movement, movements_from
+from solver.network.network import Network
+from solver.scenario import Scenario
 from solver.scenario.controls import ControlKind, control_name
-from solver.scenario.movements import Movement, movements_from
-from solver.scenario.network import Network
-from solver.scenario.quantities import peak
+from solver.schema import Node, Road
+from solver.schema.quantities import peak
 from solver.signals.loads import Flows, design_flows
 
 _MAX_ROUNDS = 20

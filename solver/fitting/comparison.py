@@ -14,8 +14,8 @@ from solver.arrays import Floats
 from solver.errors import InputError, suggestion
 from solver.fitting.diagram import KEYS_OF, PARAMETERS, Diagram
 from solver.fitting.replay import Replay, Score, likely_lanes
-from solver.io.tables.units import span_text
 from solver.scenario import Scenario
+from solver.text import span_text
 
 Progress = Callable[[float, str], None]
 

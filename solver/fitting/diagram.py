@@ -8,8 +8,8 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from solver.arrays import Floats
-from solver.scenario import Model
-from solver.scenario.schema import DEFAULT_DRIVERS
+from solver.schema import Model
+from solver.schema.quantities import DEFAULT_DRIVERS
 
 
 class Parameter(NamedTuple):

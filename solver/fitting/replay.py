@@ -11,8 +11,8 @@ from solver.analysis.measurements import Measurements, bridged
 from solver.arrays import Floats
 from solver.fitting.diagram import PARAMETERS, Diagram
 from solver.scenario import Scenario
-from solver.scenario.quantities import Schedule
-from solver.scenario.schema import DEFAULT_DRIVERS, SpeedExit
+from solver.schema import SpeedExit
+from solver.schema.quantities import DEFAULT_DRIVERS, Schedule
 
 ROAD, ENTRY, EXIT = "road", "First", "Last"
 

@@ -2,10 +2,10 @@
 
 from solver.arrays import Record, Records
 from solver.jit import TINY, jitable
-from solver.junctions.supply import arrive, entry_of, taken
 from solver.kernel.phase_clock import TIME_TOLERANCE_S
 from solver.kernel.tables import NodeKind
 from solver.models.family import Family, demand, supply
+from solver.node_models.supply import arrive, entry_of, taken
 
 
 @jitable

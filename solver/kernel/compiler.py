@@ -25,7 +25,7 @@ from numba import njit, types
 from numba.extending import register_jitable
 
 from solver.errors import CompilerError
-from solver.io.garbage_collection import collector_paused
+from solver.garbage_collection import collector_paused
 from solver.jit import KERNEL_FUNCTIONS
 from solver.kernel import any_family, nodes, numba_types, pipeline, simd, stepping, tables
 from solver.models import FAMILIES

@@ -16,8 +16,9 @@ from solver.kernel import tables
 from solver.kernel.node_tables import NodeTableBuilder, RoadEnds
 from solver.kernel.state_tables import exhaust_field, initial_state, read_segments, write_limits
 from solver.kernel.tables import CHECKPOINTED, Clock, State
-from solver.scenario import Node, Scenario
+from solver.scenario import Scenario
 from solver.scenario.mesh import Mesh
+from solver.schema import Node
 
 Snapshot = tuple[Records, ...]
 

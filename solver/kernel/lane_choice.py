@@ -4,9 +4,9 @@ from math import exp
 
 from solver.arrays import Record, Records
 from solver.jit import TINY, jitable
-from solver.junctions.supply import arrive, entry_of, road_supply
 from solver.kernel.tables import NOWHERE, NodeTables, State
 from solver.models.family import Family
+from solver.node_models.supply import arrive, entry_of, road_supply
 
 _LONGEST_QUEUE_COMPARED = 30.0
 

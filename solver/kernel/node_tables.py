@@ -14,11 +14,12 @@ from solver.kernel.layout import Layout
 from solver.kernel.responsive_tables import ResponsiveRows, relaxation_of
 from solver.kernel.street_tables import StreetJunction, Versions, joined, layout_key
 from solver.kernel.tables import NEVER_S, NOWHERE, NodeKind, NodeTables
-from solver.scenario import CappedExit, Node, Road, Scenario, Source, SpeedExit
+from solver.network.movements import Movement, is_street_junction
+from solver.network.network import Network
+from solver.scenario import Scenario
 from solver.scenario.mesh import Mesh
-from solver.scenario.movements import Movement, is_street_junction
-from solver.scenario.network import Network
-from solver.scenario.quantities import entries_between
+from solver.schema import CappedExit, Node, Road, Source, SpeedExit
+from solver.schema.quantities import entries_between
 from solver.signals.lights import Light, effective_intervals
 
 _UNCAPPED = 1e30

@@ -6,10 +6,6 @@ time-weighted mean of the flows under each. Most steps lie within one phase, and
 
 from solver.arrays import Record, Records
 from solver.jit import jitable
-from solver.junctions.diverge import diverge_flow
-from solver.junctions.general import loads_fit, solve_general
-from solver.junctions.merge import Arrival, merge_flows
-from solver.junctions.supply import arrive, entry_of, taken
 from solver.kernel.boundaries import enter, leave
 from solver.kernel.lane_choice import change_lanes, follow_shares
 from solver.kernel.phase_clock import running_s
@@ -24,6 +20,10 @@ from solver.kernel.stop_lines import (
 )
 from solver.kernel.tables import NodeKind, NodeTables, State
 from solver.models.family import Family
+from solver.node_models.diverge import diverge_flow
+from solver.node_models.general import loads_fit, solve_general
+from solver.node_models.merge import Arrival, merge_flows
+from solver.node_models.supply import arrive, entry_of, taken
 
 
 def solve_nodes(tables: NodeTables, state: State, start_s: float, end_s: float) -> None:

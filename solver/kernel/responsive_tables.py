@@ -6,9 +6,10 @@ from typing import Self
 
 from solver.kernel.layout import Layout
 from solver.kernel.tables import NOWHERE, Relaxation
-from solver.scenario import Model, Node, Road, Scenario
+from solver.scenario import Scenario
 from solver.scenario.mesh import Mesh
-from solver.signals.responsive import extendable_greens
+from solver.scenario.responsive_greens import extendable_greens
+from solver.schema import Model, Node, Road
 
 _NO_LIMIT = 1e30
 

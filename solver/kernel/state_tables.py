@@ -14,7 +14,7 @@ from solver.models import FAMILIES
 from solver.models.triangular import Triangular
 from solver.scenario import Scenario
 from solver.scenario.mesh import Mesh
-from solver.scenario.schema import DEFAULT_DRIVERS
+from solver.schema.quantities import DEFAULT_DRIVERS
 
 _CACHE_LINE = 64
 _LAST_ROADS: WeakKeyDictionary[Layout, tuple[object, list[Records]]] = WeakKeyDictionary()

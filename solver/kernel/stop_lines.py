@@ -8,9 +8,9 @@ its lane when that is full. Where a road out is short of room, lanes and waiting
 
 from solver.arrays import Record, Records
 from solver.jit import TINY, jitable
-from solver.junctions.give_way import CLEARING_S, gap_capacity, share_of_gaps_open
 from solver.kernel.kinetic_energy import follow_crossing, follow_waiting
 from solver.kernel.tables import NOWHERE, Mode, NodeTables, State
+from solver.node_models.give_way import CLEARING_S, gap_capacity, share_of_gaps_open
 
 # Vehicles a lane that wait for a gap without holding it up, and that wait at the head of it on red.
 GAP_PLACES, RED_PLACES = 2.0, 1.0

@@ -10,18 +10,18 @@ from solver.arrays import Records
 from solver.kernel import tables
 from solver.kernel.layout import Layout
 from solver.kernel.tables import NOWHERE, Mode
-from solver.scenario import Node, Road, Signal
-from solver.scenario.mesh import Mesh
-from solver.scenario.movements import (
+from solver.network.movements import (
     Movement,
     movements_from,
     top_speed_kmh,
     turning_factor,
     used_movements,
 )
-from solver.scenario.network import Network
-from solver.scenario.quantities import entries_between, peak
-from solver.scenario.right_of_way import right_of_way
+from solver.network.network import Network
+from solver.network.right_of_way import right_of_way
+from solver.scenario.mesh import Mesh
+from solver.schema import Node, Road, Signal
+from solver.schema.quantities import entries_between, peak
 from solver.signals.lights import Light, effective_intervals
 
 _TIMINGS_KEPT = 32

@@ -6,7 +6,7 @@ from dataclasses import replace
 from solver.paper.cases import Examples
 from solver.paper.presets import preset_for
 from solver.paper.published import ControlRow
-from solver.scenario import Objective
+from solver.schema import Objective
 from solver.search import Goal, Search
 from solver.search.runs import Result
 from solver.search.study import Point

@@ -3,12 +3,12 @@
 from collections.abc import Mapping
 from itertools import cycle
 
-from solver import scenario as schema
+from solver import schema
+from solver.network.network import Network
 from solver.reference.road import Road
-from solver.scenario import Node
 from solver.scenario.mesh import Mesh
-from solver.scenario.network import Network
-from solver.signals.responsive import Extendable, extendable_greens
+from solver.scenario.responsive_greens import Extendable, extendable_greens
+from solver.schema import Node
 
 TOLERANCE_S = 1e-9
 Links = Mapping[int, Road]

@@ -15,7 +15,7 @@ from scipy.special import expit
 from solver.arrays import Floats
 from solver.reference.diagram import Diagram
 from solver.reference.stops import next_energy
-from solver.scenario.schema import Adaptation
+from solver.schema import Adaptation
 
 MAX_ACCELERATION = 3.0  # m/s². At a stop line (4.2) grows without bound as the cells shrink
 MIN_FLOW = 1e-6  # veh/h. A road that sends less feeds nothing

@@ -6,7 +6,8 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
-from solver import scenario as schema
+from solver import schema
+from solver.network.movements import Movement, is_street_junction
 from solver.reference import junctions
 from solver.reference.diagram import Diagram
 from solver.reference.emissions import CO2, NOX, emission
@@ -14,11 +15,11 @@ from solver.reference.responsive import Lorry, RampMeter, SignalController
 from solver.reference.road import Road
 from solver.reference.stops import emitted_g
 from solver.reference.streets import Stream, StreetJunction
-from solver.scenario import CappedExit, Node, Scenario, Source, SpeedExit
+from solver.scenario import Scenario
 from solver.scenario.event_timeline import version_at
 from solver.scenario.mesh import Mesh
-from solver.scenario.movements import Movement, is_street_junction
-from solver.scenario.quantities import change_times_s, share_at
+from solver.schema import CappedExit, Node, Source, SpeedExit
+from solver.schema.quantities import change_times_s, share_at
 from solver.signals.lights import Light, effective_intervals
 from solver.simulation.results import RoadTotals, Totals
 

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.integrate import quad
 
 from solver.arrays import Floats
-from solver.scenario import Fleet
+from solver.schema import Fleet
 
 A, B = 2.0, 3.0  # m/s², in pulling away and in braking
 

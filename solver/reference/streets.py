@@ -5,21 +5,21 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import partial
 
-from solver.reference.junctions import Approach, general
-from solver.reference.road import Road
-from solver.reference.stops import next_energy
-from solver.scenario import Node
-from solver.scenario.mesh import Mesh
-from solver.scenario.movements import (
+from solver.network.movements import (
     Movement,
     movements_from,
     top_speed_kmh,
     turning_factor,
     used_movements,
 )
-from solver.scenario.network import Network
-from solver.scenario.quantities import peak, share_at
-from solver.scenario.right_of_way import right_of_way
+from solver.network.network import Network
+from solver.network.right_of_way import right_of_way
+from solver.reference.junctions import Approach, general
+from solver.reference.road import Road
+from solver.reference.stops import next_energy
+from solver.scenario.mesh import Mesh
+from solver.schema import Node
+from solver.schema.quantities import peak, share_at
 from solver.signals.lights import Light
 
 GAP_PLACES, RED_PLACES = 2.0, 1.0  # vehicles a lane that can wait without holding it up

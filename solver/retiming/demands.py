@@ -8,12 +8,13 @@ import numpy as np
 from solver import limits
 from solver.arrays import Floats
 from solver.edits.events import without_controls
-from solver.scenario import Node, Road, Scenario
+from solver.network.movements import Movement
+from solver.network.network import Network
+from solver.scenario import Scenario
 from solver.scenario.controls import ControlKind, controls_of
 from solver.scenario.event_timeline import version_at
-from solver.scenario.movements import Movement
-from solver.scenario.network import Network
-from solver.scenario.quantities import Schedule, change_times_s, entries
+from solver.schema import Node, Road
+from solver.schema.quantities import Schedule, change_times_s, entries
 from solver.signals.loads import Flows, steady_flows
 
 _HOUR_S = 3600.0

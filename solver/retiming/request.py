@@ -70,7 +70,7 @@ class Request:
 
     @cached_property
     def _controllers(self) -> list[Controller]:
-        return controllers(self.scenario)
+        return controllers(self.scenario.network)
 
     @cached_property
     def _rules_and_notes(self) -> list[tuple[TimingRules, str]]:

@@ -7,7 +7,8 @@ from statistics import fmean, stdev
 from typing import Any, NamedTuple
 
 from solver.retiming.trials import Outcome
-from solver.scenario import Scenario, Signal
+from solver.scenario import Scenario
+from solver.schema import Signal
 from solver.signals.controllers import controllers
 from solver.signals.timing import durations_s
 
@@ -76,7 +77,9 @@ class Retiming:
     @property
     def signals(self) -> list[SignalChange]:
         """Every controller's timing before and after."""
-        pairs = zip(controllers(self.original), controllers(self.scenario), strict=True)
+        pairs = zip(
+            controllers(self.original.network), controllers(self.scenario.network), strict=True
+        )
         return [SignalChange(old.node_ids, old.signal, new.signal) for old, new in pairs]
 
     def as_dict(self) -> dict[str, Any]:

@@ -6,7 +6,8 @@ from copy import copy
 from itertools import product
 from typing import NamedTuple, Self
 
-from solver.scenario import Node, Phase, Scenario
+from solver.scenario import Scenario
+from solver.schema import Node, Phase
 from solver.signals import timing as signal_timing
 from solver.signals.controllers import Controller
 

@@ -14,8 +14,9 @@ from solver.emissions.int_panis import co2_g_per_s, nox_g_per_s
 from solver.retiming.demands import design_period, dispersions, random_demand, steady_demand
 from solver.retiming.neighbours import Neighbours
 from solver.retiming.timings import Plan, Timing, timed_nodes
-from solver.scenario import Node, Scenario
+from solver.scenario import Scenario
 from solver.scenario.file import parse_scenario, scenario_text
+from solver.schema import Node
 from solver.search.evaluator import Cancelled
 from solver.signals.controllers import controllers
 from solver.simulation import Run
@@ -67,7 +68,7 @@ class TrialRunner:
 
     def __init__(self, scenario: Scenario) -> None:
         self.stop = threading.Event()
-        self._scenario, self._controllers = scenario, controllers(scenario)
+        self._scenario, self._controllers = scenario, controllers(scenario.network)
         self._period_s = float(np.diff(design_period(scenario))[0])
         self._steady = lru_cache(4)(self._steady_scenario)
         self._nodes = lru_cache(_TIMINGS_KEPT)(self._steady_nodes)

@@ -4,11 +4,12 @@ from collections.abc import Iterable, Sequence
 
 from solver import limits
 from solver.errors import InputError, suggestion
-from solver.scenario.fleet import Fleet
-from solver.scenario.movements import movements_named
-from solver.scenario.network import Network, Side
-from solver.scenario.quantities import SHARE_TOLERANCE, change_times_s, peak, share_at
-from solver.scenario.schema import LIGHT_KEYS, Model, Node, Road
+from solver.network.movements import movements_named
+from solver.network.network import Network, Side
+from solver.schema import Model, Node, Road
+from solver.schema.fleet import Fleet
+from solver.schema.quantities import SHARE_TOLERANCE, change_times_s, peak, share_at
+from solver.schema.signals import LIGHT_KEYS
 
 
 def checked_network(

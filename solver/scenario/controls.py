@@ -11,13 +11,14 @@ from typing import Any, NamedTuple
 
 from solver import limits
 from solver.errors import InputError, suggestion
+from solver.network.movements import names_label
+from solver.network.network import Network
 from solver.scenario.checks import check_node, check_road
-from solver.scenario.fleet import GROUPS, Fleet
-from solver.scenario.movements import names_label
-from solver.scenario.network import Network
-from solver.scenario.quantities import Schedule, entries, peak, with_share
-from solver.scenario.schema import CappedExit, Node, Phase, Road, Signal, Source, Stretch
+from solver.schema import CappedExit, Node, Phase, Road, Signal, Source, Stretch
+from solver.schema.fleet import GROUPS, Fleet
+from solver.schema.quantities import Schedule, entries, peak, with_share
 from solver.signals import timing
+from solver.signals.controllers import controllers
 
 Part = Node | Road | Fleet
 Range = tuple[float, float]
@@ -447,3 +448,10 @@ def _lorry_and_meter_controls(network: Network, road: Road) -> Iterator[Control]
         yield setting(
             "meter", "queue_limit", ControlKind.METER_QUEUE, "queue limit", "veh", *queues, 1.0
         )
+
+
+def offset_settings(network: Network, node_id: str, offset_s: float) -> dict[str, float]:
+    """Return the controls that give a node's whole controller an offset, within its cycle."""
+    own = next(each for each in controllers(network) if node_id in each.node_ids)
+    within_s = round(offset_s % own.signal.cycle_s, 9)
+    return {control_name(id, ControlKind.OFFSET): within_s for id in own.node_ids}

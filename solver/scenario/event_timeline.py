@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import TypeVar
 
 from solver.errors import InputError
+from solver.network.network import Network
 from solver.scenario.controls import (
     ControlKind,
     Part,
@@ -13,9 +14,8 @@ from solver.scenario.controls import (
     control_name,
     find_control,
 )
-from solver.scenario.network import Network
-from solver.scenario.quantities import peak
-from solver.scenario.schema import Event, Node, Road, Signal
+from solver.schema import Event, Node, Road, Signal
+from solver.schema.quantities import peak
 from solver.signals import timing
 
 Version = TypeVar("Version")

@@ -10,8 +10,8 @@ import tomli_w
 
 from solver import limits
 from solver.errors import InputError
-from solver.io.files import read_text, write_text
-from solver.io.garbage_collection import collector_paused
+from solver.files import read_text, write_text
+from solver.garbage_collection import collector_paused
 from solver.scenario.scenario import Scenario
 
 FORMAT = 2

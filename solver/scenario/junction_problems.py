@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterator, Mapping
 from graphlib import CycleError, TopologicalSorter
 from itertools import combinations
 
-from solver.scenario.movements import (
+from solver.network.movements import (
     Movement,
     expanded,
     in_conflict,
@@ -13,9 +13,9 @@ from solver.scenario.movements import (
     paths_cross,
     used_movements,
 )
-from solver.scenario.network import Network
-from solver.scenario.right_of_way import right_of_way
-from solver.scenario.schema import Node, Signal
+from solver.network.network import Network
+from solver.network.right_of_way import right_of_way
+from solver.schema import Node, Signal
 from solver.signals import timing
 from solver.signals.lights import Light, phase_lights
 from solver.signals.plans import is_by_movement

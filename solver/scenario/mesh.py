@@ -8,10 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.arrays import Floats, Integers
-from solver.scenario.movements import lane_groups
-from solver.scenario.network import Network
+from solver.network.movements import lane_groups
+from solver.network.network import Network
 from solver.scenario.scenario import Scenario
-from solver.scenario.schema import DEFAULT_DRIVERS, LaneGroup, Road
+from solver.schema import LaneGroup, Road
+from solver.schema.quantities import DEFAULT_DRIVERS
 
 SHARED = -1
 

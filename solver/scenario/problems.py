@@ -4,17 +4,17 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
+from solver.network.movements import lane_groups, used_movements
+from solver.network.network import Network
 from solver.scenario.junction_problems import (
     give_way_loops,
     never_green,
     protected_conflicts,
     short_greens,
 )
-from solver.scenario.movements import lane_groups, used_movements
-from solver.scenario.network import Network
-from solver.scenario.quantities import peak
 from solver.scenario.scenario import ROUNDING, Scenario
-from solver.scenario.schema import Node, Road
+from solver.schema import Node, Road
+from solver.schema.quantities import peak
 
 # The petrol NOx fit falls to zero here at a steady speed.
 EMISSION_FIT_LIMIT_KMH = 93.0

@@ -10,13 +10,13 @@ from pydantic import Field, model_validator
 from solver import limits
 from solver.emissions import POLLUTANTS, int_panis
 from solver.errors import InputError
+from solver.network.network import Network, Side
 from solver.scenario import controls
 from solver.scenario.checks import check_node, checked_network
 from solver.scenario.event_timeline import EventTimeline
-from solver.scenario.fleet import PAPER, USUAL_FLEET, Fleet
-from solver.scenario.network import Network, Side
-from solver.scenario.schema import Event, Model, Node, Objective, Road, Simulation, SumoOrigin
-from solver.scenario.value import Value
+from solver.schema import Event, Model, Node, Objective, Road, Simulation, SumoOrigin
+from solver.schema.fleet import PAPER, USUAL_FLEET, Fleet
+from solver.schema.value import Value
 
 # Keeps a quotient such as 2999.9999999 / 100 from losing a cell or gaining a step.
 ROUNDING = 1e-9

@@ -9,9 +9,9 @@ import numpy as np
 
 from solver.arrays import Floats
 from solver.errors import InputError
-from solver.scenario import Node
 from solver.scenario.controls import Control, ControlKind
 from solver.scenario.scenario import ROUNDING
+from solver.schema import Node
 from solver.signals import timing
 
 MAX_RUNS = 1_000_000

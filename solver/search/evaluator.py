@@ -6,9 +6,10 @@ from collections.abc import Callable, Sequence
 from functools import lru_cache
 
 from solver.errors import InputError
-from solver.scenario import Node, Scenario
+from solver.scenario import Scenario
 from solver.scenario.controls import Part, by_part, changed_part
 from solver.scenario.file import parse_scenario, scenario_text
+from solver.schema import Node
 from solver.search.axes import Axis
 from solver.search.goal import Goal
 from solver.search.runs import Batch, Result, as_result

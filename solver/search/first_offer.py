@@ -4,9 +4,10 @@ import math
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 
-from solver.scenario import Node, Scenario
+from solver.network.network import Network
+from solver.scenario import Scenario
 from solver.scenario.controls import Control, ControlKind, controls_of
-from solver.scenario.network import Network
+from solver.schema import Node
 from solver.search.axes import Axis
 from solver.signals.controllers import controllers
 from solver.signals.loads import peak_loads
@@ -54,7 +55,7 @@ def _timing_axes(scenario: Scenario, node: Node) -> list[Axis]:
     """The two longest greens, or the split and offset of a signal that shares its cycle."""
     assert node.signal
     network, cycle_s = scenario.network, node.signal.cycle_s
-    all_controllers = controllers(scenario)
+    all_controllers = controllers(scenario.network)
     own = next(each for each in all_controllers if node.id in each.node_ids)
     # The same control at each node of the controller, since they must take one value.
     by_key: dict[str, list[Control]] = {}

@@ -5,7 +5,8 @@ from typing import Self
 
 from solver.arrays import Records
 from solver.errors import InputError, suggestion
-from solver.scenario import Objective, Scenario
+from solver.scenario import Scenario
+from solver.schema import Objective
 from solver.simulation.measures import EMISSION_KEYS, MEASURES, Measure
 
 OBJECTIVES = ("F", "F_E", "F_T", *EMISSION_KEYS.values(), "delay_hours", "stops")

@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 
 from solver.errors import InputError
-from solver.io.numbers import parse_number
+from solver.network.network import Network
 from solver.scenario.controls import has_control
-from solver.scenario.network import Network
 from solver.search.axes import Axis
+from solver.text import parse_number
 
 
 def parse_axis(network: Network, text: str) -> Axis:

@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from solver.scenario import Scenario, Signal
-from solver.scenario.controls import ControlKind, control_name
+from solver.network.network import Network
+from solver.schema import Signal
 
 
 class Controller(NamedTuple):
@@ -21,13 +21,13 @@ class Controller(NamedTuple):
         return self.node_ids[0]
 
 
-def controllers(scenario: Scenario) -> list[Controller]:
+def controllers(network: Network) -> list[Controller]:
     """Return every signal's controller, in the order of the file.
 
     Signals with one `source_id` share a controller, unless they have been given different phases.
     """
     found: dict[object, Controller] = {}
-    for node in scenario.nodes:
+    for node in network.nodes.values():
         if signal := node.signal:
             changes = tuple((phase.amber_s, phase.all_red_s) for phase in signal.phases)
             key = (signal.source_id, changes) if signal.source_id else node.id
@@ -39,10 +39,3 @@ def controllers(scenario: Scenario) -> list[Controller]:
 def relative_offset_s(signal: Signal, reference: Signal) -> float:
     """Return how long after the reference's first phase a signal's first phase starts."""
     return round(signal.offset_s - reference.offset_s, 9) % signal.cycle_s
-
-
-def offset_settings(scenario: Scenario, node_id: str, offset_s: float) -> dict[str, float]:
-    """Return the controls that give a node's whole controller an offset, within its cycle."""
-    own = next(each for each in controllers(scenario) if node_id in each.node_ids)
-    within_s = round(offset_s % own.signal.cycle_s, 9)
-    return {control_name(id, ControlKind.OFFSET): within_s for id in own.node_ids}

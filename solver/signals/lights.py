@@ -6,23 +6,17 @@ the green extension, as in the Highway Capacity Manual. A green that ends with n
 gains nothing.
 """
 
-import math
 from collections.abc import Sequence
 from enum import IntEnum
 from itertools import accumulate, pairwise, takewhile
 from typing import NamedTuple
 
-import numpy as np
+from solver.network.movements import Movement, all_movements, expanded
+from solver.network.network import Network
+from solver.node_models.give_way import CLEARING_S
+from solver.schema import Model, Node, Phase
 
-from solver.arrays import Floats
-from solver.junctions.give_way import CLEARING_S
-from solver.scenario import Model, Node, Phase, Scenario, Signal
-from solver.scenario.movements import Movement, all_movements, expanded, used_movements
-from solver.scenario.network import Network
-
-# More cycles than this could not be told apart in a picture.
-MAX_CYCLES_DRAWN = 5000
-_TOUCHING_S = 1e-6
+TOUCHING_S = 1e-6
 
 
 class Light(IntEnum):
@@ -74,7 +68,7 @@ def effective_intervals(network: Network, node: Node) -> list[Interval]:
     changes_s = {time_s % cycle_s for each in spans.values() for s in each for time_s in s[:2]}
     edges_s = [0.0]
     for time_s in sorted(changes_s):
-        if edges_s[-1] + _TOUCHING_S < time_s < cycle_s - _TOUCHING_S:
+        if edges_s[-1] + TOUCHING_S < time_s < cycle_s - TOUCHING_S:
             edges_s.append(time_s)
     return [
         Interval(start_s, end_s - start_s, _lights_in(spans, (start_s + end_s) / 2, cycle_s))
@@ -87,47 +81,6 @@ def lights_at(network: Network, node: Node, time_s: float) -> dict[Movement, Lig
     assert node.signal
     spans, position_s = shown_spans(network, node), time_s - node.signal.offset_s
     return dict.fromkeys(spans, Light.RED) | _lights_in(spans, position_s, node.signal.cycle_s)
-
-
-def red_spans(
-    scenario: Scenario, road_id: str, from_s: float, to_s: float, onto: str = ""
-) -> Floats:
-    """A row of start and end for each red between two times, at the end of a road.
-
-    It is the red of the movement `onto` a road, or else the time when all its movements are red.
-    There are no rows past `MAX_CYCLES_DRAWN`.
-    """
-    network = scenario.network
-    versions = scenario.timeline.as_run(network.nodes[network.roads[road_id].end])
-    ends_s = [start_s for start_s, _ in versions[1:]] + [math.inf]
-    stretches = [
-        (node, node.signal, max(start_s, from_s), min(end_s, to_s))
-        for (start_s, node), end_s in zip(versions, ends_s, strict=True)
-        if node.signal and start_s < to_s and end_s > from_s
-    ]
-    cycles = sum((end_s - start_s) / signal.cycle_s for _, signal, start_s, end_s in stretches)
-    if not 0 < cycles <= MAX_CYCLES_DRAWN:
-        return np.zeros((0, 2))
-    blocks = []
-    for node, signal, start_s, end_s in stretches:
-        shown = shown_spans(network, node)
-        used = [m for m in used_movements(network, node) if m.road == road_id]
-        movements = [Movement(road_id, onto)] if onto else used
-        blocks.append(_repeated([s for m in movements for s in shown[m]], signal, start_s, end_s))
-    not_red = np.vstack(blocks)
-    not_red = not_red[not_red[:, 0].argsort()]
-    starts_s = np.maximum.accumulate(np.append(from_s, not_red[:, 1]))
-    reds = np.column_stack([starts_s, np.append(not_red[:, 0], to_s)])
-    return reds[reds[:, 1] > reds[:, 0] + _TOUCHING_S]
-
-
-def _repeated(spans: Sequence[Span], signal: Signal, from_s: float, to_s: float) -> Floats:
-    """The start and end of these spans in every cycle between two times."""
-    first_s = from_s - (from_s - signal.offset_s) % signal.cycle_s
-    in_cycle = np.array([span[:2] for span in spans]).reshape(-1, 2)
-    starts_s = np.arange(first_s, to_s, signal.cycle_s)
-    found = np.clip((starts_s[:, None, None] + in_cycle).reshape(-1, 2), from_s, to_s)
-    return found[found[:, 1] > found[:, 0]]
 
 
 def _lights_by_phase(
@@ -178,7 +131,7 @@ def _spans(phases: Sequence[Phase], lights: Sequence[Light], model: Model | None
         Span(start_s - shift_s, end_s - shift_s, light)
         for start_s, end_s, light in spans
         if end_s > start_s
-        for shift_s in [cycle_s if start_s >= cycle_s - _TOUCHING_S else 0.0]
+        for shift_s in [cycle_s if start_s >= cycle_s - TOUCHING_S else 0.0]
     ]
 
 

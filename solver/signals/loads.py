@@ -7,11 +7,17 @@ import numpy as np
 
 from solver.arrays import Floats
 from solver.models.family import demand
-from solver.scenario import Road
-from solver.scenario.movements import Movement
-from solver.scenario.network import Network
-from solver.scenario.quantities import Schedule, change_times_s, entries, share_at, value_at
-from solver.scenario.schema import DEFAULT_DRIVERS
+from solver.network.movements import Movement
+from solver.network.network import Network
+from solver.schema import Road
+from solver.schema.quantities import (
+    DEFAULT_DRIVERS,
+    Schedule,
+    change_times_s,
+    entries,
+    share_at,
+    value_at,
+)
 
 PEAK_PERIOD_S = 900.0
 _MAX_ROUNDS = 5000

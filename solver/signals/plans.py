@@ -9,8 +9,8 @@ from enum import StrEnum
 from itertools import combinations
 
 from solver.errors import InputError
-from solver.scenario.geometry import angle_deg
-from solver.scenario.movements import (
+from solver.network.geometry import angle_deg
+from solver.network.movements import (
     Movement,
     Turn,
     in_conflict,
@@ -19,9 +19,9 @@ from solver.scenario.movements import (
     turn_of,
     used_movements,
 )
-from solver.scenario.network import Network
-from solver.scenario.right_of_way import minor_roads
-from solver.scenario.schema import Node, Phase, Road, Signal
+from solver.network.network import Network
+from solver.network.right_of_way import minor_roads
+from solver.schema import Node, Phase, Road, Signal
 from solver.signals.timing import MIN_GREEN_S
 
 # The paper's families: a green and the clearance time after it take this long together.

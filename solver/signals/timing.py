@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 
 from solver.errors import InputError
-from solver.scenario.quantities import with_share
-from solver.scenario.schema import Phase, Signal
+from solver.schema import Phase, Signal
+from solver.schema.quantities import with_share
 
 # The shortest green that a phase may have where it gives no `min_green_s`.
 MIN_GREEN_S = 5.0

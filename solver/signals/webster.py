@@ -20,11 +20,11 @@ from itertools import accumulate, permutations
 from typing import NamedTuple
 
 from solver.errors import InputError
-from solver.junctions.give_way import gap_capacity
-from solver.scenario import Node, Phase
-from solver.scenario.movements import Movement, lane_groups, movements_from, turning_factor
-from solver.scenario.network import Network
-from solver.scenario.right_of_way import Yield, right_of_way
+from solver.network.movements import Movement, lane_groups, movements_from, turning_factor
+from solver.network.network import Network
+from solver.network.right_of_way import Yield, right_of_way
+from solver.node_models.give_way import gap_capacity
+from solver.schema import Node, Phase
 from solver.signals.lights import Light, effective_spans, phase_lights
 from solver.signals.loads import Flows
 from solver.signals.timing import durations_s, green_phases, min_green_s, with_durations

@@ -2,7 +2,8 @@
 
 from collections.abc import Collection, Sequence
 
-from solver.scenario import Node, Scenario
+from solver.scenario import Scenario
+from solver.schema import Node
 from solver.simulation.run import Run
 
 

@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QApplication, QFileDialog, QMessageBox
 
 import gsomviewer
 from gsomviewer.app.widgets.theme import LIGHT, appearance
-from gsomviewer.app.window import build_window
+from gsomviewer.window import build_window
 from tests.support.window import settle
 
 

@@ -10,8 +10,8 @@ import openpyxl
 from openpyxl.utils.datetime import CALENDAR_MAC_1904
 
 import gsomviewer
+from gsomviewer.formats.counts import read_counts
 from solver.edits import templates
-from solver.io.counts import read_counts
 from solver.scenario import Scenario
 
 FILES = Path(__file__).parents[1] / "fixtures" / "counts"

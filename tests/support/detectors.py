@@ -2,9 +2,9 @@
 
 from functools import cache
 
+from gsomviewer.formats.detectors import read_detector_table
 from solver.analysis.detectors import Detector, read_detectors
 from solver.fitting.diagram import Diagram
-from solver.io.detectors import read_detector_table
 from solver.scenario import Scenario
 
 TRIANGLE = Diagram("triangular", {"speed_kmh": 90, "jam_density": 150, "wave_speed_kmh": 15})

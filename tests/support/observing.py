@@ -4,8 +4,8 @@ import numpy as np
 
 from gsomviewer.app.document import Selection
 from gsomviewer.app.panels import listing
-from solver.scenario import Road
 from solver.scenario.controls import find_control
+from solver.schema import Road
 from solver.simulation import Run
 
 

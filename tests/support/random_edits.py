@@ -17,8 +17,8 @@ from solver.edits import (
 )
 from solver.edits.lines import middle_of
 from solver.edits.shares import turns_with
+from solver.network.movements import all_movements, used_movements
 from solver.scenario.controls import ControlKind, all_controls
-from solver.scenario.movements import all_movements, used_movements
 from solver.signals.lights import Light
 from solver.signals.plans import Pattern
 from tests.support.sketches import with_event

@@ -3,8 +3,8 @@
 from solver.edits.approach_lanes import lanes_of
 from solver.edits.drawing import draw_road
 from solver.edits.templates import blank
-from solver.scenario import Model
-from solver.scenario.movements import Movement, used_movements
+from solver.network.movements import Movement, used_movements
+from solver.schema import Model
 from solver.signals.lights import Light, phase_lights
 
 

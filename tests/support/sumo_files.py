@@ -9,7 +9,7 @@
 Edges are named by their two nodes. YD gives way, and a busway WS runs from W to S.
 """
 
-from solver.scenario.quantities import entries
+from solver.schema.quantities import entries
 
 NODES = {
     "C": (0, 0),

@@ -4,7 +4,8 @@ import numpy as np
 
 from gsomviewer.app.map.camera import Points
 from solver.arrays import Floats, Integers
-from solver.scenario import Node, Scenario
+from solver.scenario import Scenario
+from solver.schema import Node
 from solver.simulation import Mesh
 
 _SHARP_BEND_RAD = 0.15

@@ -21,8 +21,8 @@ from gsomviewer.app.map.signal_heads import SignalHeads, SignalLights
 from gsomviewer.app.widgets.shading import SHADINGS, Colours
 from gsomviewer.app.widgets.theme import Theme, appearance, translucent
 from solver.arrays import Floats, Integers
+from solver.network.movements import has_street_junctions
 from solver.scenario import Scenario
-from solver.scenario.movements import has_street_junctions
 from solver.simulation import Frame
 
 if TYPE_CHECKING:

@@ -6,9 +6,9 @@ from PySide6.QtGui import QColor, QFontMetricsF, QPainter
 
 from gsomviewer.app.widgets.shading import ALL_SHADINGS, EMPTY_DENSITY, shadings_with
 from gsomviewer.app.widgets.theme import appearance, translucent
+from solver.network.movements import lane_group_label, lane_groups, used_movements
 from solver.scenario import Scenario
 from solver.scenario.mesh import SHARED
-from solver.scenario.movements import lane_group_label, lane_groups, used_movements
 from solver.simulation import Frame
 
 _LONGEST_HEADING = 44

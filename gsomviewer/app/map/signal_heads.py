@@ -14,10 +14,11 @@ from gsomviewer.app.map.markers import paint_dots
 from gsomviewer.app.map.road_projection import Projection
 from gsomviewer.app.widgets.theme import SIGNAL_AMBER, SIGNAL_GREEN, SIGNAL_RED
 from solver.arrays import Integers
-from solver.scenario import Node, Scenario
+from solver.network.movements import Movement, used_movements
+from solver.network.network import Network
+from solver.scenario import Scenario
 from solver.scenario.event_timeline import version_at
-from solver.scenario.movements import Movement, used_movements
-from solver.scenario.network import Network
+from solver.schema import Node
 from solver.signals.lights import Light, shown_spans
 from solver.simulation import Frame
 

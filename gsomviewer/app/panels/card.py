@@ -13,9 +13,9 @@ from gsomviewer.app.widgets.choices import Choice
 from gsomviewer.app.widgets.cycle_bar import CycleBar
 from gsomviewer.app.widgets.slider import SliderRow
 from gsomviewer.app.widgets.text import ElidedLabel, as_rich_text, set_role
-from solver.scenario import Node, Road
+from solver.network.network import Network
 from solver.scenario.controls import Control, phase_settings
-from solver.scenario.network import Network
+from solver.schema import Node, Road
 from solver.signals.plans import is_by_movement
 from solver.signals.timing import at_maximum_greens
 

@@ -6,9 +6,10 @@ from gsomviewer.app.document import Document
 from gsomviewer.app.widgets.text import clock_text
 from solver.edits.signals import add_signals, remove_signal
 from solver.errors import InputError
-from solver.scenario import Node, Scenario
+from solver.scenario import Scenario
 from solver.scenario.controls import ControlKind, control_name, find_control
-from solver.scenario.quantities import peak
+from solver.schema import Node
+from solver.schema.quantities import peak
 
 
 class ControlEdits:

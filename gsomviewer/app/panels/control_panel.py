@@ -16,9 +16,9 @@ from gsomviewer.app.widgets.scrolling import scroller_under
 from gsomviewer.app.widgets.text import plain_label, set_role
 from gsomviewer.app.widgets.view import View
 from solver.errors import InputError
-from solver.scenario import Node, Road
 from solver.scenario.controls import Control, controls_of, find_control, has_control
 from solver.scenario.event_timeline import version_at
+from solver.schema import Node, Road
 
 Key = tuple[object, ...]
 

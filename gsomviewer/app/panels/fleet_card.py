@@ -11,7 +11,7 @@ from gsomviewer.app.widgets.slider import SliderRow
 from gsomviewer.app.widgets.text import as_rich_text, plain_label, set_role
 from solver.emissions import POLLUTANTS
 from solver.scenario.controls import Control, controls_of
-from solver.scenario.fleet import PRESETS
+from solver.schema.fleet import PRESETS
 
 
 class FleetCard(QFrame):

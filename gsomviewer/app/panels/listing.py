@@ -6,10 +6,11 @@ from typing import NamedTuple
 
 from gsomviewer.app.document import Selection
 from solver.models.family import Family
-from solver.scenario import Node, Road, Scenario
+from solver.network.movements import expanded
+from solver.network.network import Network
+from solver.scenario import Scenario
 from solver.scenario.controls import Control, ControlKind, Part, controls_of
-from solver.scenario.movements import expanded
-from solver.scenario.network import Network
+from solver.schema import Node, Road
 from solver.signals.plans import is_by_movement
 
 MAX_CARDS = 14

@@ -23,7 +23,7 @@ from gsomviewer.app.widgets.messages import reporting
 from gsomviewer.app.widgets.text import as_menu_text, as_rich_text, clock_text, plain_label
 from gsomviewer.app.widgets.theme import appearance
 from gsomviewer.app.widgets.view import View
-from solver.scenario import Event
+from solver.schema import Event
 
 _MARGIN_PX = 9
 _MARK_PX = 5

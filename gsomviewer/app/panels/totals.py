@@ -8,7 +8,7 @@ from gsomviewer.app.playback.player import Player
 from gsomviewer.app.widgets.text import ElidedLabel, plain_label, set_role
 from gsomviewer.app.widgets.view import Table, View
 from solver.scenario import Scenario
-from solver.scenario.schema import Objective
+from solver.schema import Objective
 from solver.simulation import Totals
 from solver.simulation.measures import EMISSION_KEYS, MEASURES, measures_of
 

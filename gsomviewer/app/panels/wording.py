@@ -5,13 +5,14 @@ from collections.abc import Sequence
 from gsomviewer.app.widgets.text import clock_text
 from solver.analysis.movement_rows import approach_label
 from solver.errors import InputError
-from solver.scenario import Node, Road, Scenario
+from solver.network.movements import Movement, names_label, turn_word
+from solver.network.network import Network
+from solver.scenario import Scenario
 from solver.scenario.controls import Control, ControlKind, Part
 from solver.scenario.event_timeline import EventError
-from solver.scenario.fleet import PAPER, PRESETS
-from solver.scenario.movements import Movement, names_label, turn_word
-from solver.scenario.network import Network
-from solver.scenario.quantities import entries
+from solver.schema import Node, Road
+from solver.schema.fleet import PAPER, PRESETS
+from solver.schema.quantities import entries
 
 KINDS_TIP = (
     "Adaptive (AP): a road may use what the others leave.\n"

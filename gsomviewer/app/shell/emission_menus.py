@@ -4,7 +4,7 @@ from gsomviewer.app.panels import wording
 from gsomviewer.app.shell.shell import Shell
 from gsomviewer.app.widgets.shading import ALL_SHADINGS
 from solver.emissions import POLLUTANTS
-from solver.scenario.fleet import PAPER, PRESETS
+from solver.schema.fleet import PAPER, PRESETS
 
 
 def add_fleets(shell: Shell) -> None:

@@ -12,7 +12,6 @@ from PySide6.QtWidgets import (
     QVBoxLayout,
 )
 
-from gsomviewer import __version__
 from gsomviewer.app.panels.control_panel import ControlPanel
 from gsomviewer.app.panels.playback_bar import PlaybackBar, fill_with_events
 from gsomviewer.app.playback.player import SPEEDS
@@ -25,6 +24,7 @@ from gsomviewer.app.widgets.shading import ALL_SHADINGS, SHADINGS, shadings_with
 from gsomviewer.app.widgets.text import as_menu_text, model_title
 from gsomviewer.app.widgets.theme import DARK, LIGHT, appearance
 from gsomviewer.bundled import RESOURCES, example_paths
+from gsomviewer.version import __version__
 from solver.models import FAMILIES
 from solver.scenario.file import read_scenario
 

@@ -25,8 +25,8 @@ from gsomviewer.app.widgets.theme import (
     appearance,
     translucent,
 )
-from solver import scenario
-from solver.scenario.network import Network
+from solver import schema
+from solver.network.network import Network
 from solver.signals.timing import durations_s, with_edge_moved
 
 _MARGIN_PX = 4
@@ -39,7 +39,7 @@ class _Drag(NamedTuple):
     phase: int
     after_s: float  # from the end of its green to the edge in hand
     px_per_s: float
-    signal: scenario.Signal  # as it was
+    signal: schema.Signal  # as it was
 
 
 class CycleBar(QWidget):
@@ -53,7 +53,7 @@ class CycleBar(QWidget):
         super().__init__()
         self.lock_cycle = True
         self._selected: int | None = None
-        self._phases: Sequence[scenario.Phase] = ()
+        self._phases: Sequence[schema.Phase] = ()
         self._names: Sequence[str] = ()
         self._now: tuple[int, float] | None = None
         self._drag: _Drag | None = None
@@ -64,7 +64,7 @@ class CycleBar(QWidget):
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
         self.setToolTip("The signal's cycle. Drag the edge between two phases.")
 
-    def show_signal(self, signal: scenario.Signal, names: Sequence[str]) -> None:
+    def show_signal(self, signal: schema.Signal, names: Sequence[str]) -> None:
         """`names` says who is green in each phase."""
         self._phases, self._names = signal.phases, names
         self.update()
@@ -82,7 +82,7 @@ class CycleBar(QWidget):
         self.updateGeometry()
         self.update()
 
-    def show_time(self, running: scenario.Signal, time_s: float) -> None:
+    def show_time(self, running: schema.Signal, time_s: float) -> None:
         """Mark the present. `running` lags the signal shown until a new timing takes over."""
         index, left_s = running.phase_at(time_s)
         before, self._now = self._now, (index, 1 - left_s / running.phases[index].length_s)
@@ -144,7 +144,7 @@ class CycleBar(QWidget):
         at = event.position()
         grip = self._grip_at(at)
         if grip and event.button() == Qt.MouseButton.LeftButton:
-            self._drag = _Drag(*grip, self._px_per_s(), scenario.Signal(phases=tuple(self._phases)))
+            self._drag = _Drag(*grip, self._px_per_s(), schema.Signal(phases=tuple(self._phases)))
             self._gesture = object()
         elif self._phases:
             drawn = (index for index, box in self.diagram_boxes().items() if box.contains(at))

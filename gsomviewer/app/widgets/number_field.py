@@ -8,7 +8,7 @@ from PySide6.QtGui import QKeyEvent, QKeySequence, QValidator, QWheelEvent
 from PySide6.QtWidgets import QDoubleSpinBox, QToolTip
 
 from solver.errors import InputError
-from solver.io.numbers import parse_number
+from solver.text import parse_number
 
 
 class NumberField(QDoubleSpinBox):

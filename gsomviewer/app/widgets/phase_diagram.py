@@ -9,10 +9,10 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPainterPath, QPen, QPolygonF
 
 from gsomviewer.app.widgets.theme import SIGNAL_AMBER, SIGNAL_RED, Theme
-from solver.scenario import Node, Phase
-from solver.scenario.geometry import angle_deg
-from solver.scenario.movements import Movement, expanded, used_movements
-from solver.scenario.network import Network
+from solver.network.geometry import angle_deg
+from solver.network.movements import Movement, expanded, used_movements
+from solver.network.network import Network
+from solver.schema import Node, Phase
 from solver.signals.lights import Light, phase_lights
 
 # A road out is part of an approach's arm if it leaves within this angle of it.

@@ -10,8 +10,8 @@ from gsomviewer.app.widgets.choices import Choice
 from gsomviewer.app.widgets.number_field import NumberField
 from gsomviewer.app.widgets.scrolling import Scroller
 from gsomviewer.app.widgets.text import as_rich_text, plain_label
-from solver.io.counts.counted_flows import PERIOD_KEY
-from solver.io.tables.dialogue import Question
+from gsomviewer.formats.counts.counted_flows import PERIOD_KEY
+from gsomviewer.formats.tables.dialogue import Question
 
 _MAX_NOTES = 30
 _LONGEST_BESIDE = 34  # letters of an option that still fits beside its question

@@ -8,9 +8,9 @@ from PySide6.QtWidgets import QVBoxLayout, QWidget
 from gsomviewer.app.document import Selection
 from gsomviewer.app.map.camera import Camera
 from gsomviewer.app.map.view import MapView
+from gsomviewer.app.playback.baseline_moments import BaselineMoments
 from gsomviewer.app.playback.player import Player
 from gsomviewer.app.widgets.text import clock_text, plain_label
-from gsomviewer.features.baseline.moments import BaselineMoments
 
 _SHARED_LOOKS = ("shading", "shows_markers", "shows_labels")
 

@@ -23,11 +23,11 @@ from gsomviewer.app.widgets.worker import Worker
 from gsomviewer.features.counts.junction_picture import JunctionPage
 from gsomviewer.features.counts.listings import BalancePage, ComparisonPage, InflowPage, SharePage
 from gsomviewer.features.counts.sheet_view import SheetView
+from gsomviewer.formats.counts import Reading, read_counts
+from gsomviewer.formats.counts.comparison import compare
+from gsomviewer.formats.tables.sheets import MAX_BYTES
 from solver.errors import InputError
-from solver.io.counts import Reading, read_counts
-from solver.io.counts.comparison import compare
-from solver.io.files import read_bytes
-from solver.io.tables.sheets import MAX_BYTES
+from solver.files import read_bytes
 
 _KINDS = "Tables (*.csv *.tsv *.txt *.xlsx *.xlsm)"
 _WIDTH_PX = 500

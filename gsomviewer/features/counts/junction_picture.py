@@ -10,10 +10,10 @@ from PySide6.QtWidgets import QComboBox, QVBoxLayout, QWidget
 
 from gsomviewer.app.widgets.choices import Choice
 from gsomviewer.app.widgets.theme import appearance, translucent
-from solver.io.counts import Reading
-from solver.io.counts.counted_flows import CountedFlows
-from solver.io.counts.legs import JunctionMatch
-from solver.io.counts.vocabulary import compass_point
+from gsomviewer.formats.counts import Reading
+from gsomviewer.formats.counts.counted_flows import CountedFlows
+from gsomviewer.formats.counts.legs import JunctionMatch
+from gsomviewer.formats.counts.vocabulary import compass_point
 
 # As shares of a leg's length.
 _LANE, _BOX, _RING = 0.21, 0.42, 0.4

@@ -11,18 +11,18 @@ from gsomviewer.app.widgets.plot import Figure, round_ceiling, series_pen, time_
 from gsomviewer.app.widgets.text import as_rich_text, plain_label, set_role
 from gsomviewer.app.widgets.theme import appearance
 from gsomviewer.app.widgets.view import Table
-from solver.io.counts import Reading
-from solver.io.counts.balancing import DIFFERENCE_HEADINGS
-from solver.io.counts.comparison import (
+from gsomviewer.formats.counts import Reading
+from gsomviewer.formats.counts.balancing import DIFFERENCE_HEADINGS
+from gsomviewer.formats.counts.comparison import (
     COMPARISON_HEADINGS,
     GOOD_GEH,
     POOR_GEH,
     ComparedFlow,
     summary,
 )
-from solver.io.counts.names import road_text
+from gsomviewer.formats.counts.names import road_text
 from solver.scenario import Scenario
-from solver.scenario.quantities import entries, peak
+from solver.schema.quantities import entries, peak
 
 _MAX_CURVES = 12
 _SWATCH_PX = 10

@@ -7,8 +7,8 @@ from PySide6.QtWidgets import QTableView
 
 from gsomviewer.app.widgets.item_models import ROLE, ROOT, Index
 from gsomviewer.app.widgets.theme import appearance, translucent
-from solver.io.counts import Reading
-from solver.io.tables.cells import Cell, Row, column_letters
+from gsomviewer.formats.counts import Reading
+from gsomviewer.formats.tables.cells import Cell, Row, column_letters
 
 _NARROWEST_COLUMN_PX, _WIDEST_COLUMN_PX = 44, 150
 

@@ -26,7 +26,7 @@ def install(shell: Shell) -> None:
     def take(path: Path) -> bool:
         if path.suffix.lower() not in _SUFFIXES:
             return False
-        from solver.io.detectors import looks_like_detector_data
+        from gsomviewer.formats.detectors import looks_like_detector_data
 
         if is_ours := looks_like_detector_data(path):
             start().read_file(path)

@@ -24,16 +24,16 @@ from gsomviewer.app.widgets.text import ElidedLabel, model_title, plain_label, s
 from gsomviewer.app.widgets.view import Table, View
 from gsomviewer.app.widgets.worker import Worker
 from gsomviewer.features.detector_data.fit_results import FitResults
+from gsomviewer.formats.detectors import MAX_BYTES, DetectorTable, read_detector_table
 from solver import limits
 from solver.errors import InputError
+from solver.files import read_bytes
 from solver.fitting.comparison import MIN_INTERVALS, Fit, fit_families
 from solver.fitting.diagram import KEYS_OF
 from solver.fitting.estimation import fit_to_scatter
 from solver.fitting.replay import Replay, likely_lanes
-from solver.io.detectors import MAX_BYTES, DetectorTable, read_detector_table
-from solver.io.files import read_bytes
-from solver.io.tables.units import span_text
 from solver.scenario import Scenario
+from solver.text import span_text
 
 _KINDS = "Tables (*.csv *.tsv *.txt *.xlsx *.xlsm)"
 _WIDTH_PX = 360

@@ -3,9 +3,9 @@
 import cmath
 import math
 
-from solver.scenario import Road
-from solver.scenario.movements import Movement, turn_word
-from solver.scenario.network import Network
+from solver.network.movements import Movement, turn_word
+from solver.network.network import Network
+from solver.schema import Road
 
 _POINTS = ("E", "NE", "N", "NW", "W", "SW", "S", "SE")
 

@@ -16,9 +16,10 @@ from solver.edits.lines import as_pair, foot_on
 from solver.edits.shaping import Parts
 from solver.edits.topology import drop_node
 from solver.errors import InputError
-from solver.scenario import Node, Road, Scenario
-from solver.scenario.geometry import centre_line
-from solver.scenario.quantities import Point
+from solver.network.geometry import centre_line
+from solver.scenario import Scenario
+from solver.schema import Node, Road
+from solver.schema.quantities import Point
 
 # A larger network takes too long to rebuild at every move, so it changes on release.
 _MAX_ROADS_LIVE = 120

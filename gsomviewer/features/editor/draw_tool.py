@@ -14,7 +14,7 @@ from gsomviewer.features.editor.edit_tool import DRAG_PX, EditTool, has_ctrl, ha
 from gsomviewer.features.editor.editing import Editing, ToolName
 from gsomviewer.features.editor.snapping import Snap, Snapper, world_at
 from solver.edits.drawing import draw_road
-from solver.scenario.quantities import Point
+from solver.schema.quantities import Point
 
 
 class DrawTool(EditTool):

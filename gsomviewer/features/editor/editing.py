@@ -7,8 +7,9 @@ from PySide6.QtCore import QObject, Signal
 
 from gsomviewer.app.document import Document
 from solver.errors import InputError
-from solver.scenario import Node, Road, Scenario
-from solver.scenario.network import Network
+from solver.network.network import Network
+from solver.scenario import Scenario
+from solver.schema import Node, Road
 
 # A whole new scenario, or else controls, which can also change from now.
 Change = Scenario | Mapping[str, float]

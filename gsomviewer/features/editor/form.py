@@ -25,7 +25,7 @@ from gsomviewer.features.editor.entry_table import EntryTable, Row
 from solver import limits
 from solver.edits.fields import set_node
 from solver.errors import InputError
-from solver.io.numbers import parse_number
+from solver.text import parse_number
 
 Read = Callable[[], Any]
 Write = Callable[[Any], Change]

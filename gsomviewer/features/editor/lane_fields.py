@@ -11,9 +11,9 @@ from gsomviewer.features.editor.compass import movement_text
 from gsomviewer.features.editor.form import Form, Span
 from solver import limits
 from solver.edits import approach_lanes
-from solver.scenario import Road
-from solver.scenario.movements import Movement, turn_deg
-from solver.scenario.network import Network
+from solver.network.movements import Movement, turn_deg
+from solver.network.network import Network
+from solver.schema import Road
 
 _POCKET = Span(1, limits.MAX_METRES, "m", 10, 1)
 # By the largest turn that each stands for, in degrees.

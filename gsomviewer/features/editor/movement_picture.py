@@ -16,10 +16,10 @@ from gsomviewer.app.widgets.text import as_rich_text
 from gsomviewer.app.widgets.theme import appearance, translucent
 from gsomviewer.features.editor.compass import movement_text
 from gsomviewer.features.editor.entry_table import keeps_key
-from solver.scenario import Node
-from solver.scenario.geometry import angle_deg
-from solver.scenario.movements import Movement, turn_deg
-from solver.scenario.network import Network
+from solver.network.geometry import angle_deg
+from solver.network.movements import Movement, turn_deg
+from solver.network.network import Network
+from solver.schema import Node
 from solver.signals.lights import Light
 
 # In widths of a movement's lane.

@@ -16,10 +16,11 @@ from solver.edits.fields import set_node, set_source_kind
 from solver.edits.shares import share_setting, with_typed_share
 from solver.edits.signals import add_signals
 from solver.edits.topology import rename
-from solver.scenario import CappedExit, Node, Scenario, Source, SpeedExit
+from solver.network.network import Network
+from solver.scenario import Scenario
 from solver.scenario.controls import ControlKind, control_name
-from solver.scenario.network import Network
-from solver.scenario.quantities import Schedule
+from solver.schema import CappedExit, Node, Source, SpeedExit
+from solver.schema.quantities import Schedule
 
 _PLACE = Span(-limits.MAX_METRES, limits.MAX_METRES, "m", 10)
 _EXITS: dict[str | None, str] = {

@@ -10,7 +10,7 @@ from PySide6.QtGui import QColor, QPainter, QPen, QPolygonF
 from gsomviewer.app.map.camera import Camera, as_point
 from gsomviewer.app.widgets.theme import appearance, translucent
 from gsomviewer.features.editor.snapping import Snap, grid_m, to_grid
-from solver.scenario.quantities import Point
+from solver.schema.quantities import Point
 
 HANDLE_PX = 5
 

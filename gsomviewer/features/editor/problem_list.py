@@ -9,8 +9,8 @@ from gsomviewer.app.document import Document
 from gsomviewer.app.widgets.icons import icon
 from gsomviewer.app.widgets.text import plain_label
 from gsomviewer.app.widgets.view import View
-from solver.scenario import Node, Road
 from solver.scenario.problems import Problem
+from solver.schema import Node, Road
 
 _MAX_LISTED = 300
 

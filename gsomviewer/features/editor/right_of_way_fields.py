@@ -8,11 +8,12 @@ from gsomviewer.features.editor.entry_table import EntryTable, Row
 from gsomviewer.features.editor.form import Form
 from solver.edits.fields import set_node
 from solver.edits.giving_way import set_control, set_give_way, toggle_minor
-from solver.io.numbers import parse_number
-from solver.scenario import Node, Road, Scenario
-from solver.scenario.movements import Movement, used_movements
-from solver.scenario.network import Network
-from solver.scenario.right_of_way import minor_roads, right_of_way
+from solver.network.movements import Movement, used_movements
+from solver.network.network import Network
+from solver.network.right_of_way import minor_roads, right_of_way
+from solver.scenario import Scenario
+from solver.schema import Node, Road
+from solver.text import parse_number
 
 _CONTROLS = {
     "none": "nobody gives way",

@@ -16,10 +16,11 @@ from solver.edits import shaping
 from solver.edits.fields import set_roads
 from solver.edits.lines import middle_of
 from solver.edits.topology import rename
-from solver.scenario import Road, Scenario
+from solver.network.network import Network
+from solver.scenario import Scenario
 from solver.scenario.controls import ControlKind, control_name
-from solver.scenario.network import Network
-from solver.scenario.schema import DEFAULT_DRIVERS
+from solver.schema import Road
+from solver.schema.quantities import DEFAULT_DRIVERS
 
 _STRETCH_KEYS = ("from_m", "density", "drivers")
 _TRIPS = {"trips_start": ("Start", FLOW, None), "trips_end": ("Share that ends", SHARE, 0.0)}

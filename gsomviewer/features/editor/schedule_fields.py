@@ -7,7 +7,7 @@ from gsomviewer.features.editor.entry_table import Row
 from gsomviewer.features.editor.form import Form, Read, Span, Write
 from solver.errors import InputError
 from solver.scenario import Scenario
-from solver.scenario.quantities import Schedule, entries, share_at, value_at
+from solver.schema.quantities import Schedule, entries, share_at, value_at
 
 _PLOT_PX = 125
 

@@ -17,7 +17,7 @@ from gsomviewer.features.editor.snapping import Snapper, grid_m
 from solver.edits import shaping
 from solver.edits.drawing import split_at
 from solver.edits.lines import twins
-from solver.scenario import Road
+from solver.schema import Road
 
 _ARROWS = {Qt.Key.Key_Left: -1, Qt.Key.Key_Right: 1, Qt.Key.Key_Up: 1j, Qt.Key.Key_Down: -1j}
 

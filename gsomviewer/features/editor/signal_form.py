@@ -23,11 +23,12 @@ from gsomviewer.features.editor.form import Form, Span
 from gsomviewer.features.editor.movement_picture import MovementPicture
 from solver import limits
 from solver.edits import rephasing, signals
-from solver.scenario import Node, Phase, Scenario, Signal
+from solver.network.movements import Movement, in_conflict, used_movements
+from solver.network.network import Network
+from solver.scenario import Scenario
 from solver.scenario.controls import ControlKind, control_name, phase_settings
 from solver.scenario.junction_problems import protected_conflicts
-from solver.scenario.movements import Movement, in_conflict, used_movements
-from solver.scenario.network import Network
+from solver.schema import Node, Phase, Signal
 from solver.signals.controllers import controllers
 from solver.signals.lights import Light, phase_lights
 from solver.signals.loads import design_flows
@@ -91,7 +92,7 @@ class SignalForm(Form):
     def _ids(self) -> Sequence[str]:
         """The nodes whose signals were imported as one with this, and so are timed with it."""
         scenario = self.editing.scenario
-        return next(c.node_ids for c in controllers(scenario) if self._id in c.node_ids)
+        return next(c.node_ids for c in controllers(scenario.network) if self._id in c.node_ids)
 
     @property
     def _phase(self) -> Phase:

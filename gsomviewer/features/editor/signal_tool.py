@@ -11,7 +11,7 @@ from gsomviewer.app.widgets.phase_diagram import lights_shown
 from gsomviewer.app.widgets.theme import SIGNAL_GREEN, SIGNAL_RED, appearance
 from gsomviewer.features.editor.edit_tool import EditTool, is_left
 from solver.edits.signals import add_signals, toggle_green
-from solver.scenario import Node
+from solver.schema import Node
 from solver.signals.lights import Light
 
 _TAG_BACK_PX = 95

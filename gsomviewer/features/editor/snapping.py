@@ -8,8 +8,8 @@ from PySide6.QtCore import QPointF
 from gsomviewer.app.map.camera import Camera, as_complex
 from gsomviewer.app.map.view import MapView
 from solver.edits.lines import Lines, as_pair
-from solver.scenario.network import Network
-from solver.scenario.quantities import Point
+from solver.network.network import Network
+from solver.schema.quantities import Point
 
 _FINEST_GRID_PX = 18
 _NODE_REACH_PX = 13

@@ -16,12 +16,12 @@ from solver.edits.node_repair import streets_cross
 from solver.edits.shares import share_setting, turns_with, with_typed_share
 from solver.edits.turning_flows import set_turning_flow, turning_flow_controls
 from solver.errors import InputError
-from solver.io.numbers import parse_number
-from solver.scenario import Node
-from solver.scenario.movements import Movement, Turn, all_movements, turn_of, used_movements
-from solver.scenario.network import Network
-from solver.scenario.quantities import change_times_s
+from solver.network.movements import Movement, Turn, all_movements, turn_of, used_movements
+from solver.network.network import Network
+from solver.schema import Node
+from solver.schema.quantities import change_times_s
 from solver.signals.loads import busiest_period, demand_changes_s, steady_flows
+from solver.text import parse_number
 
 _PICTURE_LINES = 15
 _MAX_TIMES_NAMED = 4

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from solver.errors import InputError
 from solver.extras import require
-from solver.io.files import replacing
+from solver.files import replacing
 
 # A GIF counts time in hundredths of a second, so its rate should divide 100.
 FRAME_RATES = {".mp4": 30, ".gif": 20}

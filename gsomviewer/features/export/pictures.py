@@ -13,7 +13,7 @@ from PySide6.QtWidgets import QWidget
 
 from gsomviewer.app.widgets.theme import appearance
 from gsomviewer.app.widgets.view import View
-from solver.io.files import replacing
+from solver.files import replacing
 
 _SVG = "http://www.w3.org/2000/svg"
 _NUMBER = r"-?[\d.]+(?:e[-+]?\d+)?"

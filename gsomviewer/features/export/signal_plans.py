@@ -2,7 +2,7 @@
 
 from gsomviewer.app.shell import Shell
 from gsomviewer.app.widgets.messages import reporting
-from solver.io.sumo_export import sumo_plans, write_sumo_plans
+from gsomviewer.formats.sumo.export import sumo_plans, write_sumo_plans
 
 
 def save_signal_plans(shell: Shell) -> None:

@@ -11,8 +11,8 @@ from gsomviewer.app.shell import Area, Shell
 from gsomviewer.app.widgets.messages import reporting, show_error
 from gsomviewer.app.widgets.view import View
 from gsomviewer.features.export.pictures import picture_of
+from gsomviewer.formats.csv_export import write_csv
 from solver.errors import InputError
-from solver.io.csv_export import write_csv
 
 # Twice the screen's pixels stay sharp on a slide and in print.
 _RATIO = 2.0

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from gsomviewer.app.shell import Shell
-from solver.io.network_files import is_network_file
+from gsomviewer.formats.network_files import is_network_file
 
 _KINDS = (
     "Road networks (*.osm *.pbf *.sumocfg *.xml *.json *.gz *.bz2 *.xz *.csv);;"

@@ -5,7 +5,7 @@ from PySide6.QtGui import QFont, QTextBlockFormat, QTextCharFormat, QTextCursor,
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QTextBrowser, QVBoxLayout, QWidget
 
 from gsomviewer.app.widgets.text import plain_label
-from solver.io.descriptions import BULLET
+from gsomviewer.formats.descriptions import BULLET
 from solver.scenario import Scenario
 
 _WIDTH_PX, _HEIGHT_PX, _MARGIN_PX = 470, 620, 50

@@ -10,7 +10,9 @@ from solver.scenario import Scenario
 
 def start_import(shell: Shell, path: Path) -> None:
     def work(progress: Progress) -> Scenario:
-        from solver.io.networks import import_network  # SciPy is too slow to load on the window
+        from gsomviewer.formats.network_import import (
+            import_network,  # SciPy is too slow to load on the window
+        )
 
         return import_network(path, progress)
 

@@ -15,12 +15,12 @@ from pydantic import BeforeValidator, Field
 
 from gsomviewer.bundled import RESOURCES, example_paths
 from solver.errors import InputError, suggestion
-from solver.io.files import read_text
+from solver.files import read_text
 from solver.scenario import Scenario
 from solver.scenario.controls import find_control
 from solver.scenario.file import read_scenario
-from solver.scenario.quantities import Number
-from solver.scenario.value import Value
+from solver.schema.quantities import Number
+from solver.schema.value import Value
 
 SUFFIXES = (".md", ".markdown")
 MAX_BYTES = 200_000

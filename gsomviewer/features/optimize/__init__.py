@@ -51,7 +51,9 @@ def install(shell: Shell) -> None:
             shell.areas.make_room_below(_CORRIDOR_SHARE_OF_HEIGHT)
         return CorridorView(shell.document)
 
-    shell.add_plot_for("corridor", "Corridor", build_corridor, lambda s: len(controllers(s)) > 1)
+    shell.add_plot_for(
+        "corridor", "Corridor", build_corridor, lambda s: len(controllers(s.network)) > 1
+    )
     menus = shell.menus
     menus.add("Optimise/search", "&Retime signals", retime, "Ctrl+Shift+T")
     optimise = menus.add(

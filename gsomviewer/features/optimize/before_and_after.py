@@ -6,7 +6,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFrame, QGridLayout, QLabel
 
 from gsomviewer.app.widgets.text import plain_label
-from solver.retiming.result_text import HOW_MEASURED, FigureRow
+from gsomviewer.retiming_text import HOW_MEASURED, FigureRow
 
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 

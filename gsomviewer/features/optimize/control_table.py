@@ -8,8 +8,9 @@ from PySide6.QtCore import QAbstractTableModel, Qt, Signal
 
 from gsomviewer.app.widgets.item_models import ROLE, ROOT, Index
 from gsomviewer.app.widgets.text import as_rich_text
-from solver.scenario import Node, Scenario
+from solver.scenario import Scenario
 from solver.scenario.controls import Control, ControlKind, all_controls, find_control
+from solver.schema import Node
 from solver.search import Axis
 
 _HEADS = ("Control", "From", "To", "Step")

@@ -14,9 +14,10 @@ from gsomviewer.app.widgets.number_field import NumberField
 from gsomviewer.app.widgets.text import ElidedLabel, plain_label
 from gsomviewer.app.widgets.theme import appearance
 from gsomviewer.app.widgets.view import Table, View
-from solver import limits, scenario
+from solver import limits, schema
 from solver.analysis.green_bands import Band, Corridor, corridor_through, corridors, green_bands
-from solver.signals.controllers import offset_settings, relative_offset_s
+from solver.scenario.controls import offset_settings
+from solver.signals.controllers import relative_offset_s
 
 _NO_CORRIDOR = "No main stream of traffic passes two signals, all with fixed cycles."
 
@@ -112,7 +113,7 @@ class CorridorView(View):
         bands = green_bands(self._document.shown, corridor)
         self.diagram.show_bands(bands, notes, self.signal.value)
 
-    def _signal(self, node_id: str) -> scenario.Signal:
+    def _signal(self, node_id: str) -> schema.Signal:
         signal = self._document.shown.network.nodes[node_id].signal
         assert signal
         return signal
@@ -129,7 +130,7 @@ class CorridorView(View):
         """Change it from the start of the run, which is what the diagram shows."""
         shown = self._document.shown
         with reporting(self):
-            changed = shown.with_controls(offset_settings(shown, node_id, offset_s))
+            changed = shown.with_controls(offset_settings(shown.network, node_id, offset_s))
             self._document.apply(changed, f"Change the offset of {node_id}", gesture)
 
     def _lay_out(self) -> None:

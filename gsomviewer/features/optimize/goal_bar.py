@@ -7,7 +7,8 @@ from gsomviewer.app.panels.totals import has_objective
 from gsomviewer.app.widgets.choices import Choice
 from gsomviewer.app.widgets.number_field import NumberField
 from gsomviewer.app.widgets.text import plain_label
-from solver.scenario import Objective, Scenario
+from solver.scenario import Scenario
+from solver.schema import Objective
 from solver.search import Goal
 from solver.simulation.measures import measures_of
 

@@ -16,7 +16,7 @@ from gsomviewer.features.optimize.results_view import ResultsView
 from gsomviewer.features.optimize.session import Session
 from gsomviewer.features.optimize.session_summary import VariantPlan
 from gsomviewer.features.optimize.setup_form import SetupForm
-from solver.io.csv_export import write_csv
+from gsomviewer.formats.csv_export import write_csv
 from solver.paper.presets import Preset
 from solver.scenario import Scenario
 from solver.search import Goal

@@ -12,9 +12,9 @@ from gsomviewer.app.widgets.shading import SHADINGS
 from gsomviewer.app.widgets.text import plain_label
 from gsomviewer.app.widgets.theme import appearance
 from gsomviewer.features.optimize.charts import Chart, OptimumMap, SearchSnapshot, landscape_for
+from gsomviewer.formats.csv_export import write_csv
 from solver.errors import InputError
-from solver.io.csv_export import write_csv
-from solver.io.files import replacing
+from solver.files import replacing
 from solver.paper.cases import Examples
 from solver.paper.published import ROUNDABOUT
 from solver.search import Search

@@ -22,10 +22,10 @@ from gsomviewer.app.widgets.text import plain_label, set_role
 from gsomviewer.features.optimize.background_job import BackgroundJob
 from gsomviewer.features.optimize.before_and_after import BeforeAndAfter
 from gsomviewer.features.optimize.signal_list import SignalList
+from gsomviewer.formats.sumo.runs import SumoCheck, check_in_sumo, has_sumo
+from gsomviewer.retiming_text import applied_text, figure_tables, sumo_verdict
 from solver.errors import InputError
-from solver.io.sumo_runs import SumoCheck, check_in_sumo, has_sumo
 from solver.retiming.request import ALLOWED_CYCLES_S, USUAL_CYCLES_S, Request
-from solver.retiming.result_text import applied_text, figure_tables, sumo_verdict
 from solver.retiming.results import Retiming
 from solver.retiming.retimer import Retimer
 from solver.retiming.timings import Plan
@@ -100,7 +100,7 @@ class RetimeDialog(QDialog):
 
     def _list_signals(self, *, follow_selection: bool) -> None:
         self._listed = scenario = self._document.scenario
-        locked, found = set(self.signal_list.locked), controllers(scenario)
+        locked, found = set(self.signal_list.locked), controllers(scenario.network)
         if follow_selection:
             selected = set(self._document.selection.nodes)
             others = {each.id for each in found if selected.isdisjoint(each.node_ids)}

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QFrame, QGridLayout, QLabel
 from gsomviewer.app.widgets.text import ElidedLabel, as_rich_text, plain_label, set_role
 from gsomviewer.features.optimize.goal_bar import PAPER_MEASURES
 from solver.arrays import Record
-from solver.scenario import Objective
+from solver.schema import Objective
 from solver.search import Goal
 from solver.search.summary import compared
 from solver.simulation.measures import MEASURES

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem
 
 from gsomviewer.app.panels.wording import phase_names
 from gsomviewer.app.widgets.text import as_rich_text
-from solver import scenario
+from solver import schema
 from solver.scenario import Scenario
 from solver.scenario.controls import ControlKind, control_name
 from solver.signals.controllers import controllers
@@ -49,7 +49,7 @@ class SignalList(QTreeWidget):
         """List a scenario's signals as they are now, with these names locked."""
         self.blockSignals(True)
         self.clear()
-        found = controllers(source)
+        found = controllers(source.network)
         for controller in found:
             top = _row(self, ", ".join(controller.node_ids), controller.id, locked)
             phases = phase_names(source.network, source.network.nodes[controller.id])
@@ -102,7 +102,7 @@ def _enable_children(row: QTreeWidgetItem) -> None:
         child.setDisabled(row.checkState(0) == _UNTICKED)
 
 
-def _show_times(top: QTreeWidgetItem, column: int, signal: scenario.Signal | None) -> None:
+def _show_times(top: QTreeWidgetItem, column: int, signal: schema.Signal | None) -> None:
     texts = [""] * (1 + top.childCount())
     if signal:
         greens = (f"{signal.phases[index].duration_s:.4g} s" for index in green_phases(signal))

@@ -11,7 +11,7 @@ from gsomviewer.app.shell import Area, Shell
 from gsomviewer.app.widgets.view import View
 from gsomviewer.features.plots.network_totals import TotalsPlot
 from gsomviewer.features.plots.road_profiles import RoadPlots
-from solver.scenario.movements import has_street_junctions
+from solver.network.movements import has_street_junctions
 
 # By key: the tab's title, and the class to import when it is first opened.
 _VIEWS = {

@@ -21,7 +21,7 @@ from solver.analysis.detectors import (
     read_detectors,
     usual_interval_s,
 )
-from solver.io.tables.units import span_text
+from solver.text import span_text
 
 _LABELS = {"flow": "Flow (veh/h)", "speed": "Speed (km/h)", "occupancy": "Occupancy (%)"}
 _MAX_DRAWN = 5

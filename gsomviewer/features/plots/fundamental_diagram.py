@@ -10,22 +10,23 @@ import pyqtgraph as pg
 from PySide6.QtGui import QColor
 
 from gsomviewer.app.document import Document
+from gsomviewer.app.playback.baseline_moments import BaselineMoments
 from gsomviewer.app.playback.player import Moment, Player
 from gsomviewer.app.widgets.plot import PlotView
 from gsomviewer.app.widgets.shading import EMPTY_DENSITY, LEVELS, SHADINGS
 from gsomviewer.app.widgets.text import ElidedLabel
 from gsomviewer.app.widgets.theme import appearance
 from gsomviewer.app.widgets.view import Table
-from gsomviewer.features.baseline.moments import BaselineMoments
 from gsomviewer.features.plots.marks import DASHED, Marks
 from gsomviewer.features.plots.measured_scatter import MeasuredScatter
 from solver.analysis.road_ends import arrival_of, entry_of, family_at, limit_kmh, stop_line_cells
 from solver.analysis.stability import adapted_drivers, unstable_densities
 from solver.arrays import Floats, Integers
-from solver.junctions.supply import road_supply
 from solver.models import Family
 from solver.models.family import capacity, demand, supply
-from solver.scenario import Model, Road, Scenario
+from solver.node_models.supply import road_supply
+from solver.scenario import Scenario
+from solver.schema import Model, Road
 from solver.simulation import Mesh
 
 _FAMILY_DRIVERS = (0.0, 0.25, 0.5, 0.75, 1.0)

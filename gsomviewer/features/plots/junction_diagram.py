@@ -9,12 +9,12 @@ from PySide6.QtGui import QFontInfo, QFontMetrics, QPainter, QResizeEvent
 from PySide6.QtWidgets import QHBoxLayout, QLabel, QSizePolicy, QVBoxLayout
 
 from gsomviewer.app.document import Document
+from gsomviewer.app.playback.baseline_moments import BaselineMoments
 from gsomviewer.app.playback.player import Moment, Player
 from gsomviewer.app.widgets.plot import PlotView
 from gsomviewer.app.widgets.text import ElidedLabel, as_rich_text, plain_label
 from gsomviewer.app.widgets.theme import appearance
 from gsomviewer.app.widgets.view import Table
-from gsomviewer.features.baseline.moments import BaselineMoments
 from gsomviewer.features.plots.marks import DOTTED, ColourKey, Marks, coloured, paint_labels
 from solver.analysis.junction import (
     Diverge,
@@ -24,7 +24,7 @@ from solver.analysis.junction import (
     is_merge_or_diverge,
     junction_state,
 )
-from solver.junctions.supply import IDLE_FLOW
+from solver.node_models.supply import IDLE_FLOW
 from solver.scenario import Scenario
 
 _DEMAND, _SUPPLY, _SHARE, _STRICT = 1, 0, 2, 3  # series

@@ -22,7 +22,7 @@ from solver.analysis import shock_tube
 from solver.analysis.riemann import Traffic, Wave, solve_riemann
 from solver.analysis.shock_tube import REACH_M, Profile
 from solver.models.family import capacity
-from solver.scenario import Model, Road
+from solver.schema import Model, Road
 
 States = tuple[Traffic, Traffic]
 

@@ -9,7 +9,7 @@ from gsomviewer.app.document import Document
 from gsomviewer.app.widgets.choices import Choice
 from solver.analysis import routes
 from solver.analysis.routes import Route
-from solver.scenario.network import Network
+from solver.network.network import Network
 
 _SELECTED, _MAIN = "selected", "main"
 _MAX_LISTED = 30

@@ -7,7 +7,7 @@ from PySide6.QtCore import QObject, Qt, Signal
 from gsomviewer.app.widgets.plot import Figure, plot_pen
 from gsomviewer.features.plots.marks import DASHED, DOTTED, Marks, colour_of
 from solver.analysis.riemann import Solution, Traffic
-from solver.scenario import Model
+from solver.schema import Model
 
 _DRIVERS = np.linspace(0, 1, 41)
 # A dragged state keeps to round figures, so that it can be set exactly.

@@ -14,13 +14,14 @@ from gsomviewer.features.report.content import (
     Toned,
     in_words,
 )
+from gsomviewer.formats.counts.record import counted_periods
 from solver.analysis.movement_results import SIGN_LEVELS_S, SIGNAL_LEVELS_S
-from solver.io.counts.record import counted_periods
-from solver.scenario import Node, Scenario
+from solver.network.network import Network
+from solver.scenario import Scenario
 from solver.scenario.junction_problems import protected_conflicts
-from solver.scenario.network import Network
 from solver.scenario.problems import find_problems
-from solver.scenario.quantities import Schedule, entries, peak, value_at
+from solver.schema import Node
+from solver.schema.quantities import Schedule, entries, peak, value_at
 
 _MAX_SOURCES, _MAX_PROBLEMS, _MAX_NOTES = 24, 15, 60
 _MAX_CONFLICTS, _MAX_NAMED = 4, 6

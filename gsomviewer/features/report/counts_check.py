@@ -4,10 +4,10 @@ from collections.abc import Iterator, Sequence
 
 from gsomviewer.features.report.cases import Case
 from gsomviewer.features.report.content import Block, Cell, Column, Paragraph, Row, Table, Toned
+from gsomviewer.formats.counts.comparison import GOOD_GEH, POOR_GEH, geh
+from gsomviewer.formats.counts.record import counted_periods
 from solver.analysis.movement_rows import approach_label, turn_label
-from solver.io.counts.comparison import GOOD_GEH, POOR_GEH, geh
-from solver.io.counts.record import counted_periods
-from solver.scenario.movements import Movement, turn_deg
+from solver.network.movements import Movement, turn_deg
 from solver.signals.loads import steady_flows
 
 _NOTE = (

@@ -15,9 +15,10 @@ from gsomviewer.app.widgets.theme import LIGHT, appearance, translucent
 from gsomviewer.features.report.content import INK, MUTED, RULE, WIDTH, Figure
 from solver.analysis.green_bands import Band
 from solver.analysis.movement_rows import approach_label, turn_label
-from solver.scenario import Node, Scenario
-from solver.scenario.movements import turn_deg, used_movements
-from solver.scenario.network import Network
+from solver.network.movements import turn_deg, used_movements
+from solver.network.network import Network
+from solver.scenario import Scenario
+from solver.schema import Node
 from solver.signals.lights import Light, shown_spans
 from solver.simulation import Frame
 

@@ -8,7 +8,7 @@ from gsomviewer.app.widgets.tasks import Progress
 from gsomviewer.features.report.cases import run_case
 from gsomviewer.features.report.sections import build_report
 from solver.errors import InputError
-from solver.io.files import replacing
+from solver.files import replacing
 from solver.scenario import Scenario
 
 # By suffix: what the file dialog calls it, and its writer, which is imported when it is needed.

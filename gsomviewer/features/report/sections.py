@@ -4,7 +4,6 @@ import datetime
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 
-from gsomviewer import __version__
 from gsomviewer.app.widgets.text import clock_text
 from gsomviewer.features.report import assumptions, figures
 from gsomviewer.features.report.cases import Case
@@ -23,13 +22,15 @@ from gsomviewer.features.report.content import (
 )
 from gsomviewer.features.report.counts_check import counts_check
 from gsomviewer.features.report.timing_sheets import timing_sheets
+from gsomviewer.formats.counts.record import counted_periods
+from gsomviewer.version import __version__
 from solver.analysis import movement_rows
 from solver.analysis.green_bands import Corridor, corridors, green_bands
 from solver.analysis.movement_results import level_of_service
 from solver.analysis.routes import is_route
-from solver.io.counts.record import counted_periods
-from solver.scenario import Node, Scenario
-from solver.scenario.right_of_way import minor_roads
+from solver.network.right_of_way import minor_roads
+from solver.scenario import Scenario
+from solver.schema import Node
 from solver.signals.controllers import controllers
 from solver.simulation.measures import MEASURES
 
@@ -127,7 +128,7 @@ def _has_overflow(cases: Sequence[Case]) -> bool:
 
 def _findings(cases: Sequence[Case], nodes: Sequence[Node]) -> Iterator[str]:
     after, scenario = cases[-1], cases[-1].scenario
-    signals = len(controllers(scenario))
+    signals = len(controllers(scenario.network))
     period = assumptions.duration_text(scenario.simulation.duration_s)
     roads, lights = _counted(len(scenario.roads), "road"), _counted(signals, "signal")
     yield f"This report covers {period} of traffic on {roads} with {lights}."

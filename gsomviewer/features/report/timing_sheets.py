@@ -16,9 +16,10 @@ from gsomviewer.features.report.content import (
     in_words,
 )
 from solver.analysis.movement_rows import approach_label, turn_name
-from solver.scenario import Node, Phase, Scenario, Signal
-from solver.scenario.movements import Movement, has_street_junctions, used_movements
-from solver.scenario.network import Network
+from solver.network.movements import Movement, has_street_junctions, used_movements
+from solver.network.network import Network
+from solver.scenario import Scenario
+from solver.schema import Node, Phase, Signal
 from solver.signals.controllers import Controller, controllers
 from solver.signals.lights import Light, phase_lights, shown_spans
 from solver.signals.timing import min_green_s
@@ -30,7 +31,7 @@ MAX_CLOSE_UPS = 60
 def timing_sheets(after: Case, before: Scenario | None) -> Iterator[Block]:
     """A sheet for each controller, after a list of them all if there are several."""
     scenario = after.scenario
-    found = controllers(scenario)
+    found = controllers(scenario.network)
     earlier = {id: node.signal for id, node in before.network.nodes.items()} if before else {}
     if len(found) > 1:
         yield _overview(found, earlier if before else None)

@@ -19,7 +19,7 @@ from tests.support.window import click, wait_until
 DRIVER = """
 import os, signal, sys
 from PySide6.QtCore import QTimer
-from gsomviewer.app import main as app
+from gsomviewer import main as app
 from gsomviewer import cli
 
 def build(*arguments, build=app.build_window):

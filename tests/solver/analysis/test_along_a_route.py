@@ -6,9 +6,9 @@ import pytest
 import gsomviewer
 from solver.analysis import space_time
 from solver.analysis.cumulative import cumulative_curves
+from solver.analysis.red_spans import red_spans
 from solver.analysis.space_time import sample_route
 from solver.analysis.trajectories import trajectories
-from solver.signals.lights import red_spans
 from solver.simulation import Run
 from tests.support.small_networks import one_road, signal
 from tests.support.streets import crossroads, street

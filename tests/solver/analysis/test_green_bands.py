@@ -3,7 +3,7 @@ import pytest
 
 from solver.analysis.green_bands import block_bands, corridor_through, corridors, green_bands
 from solver.edits import templates
-from solver.scenario.movements import Movement
+from solver.network.movements import Movement
 from solver.signals.lights import Light, lights_at
 from tests.support.arterials import arterial
 

@@ -14,7 +14,7 @@ from solver.models.arz import Arz
 from solver.models.cgarz import Cgarz
 from solver.models.lwr import Lwr
 from solver.models.triangular import Triangular
-from solver.scenario import Model
+from solver.schema import Model
 from tests.support.convergence import convergence_order
 
 ARZ, CGARZ, LWR = Arz(0.6), Cgarz(0.2), Lwr()

@@ -9,8 +9,8 @@ from solver.edits.fields import set_node, set_roads, set_table
 from solver.edits.templates import blank
 from solver.edits.topology import delete
 from solver.errors import InputError
+from solver.network.right_of_way import minor_roads
 from solver.scenario.problems import find_problems
-from solver.scenario.right_of_way import minor_roads
 from tests.support.sketches import cross, drawn, paper_blank, road_id, ways, with_event
 
 

@@ -9,10 +9,10 @@ from hypothesis import strategies as st
 from solver.edits.drawing import split_at
 from solver.edits.lines import middle_of
 from solver.edits.topology import rename
+from solver.network.movements import all_movements, expanded
 from solver.scenario.file import parse_scenario, scenario_text
-from solver.scenario.movements import all_movements, expanded
 from solver.scenario.problems import find_problems
-from solver.scenario.schema import LIGHT_KEYS
+from solver.schema.signals import LIGHT_KEYS
 from tests.support.random_edits import STARTS, random_edit
 
 

@@ -3,7 +3,7 @@ import pytest
 from solver.edits import signals
 from solver.edits.fields import set_node
 from solver.errors import InputError
-from solver.scenario import Phase
+from solver.schema import Phase
 from solver.signals import timing
 from solver.signals.lights import Light
 from solver.signals.plans import Pattern

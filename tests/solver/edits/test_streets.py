@@ -11,8 +11,8 @@ from solver.edits.shares import turns_with
 from solver.edits.topology import delete, join, rename, reverse
 from solver.edits.turning_flows import set_turning_flow, turning_flow_controls
 from solver.errors import InputError
-from solver.scenario.movements import Movement, used_movements
-from solver.scenario.right_of_way import minor_roads, right_of_way
+from solver.network.movements import Movement, used_movements
+from solver.network.right_of_way import minor_roads, right_of_way
 from solver.signals.lights import Light
 from solver.signals.loads import design_flows
 from solver.signals.plans import Pattern

@@ -2,9 +2,9 @@ import pytest
 
 import gsomviewer
 from solver.edits import templates
-from solver.scenario.movements import Movement, turn_word, used_movements
+from solver.network.movements import Movement, turn_word, used_movements
+from solver.network.right_of_way import right_of_way
 from solver.scenario.problems import find_problems
-from solver.scenario.right_of_way import right_of_way
 from solver.signals.loads import design_flows
 
 

@@ -5,9 +5,9 @@ import pytest
 
 from gsomviewer import InputError, load, search, simulate
 from solver.emissions.hbefa import CLASSES
-from solver.scenario import Fleet
 from solver.scenario.file import parse_scenario, scenario_text
-from solver.scenario.fleet import GROUPS, PRESETS
+from solver.schema import Fleet
+from solver.schema.fleet import GROUPS, PRESETS
 from tests.support.streets import street
 
 LIGHT = {"phases": [{"green": ["in"], "duration_s": 27}, {"duration_s": 33}]}

@@ -7,7 +7,8 @@ import pytest
 
 import gsomviewer
 from solver.edits import templates
-from solver.scenario import Node, Road, Scenario, Simulation, Source, Stretch
+from solver.scenario import Scenario
+from solver.schema import Node, Road, Simulation, Source, Stretch
 from solver.simulation import Mesh, Run
 
 

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 import gsomviewer
 from solver.models import FAMILIES
 from solver.models.family import demand, free_flow, supply
-from solver.scenario import Model
+from solver.schema import Model
 
 families = st.builds(
     Model,

@@ -14,7 +14,7 @@ from tests.support.arterials import arterial
 
 def parts_of(scenario, **options):
     rules = Request(scenario, **options).rules
-    return rules, Neighbours(scenario, controllers(scenario))
+    return rules, Neighbours(scenario, controllers(scenario.network))
 
 
 def at_cycles(rules, *cycles_s):

@@ -3,9 +3,9 @@ import pytest
 
 import gsomviewer
 from solver.edits import templates
+from solver.network.movements import Movement
 from solver.retiming import demands
-from solver.scenario.movements import Movement
-from solver.scenario.quantities import value_at
+from solver.schema.quantities import value_at
 from solver.signals.loads import steady_flows
 from tests.support.arterials import arterial
 

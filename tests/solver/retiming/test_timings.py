@@ -3,7 +3,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from solver.retiming.timings import TimingRules
-from solver.scenario import Phase, Signal
+from solver.schema import Phase, Signal
 from solver.signals.controllers import Controller
 
 

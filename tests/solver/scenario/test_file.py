@@ -8,11 +8,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from solver.errors import InputError
+from solver.network.right_of_way import right_of_way
 from solver.scenario import Scenario
 from solver.scenario.file import parse_scenario, read_scenario, scenario_text, write_scenario
 from solver.scenario.problems import find_problems
-from solver.scenario.right_of_way import right_of_way
-from solver.scenario.value import Value
+from solver.schema.value import Value
 from solver.signals.lights import Light, lights_at
 from tests.support.random_networks import random_tables, scenario_of
 from tests.support.small_networks import one_road
@@ -28,9 +28,7 @@ def keys_in(value):
 
 
 def known_keys():
-    parts = [
-        part for part in Value.__subclasses__() if part.__module__.startswith("solver.scenario")
-    ]
+    parts = [part for part in Value.__subclasses__() if part.__module__.startswith("solver.s")]
     assert Scenario in parts
     return {field.alias or name for part in parts for name, field in part.model_fields.items()}
 

@@ -4,7 +4,7 @@ import gsomviewer
 from solver.edits import signals, templates
 from solver.edits.approach_lanes import add_pocket
 from solver.edits.fields import set_node, set_roads
-from solver.scenario.movements import Movement
+from solver.network.movements import Movement
 from solver.scenario.problems import find_problems
 from solver.signals.lights import Light
 from solver.signals.plans import Pattern

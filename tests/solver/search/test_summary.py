@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 import gsomviewer
 from solver.edits import templates
 from solver.errors import InputError
-from solver.scenario import Objective
+from solver.schema import Objective
 from solver.search import Goal, Plan, Runs, summarise
 from solver.search.ranking import best_along, pareto_front, slice_through
 from solver.search.runs import TOTALS

@@ -7,7 +7,7 @@ import pytest
 
 import gsomviewer
 from solver.edits.fields import set_roads, set_table
-from solver.scenario.movements import in_conflict, turn_word, used_movements
+from solver.network.movements import in_conflict, turn_word, used_movements
 from solver.signals.lights import Light, phase_lights
 from solver.signals.plans import Pattern, default_signal, patterns_for
 from tests.support.sketches import drawn

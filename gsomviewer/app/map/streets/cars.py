@@ -21,8 +21,8 @@ from gsomviewer.app.map.streets.street_plan import (
     heading_on_curve,
 )
 from solver.arrays import Floats, Integers
+from solver.network.movements import Movement
 from solver.scenario import Scenario
-from solver.scenario.movements import Movement
 from solver.simulation import Frame
 
 _CAR_M = 4.4

@@ -20,7 +20,7 @@ from gsomviewer.app.map.streets.street_plan import (
     heading_on_curve,
 )
 from gsomviewer.app.widgets.theme import appearance
-from solver.scenario.movements import Movement
+from solver.network.movements import Movement
 from solver.signals.lights import Light
 
 _HOUSING, _HOUSING_RIM = "#151922", "#8b95a7"

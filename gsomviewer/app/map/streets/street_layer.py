@@ -26,8 +26,8 @@ from gsomviewer.app.map.streets.movement_lights import ApproachLights
 from gsomviewer.app.map.streets.street_plan import Approach, StreetPlan
 from gsomviewer.app.widgets.shading import Shading
 from gsomviewer.app.widgets.theme import DARK, Theme, appearance
+from solver.network.movements import Movement
 from solver.scenario import Scenario
-from solver.scenario.movements import Movement
 from solver.signals.lights import Light
 from solver.simulation import Frame
 

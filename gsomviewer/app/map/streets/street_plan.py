@@ -15,11 +15,12 @@ from gsomviewer.app.map.centre_lines import CentreLines, unit
 from gsomviewer.app.map.road_projection import TRUE_LANE_M
 from gsomviewer.app.map.streets.carriageway import Axis, Carriageway, Group, Widths
 from solver.arrays import Floats, Integers
-from solver.scenario import Node, Scenario
+from solver.network.movements import Movement, lane_groups, turn_deg, used_movements
+from solver.network.network import Network
+from solver.network.right_of_way import minor_roads, right_of_way
+from solver.scenario import Scenario
 from solver.scenario.mesh import SHARED
-from solver.scenario.movements import Movement, lane_groups, turn_deg, used_movements
-from solver.scenario.network import Network
-from solver.scenario.right_of_way import minor_roads, right_of_way
+from solver.schema import Node
 
 _ARM_M = 20.0  # a road's direction from a node is taken over this distance
 _ONE_ARM_WITHIN_RAD = 0.55

@@ -13,8 +13,8 @@ from gsomviewer.app.map.picture import MapPicture
 from gsomviewer.app.map.signal_heads import SignalHeads, SignalLights
 from gsomviewer.app.widgets.shading import SHADINGS
 from gsomviewer.app.widgets.theme import DARK, LIGHT, SIGNAL_RED
+from gsomviewer.formats.network_import import import_network
 from solver.edits import templates
-from solver.io.networks import import_network
 from solver.scenario import Scenario
 from solver.signals.lights import Light
 from solver.simulation import Run

@@ -13,7 +13,7 @@ from gsomviewer.app.panels.playback_bar import Timeline
 from gsomviewer.app.panels.totals import TotalsPanel
 from gsomviewer.app.playback.replay import Replay
 from solver.edits import templates
-from solver.scenario.quantities import entries
+from solver.schema.quantities import entries
 from tests.support.streets import crossroads
 from tests.support.window import action, along, click, drag, on_map, settle, type_into, wait_until
 

@@ -5,7 +5,7 @@ from PySide6.QtGui import QColor, QImage, QPainter
 
 from gsomviewer.app.widgets.phase_diagram import paint_phase
 from gsomviewer.app.widgets.theme import LIGHT
-from solver.scenario import Phase
+from solver.schema import Phase
 from tests.support.sketches import cross, movement
 
 

@@ -9,8 +9,8 @@ from PySide6.QtWidgets import QApplication, QLabel
 import gsomviewer
 from solver.edits import signals, templates
 from solver.edits.fields import set_roads
-from solver.scenario import Model
-from solver.scenario.movements import Movement
+from solver.network.movements import Movement
+from solver.schema import Model
 from solver.signals.loads import design_flows
 from tests.support.editor import (
     CONTROL,

@@ -4,7 +4,7 @@ from PySide6.QtWidgets import QApplication, QLabel
 
 from gsomviewer.features.editor.movement_picture import MovementPicture
 from solver.edits import signals, templates
-from solver.scenario.movements import used_movements
+from solver.network.movements import used_movements
 from tests.support.editor import (
     CONTROL,
     Key,

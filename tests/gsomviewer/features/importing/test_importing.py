@@ -3,7 +3,7 @@ import threading
 import pytest
 from PySide6.QtWidgets import QDialogButtonBox, QLabel, QTextBrowser
 
-import solver.io.networks
+import gsomviewer.formats.network_import
 from gsomviewer.app.document import Selection
 from gsomviewer.app.panels import listing
 from gsomviewer.app.widgets.tasks import Task
@@ -67,7 +67,7 @@ def test_a_dropped_sumo_simulation_runs_and_its_plans_can_be_exported(window, tm
 def test_the_search_box_takes_the_files_own_ids(tmp_path, monkeypatch):
     monkeypatch.setattr(listing, "MAX_CARDS", 2)
     net = net_text().replace("YD", "123456789#0").replace('"T"', '"cluster_77"')
-    scenario = solver.io.networks.import_network(write_simulation(tmp_path, net=net))
+    scenario = gsomviewer.formats.network_import.import_network(write_simulation(tmp_path, net=net))
     (road,), (node,) = (
         listing.listing(scenario, Selection(), id).entries for id in ("123456789#0", "cluster_77")
     )
@@ -101,7 +101,7 @@ def test_unsaved_work_can_be_kept(window, town):
 
 def test_the_window_stays_live_and_cancel_stops_the_import(window, town, monkeypatch):
     before, held, released = window.document.scenario, threading.Event(), threading.Event()
-    read, outcomes = solver.io.networks.import_network, []
+    read, outcomes = gsomviewer.formats.network_import.import_network, []
 
     def held_up(path, progress):
         progress(0.25, "Reading slowly")
@@ -113,7 +113,7 @@ def test_the_window_stays_live_and_cancel_stops_the_import(window, town, monkeyp
             outcomes.append(type(error).__name__)
             raise
 
-    monkeypatch.setattr(solver.io.networks, "import_network", held_up)
+    monkeypatch.setattr(gsomviewer.formats.network_import, "import_network", held_up)
     choose(window, town)
     task = window.findChild(Task)
     wait_until(lambda: held.is_set() and task.findChild(QLabel).text() == "Reading slowly")

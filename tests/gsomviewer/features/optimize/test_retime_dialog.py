@@ -6,8 +6,8 @@ import gsomviewer
 from gsomviewer.features.optimize import retime_dialog
 from gsomviewer.features.optimize.retime_dialog import RetimeDialog
 from gsomviewer.features.optimize.signal_list import SignalList
+from gsomviewer.formats.sumo.runs import SumoCheck, SumoResult
 from solver.edits import templates
-from solver.io.sumo_runs import SumoCheck, SumoResult
 from tests.support.arterials import arterial
 from tests.support.window import action, click, shown_message, type_into, wait_until
 

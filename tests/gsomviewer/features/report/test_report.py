@@ -14,7 +14,7 @@ from gsomviewer.features.report.content import Column, Report, Row, Section, Tab
 from gsomviewer.features.report.saving import write_report
 from solver.analysis.movement_rows import approach_label, turn_label
 from solver.edits import templates
-from solver.scenario.movements import Movement
+from solver.network.movements import Movement
 from tests.support.counts import applied, counted_crossroads, read, star
 from tests.support.junctions import pocket_crossroads
 from tests.support.streets import crossroads

@@ -1,0 +1,1 @@
+"""Other programs' file formats: networks, signal plans, counts and detector data. No Qt."""

@@ -1,0 +1,9 @@
+"""Traffic counts, as people keep them in CSV and spreadsheets, turned into inflows and shares.
+
+`layout` says what each number counts, `matching` which roads that is, and `flows` how much
+traffic. `edit` puts the flows into the scenario, and `comparison` holds a run against them.
+"""
+
+from gsomviewer.formats.counts.reading import Reading, read_counts
+
+__all__ = ["Reading", "read_counts"]

@@ -1,0 +1,68 @@
+"""movement.csv: the turns that cars may make, and their volumes."""
+
+from collections import defaultdict
+from typing import NamedTuple
+
+from gsomviewer.formats.gmns.folder import Folder, Row
+from gsomviewer.formats.gmns.link_table import Roads
+from gsomviewer.formats.networks.graph import Link
+from gsomviewer.formats.networks.report import Report, Section
+
+_MAX_VOLUME = 100_000
+
+
+class Movement(NamedTuple):
+    """One row. Several may describe the same turn, each from its own lanes."""
+
+    link: Link
+    onto: Link
+    row: Row
+
+
+# Those of each link that has any.
+Movements = dict[Link, list[Movement]]
+
+
+def read_movements(folder: Folder, roads: Roads, report: Report) -> Movements:
+    """Let a link that has movements make only those that are open to cars."""
+    listed = defaultdict(list)
+    for row in folder.table("movement", "node_id", "ib_link_id", "ob_link_id"):
+        inbound, outbound = (roads.by_id.get(row[key], ()) for key in ("ib_link_id", "ob_link_id"))
+        found = [
+            Movement(link, onto, row)
+            for link in inbound
+            for onto in outbound
+            if link.end is onto.start and link.end.id == row["node_id"]
+        ]
+        if inbound and outbound and not found:
+            report.name(Section.DROPPED, "Movements whose links do not meet there", row["mvmt_id"])
+        for movement in found:
+            listed[movement.link].append(movement)
+    movements = {}
+    for link, own in listed.items():
+        for_cars = [each for each in own if folder.admits_cars(each.row)]
+        kept = [each for each in for_cars if each.onto.end is not link.start or _volume(each.row)]
+        report.count(Section.DROPPED, "Movements that are not for cars", len(own) - len(for_cars))
+        report.count(Section.DROPPED, "U-turns with no volume", len(for_cars) - len(kept))
+        penalised = sum(bool(each.row.number("penalty")) for each in kept)
+        report.count(Section.DROPPED, "Turn penalties", penalised)
+        link.onward = list(dict.fromkeys(each.onto for each in kept))
+        if kept:
+            movements[link] = kept
+    _set_volumes(movements)
+    return movements
+
+
+def _set_volumes(movements: Movements) -> None:
+    """`volume` is no column of the specification, but converters from Synchro write it in veh/h."""
+    for link, own in movements.items():
+        if any(_volume(each.row) for each in own):
+            for each in own:
+                turn = link.turn(each.onto)
+                turn.volume = (turn.volume or 0.0) + _volume(each.row)
+
+
+def _volume(row: Row) -> float:
+    if (volume := row.amount("volume") or 0.0) > _MAX_VOLUME:
+        raise row.fault(f"volume is past the limit of {_MAX_VOLUME:,} veh/h.")
+    return volume

@@ -1,0 +1,217 @@
+"""From a cleaned graph to the Scenario."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from gsomviewer.formats.descriptions import PLACEHOLDER
+from gsomviewer.formats.networks.cleanup import control
+from gsomviewer.formats.networks.cleanup.capacity import capacities
+from gsomviewer.formats.networks.cleanup.demand import Demand, steady_demand, turning_shares
+from gsomviewer.formats.networks.cleanup.lanes import lane_groups
+from gsomviewer.formats.networks.cleanup.naming import short_ids
+from gsomviewer.formats.networks.graph import Graph, Link, Meeting, Place
+from gsomviewer.formats.networks.limits import CUT_IT_DOWN
+from gsomviewer.formats.networks.progress import Progress, tracked, within
+from gsomviewer.formats.networks.report import FROM_THE_FILE, Section, shortened
+from solver import limits
+from solver.errors import InputError
+from solver.network.geometry import simplified
+from solver.network.movements import Movement
+from solver.network.network import Network
+from solver.scenario import Scenario
+from solver.scenario.file import scenario_text
+from solver.schema import Model, Node, Road
+from solver.schema.quantities import Schedule, entries
+
+_DURATION_S = 3600.0
+_CELL_SIZES_M = (10, 15, 20, 25, 30, 40, 50, 75, 100, 150, 200, 300, 500, 1000)
+_COARSEST_BY_CHOICE_M = 100
+# Two queued cars. In longer cells a short queue dissolves too slowly for a short green.
+_CELL_AT_SIGNALS_M = 15
+_MAX_ADDED_LENGTH = 0.02
+_MAX_CELL_STEPS = 1.5e8  # a few seconds for the hour
+_SHAPE_TOLERANCE_M = 0.3
+_LONGEST_NAME = 60
+_LONGEST_SOURCE_ID = 500
+# Fewer roads and bends than this together cannot fill a file.
+_SURELY_FITS = 10_000
+
+
+def assemble(graph: Graph, progress: Progress) -> Scenario:
+    """Name the parts, and write out their lanes, right of way, signals and demand."""
+    links, meetings, report = graph.links, graph.meetings(), graph.report
+    for place, meeting in meetings.items():
+        if len(meeting.incoming) + len(meeting.outgoing) > limits.MAX_ROADS_AT_NODE:
+            id = shortened(place.id, 40)
+            raise InputError(f'More than {limits.MAX_ROADS_AT_NODE} roads meet at "{id}".')
+    ids = short_ids((link, "") for link in links)
+    node_ids = short_ids((p, "J" if m.is_crossed else "E") for p, m in meetings.items())
+    for link in links:
+        for caveat in link.caveats:
+            report.name(Section.ASSUMED, caveat, node_ids[link.end])
+    progress(0.05, "Choosing turning shares")
+    sources = {link for link in links if not meetings[link.start].is_crossed}
+    steady = {} if graph.has_demand else turning_shares(links, sources)
+    shares = {link: steady.get(link) or _stated_shares(link) for link in links}
+
+    origin = complex(min(p.at.real for p in meetings), min(p.at.imag for p in meetings))
+    speed_kmh = Counter(round(link.speed_kmh, 1) for link in links).most_common(1)[0][0]
+    model = Model.checked({"kind": "triangular", "speed_kmh": speed_kmh} | graph.model)
+    nodes = {
+        place: Node.checked(
+            {"id": node_ids[place], "at": _point(place.at - origin)}
+            | _behaviour(place, meeting, shares, ids)
+        )
+        for place, meeting in tracked(meetings.items(), within(progress, 0.2, 0.4), "Making nodes")
+    }
+    roads = {
+        link: Road.checked(
+            {"id": ids[link], "start": node_ids[link.start], "end": node_ids[link.end]}
+            | _road(link, origin, model)
+            | {"lane_groups": lane_groups(link, ids, graph.driving_side)}
+        )
+        for link in tracked(links, within(progress, 0.4, 0.6), "Making roads")
+    }
+    network = Network(model, list(nodes.values()), list(roads.values()), graph.driving_side)
+    for place in tracked(meetings, within(progress, 0.6, 0.7), "Making signals"):
+        if signal := control.signal(network, nodes[place], meetings[place], ids, report):
+            nodes[place] = nodes[place].replace(signal=signal, priority={})
+    network = network.with_nodes({node.id: node for node in nodes.values()})
+
+    progress(0.7, "Choosing the traffic")
+    if graph.has_demand:
+        demand = Demand({a: a.inflow for a in links if a.inflow}, {a: a.trips_end for a in links})
+    else:
+        demand = steady_demand(steady, sources, capacities(network, ids))
+    _add_demand(demand, sources, nodes, roads)
+    cell_m = choose_cell_m(links)
+    _report_result(graph, demand, cell_m, sum(bool(node.signal) for node in nodes.values()))
+    progress(0.8, "Checking the scenario")
+    scenario = Scenario.checked(
+        {
+            "name": shortened(graph.name, _LONGEST_NAME),
+            "description": report.text(PLACEHOLDER if demand.made_up else FROM_THE_FILE),
+            "driving_side": graph.driving_side,
+            "model": model,
+            "fleet": graph.fleet,
+            "simulation": {"duration_s": graph.duration_s, "cell_m": cell_m, "courant_number": 1.0},
+            "sumo": graph.sumo,
+            "nodes": list(nodes.values()),
+            "roads": list(roads.values()),
+        }
+    )
+    _check_can_be_saved(scenario)
+    return scenario
+
+
+def choose_cell_m(links: Sequence[Link]) -> float:
+    """As coarse as short roads and signals allow, and coarser only where the hour would be slow."""
+    lengths_m = np.array([link.length_m for link in links])
+    top_speed = max(link.speed_kmh for link in links) / 3.6
+
+    def is_faithful(cell_m: float) -> bool:
+        added_m = np.maximum(cell_m - lengths_m, 0).sum()
+        coarsest_m = min(np.median(lengths_m) / 4, _COARSEST_BY_CHOICE_M)
+        return cell_m <= coarsest_m and added_m <= _MAX_ADDED_LENGTH * lengths_m.sum()
+
+    def is_quick(cell_m: float) -> bool:
+        steps = _DURATION_S * top_speed / cell_m
+        return np.maximum(lengths_m // cell_m, 1).sum() * steps <= _MAX_CELL_STEPS
+
+    faithful_m = max(filter(is_faithful, _CELL_SIZES_M), default=_CELL_SIZES_M[0])
+    if any(link.light for link in links):
+        faithful_m = _CELL_AT_SIGNALS_M
+    return float(max(faithful_m, next(filter(is_quick, _CELL_SIZES_M), _CELL_SIZES_M[-1])))
+
+
+def _stated_shares(link: Link) -> Mapping[Link, Schedule]:
+    """Where no vehicle comes, every way on is as likely as another."""
+    stated = {onto: share for onto in link.onward if (share := link.turn(onto).share)}
+    return stated or {onto: round(1 / len(link.onward), 6) for onto in link.onward}
+
+
+def _behaviour(
+    place: Place,
+    meeting: Meeting,
+    shares: Mapping[Link, Mapping[Link, Schedule]],
+    ids: Mapping[Link, str],
+) -> dict[str, Any]:
+    if not meeting.is_crossed:
+        return {"exit": "free"} if meeting.incoming and meeting.outgoing else {}
+    turns = {
+        ids[link]: {ids[onto]: share for onto, share in shares[link].items()}
+        for link in meeting.incoming
+        if len(meeting.outgoing) > 1
+    }
+    factors = {
+        Movement(ids[link], ids[onto]).name: factor
+        for link in meeting.incoming
+        for onto in link.onward
+        if (factor := link.turn(onto).turning_factor)
+    }
+    keys = {"turns": turns, "turning_factors": factors}
+    return keys | control.right_of_way(place, meeting.incoming, ids)
+
+
+def _add_demand(
+    demand: Demand, sources: set[Link], nodes: dict[Place, Node], roads: dict[Link, Road]
+) -> None:
+    for link in sources:
+        source = {"flow": demand.inflows.get(link, 0.0), "placeholder": link in demand.made_up}
+        nodes[link.start] = nodes[link.start].replace(source=source)
+    for link, road in roads.items():
+        starting = None if link in sources else demand.inflows.get(link)
+        ending = demand.trips_end.get(link, 0.0) if link.onward else 0.0
+        if starting or ending:
+            roads[link] = road.replace(trips_start=starting, trips_end=ending)
+
+
+def _road(link: Link, origin: complex, model: Model) -> dict[str, Any]:
+    line = [point - origin for point in simplified(link.line, _SHAPE_TOLERANCE_M)]
+    speed_kmh = round(link.speed_kmh, 1)
+    flow = link.saturation_flow and round(min(max(link.saturation_flow, 100), 10_000))
+    # Left unsaid where the drawing gives it, so that it follows when a node is dragged.
+    is_as_drawn = link.length_m > 1 and abs(link.drawn_m - link.length_m) < 0.005 * link.length_m
+    return {
+        "name": shortened(link.name, _LONGEST_NAME),
+        "length_m": None if is_as_drawn else max(round(link.length_m, 1), 0.1),
+        "lanes": link.lanes,
+        "speed_kmh": None if speed_kmh == model.speed_kmh else speed_kmh,
+        "saturation_flow": None if flow == model.saturation_flow else flow,
+        "source_ids": [shortened(id, _LONGEST_SOURCE_ID) for id in link.source_ids if id.strip()],
+        "via": [_point(point) for point in line[1:-1]],
+    }
+
+
+def _point(point: complex) -> tuple[float, float]:
+    return round(point.real, 1), round(point.imag, 1)
+
+
+def _mean(schedule: Schedule, duration_s: float) -> float:
+    spans = pairwise([*entries(schedule), (duration_s, 0.0)])
+    return sum(value * (end_s - start_s) for (start_s, value), (end_s, _) in spans) / duration_s
+
+
+def _report_result(graph: Graph, demand: Demand, cell_m: float, signals: int) -> None:
+    report = graph.report
+    report.count(Section.RESULT, "Roads", len(graph.links), graph.lane_km)
+    report.count(Section.RESULT, "Signals", signals)
+    report.count(Section.RESULT, "Roads where trips start", len(demand.inflows))
+    total = sum(_mean(flow, graph.duration_s) for flow in demand.inflows.values())
+    report.count(Section.RESULT, "Total inflow in veh/h", round(total))
+    report.say(Section.RESULT, f"Cells of {cell_m:g} m.")
+    short = [link for link in graph.links if link.length_m < cell_m]
+    added_km = sum(link.lanes * (cell_m - link.length_m) for link in short) / 1000
+    what = "Roads shorter than a cell, which the run lengthens"
+    report.count(Section.RESULT, what, len(short), added_km)
+
+
+def _check_can_be_saved(scenario: Scenario) -> None:
+    is_large = sum(1 + len(road.via) / 10 for road in scenario.roads) > _SURELY_FITS
+    if is_large and len(scenario_text(scenario).encode()) > limits.MAX_FILE_BYTES:
+        megabytes = limits.MAX_FILE_BYTES / 1e6
+        raise InputError(f"Its scenario would be past the limit of {megabytes:g} MB. {CUT_IT_DOWN}")

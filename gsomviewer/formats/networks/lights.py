@@ -1,0 +1,58 @@
+"""A signal's program, whatever format it came from.
+
+A reader makes one `Program` for each controller, sets it as the `light` of every link that ends at
+one of its stop lines, and gives each movement its letters:
+
+    program = Program((Timing(30, amber_s=3, all_red_s=2), Timing(20, amber_s=3)), source_id="7")
+    west.light = program
+    west.turn(east).lights = GREEN + RED
+    west.turn(north).lights = PERMITTED + RED
+
+One program may control several places. They then get the same phases and `source_id`.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from solver.schema import SumoProgram
+
+# What a movement's light shows in one phase. Its amber follows by itself where the next phase is
+# red for it, so AMBER is only for a fixed phase that spells out an irregular change.
+GREEN, PERMITTED, AMBER, RED = "G", "g", "y", "r"
+
+UNUSABLE = "Signals whose plan was replaced, being no fixed cycle of up to 10 minutes"
+
+
+class Timing(NamedTuple):
+    """The seconds of one phase. The fields mean what they do in a scenario's `Phase`."""
+
+    duration_s: float
+    amber_s: float = 0.0
+    all_red_s: float = 0.0
+    min_green_s: float | None = None
+    fixed: bool = False
+    max_green_s: float | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Program:
+    """One controller's phases, in order. The first begins `offset_s` after the start of the run."""
+
+    phases: tuple[Timing, ...]
+    offset_s: float = 0.0
+    source_id: str = ""
+    sumo: SumoProgram | None = None
+    extension_s: float | None = None  # of an actuated program
+
+    @property
+    def cycle_s(self) -> float:
+        return sum(phase.duration_s + phase.amber_s + phase.all_red_s for phase in self.phases)
+
+
+# A signal is there, but the file gives no plan for it. It gets the project's default plan.
+UNTIMED = Program(())
+
+
+def is_a_cycle(cycle_s: float) -> bool:
+    """Plans that a program or a person is meant to switch give their phases hours."""
+    return 1 <= cycle_s <= 600

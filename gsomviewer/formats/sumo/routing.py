@@ -1,0 +1,130 @@
+"""Checking whole routes against the network, and finding the quickest ones for trips."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import dijkstra
+
+from gsomviewer.formats.networks.progress import Progress, tracked
+from gsomviewer.formats.networks.report import Report, Section
+from gsomviewer.formats.sumo.demand import Departures, Itinerary
+from gsomviewer.formats.sumo.net import Edge, Net
+from gsomviewer.formats.sumo.vehicle_types import VehicleType
+
+Place = tuple[str, ...]
+Leg = tuple[str, Place, Place]  # for a class of vehicle, from one place to the next
+
+# What SUMO's router adds for a movement that must give way.
+_GIVING_WAY_S = 1.5
+
+
+class Journey(NamedTuple):
+    """All the vehicles of one type on one route."""
+
+    route: Sequence[Edge]
+    kind: VehicleType
+    departures: Sequence[Departures]
+
+    @property
+    def vehicles(self) -> float:
+        return sum(each.vehicles for each in self.departures)
+
+
+def routed(
+    net: Net,
+    wanted: Mapping[tuple[Itinerary, VehicleType], Sequence[Departures]],
+    report: Report,
+    progress: Progress,
+) -> list[Journey]:
+    """The journeys that can be made. The report counts the others, and names what they lack."""
+    legs = {
+        (kind.vehicle_class, *pair)
+        for itinerary, kind in wanted
+        for pair in pairwise(itinerary.places)
+    }
+    paths = _quickest_paths(net, legs, progress)
+    journeys = []
+    for (itinerary, kind), departures in wanted.items():
+        route = _route(net, itinerary, kind.vehicle_class, paths, report)
+        journey = Journey(route, kind, departures)
+        if not route:
+            report.count(Section.DROPPED, "Vehicles with no usable route", journey.vehicles)
+        elif journey.vehicles:
+            journeys.append(journey)
+            what = "Trips given the quickest route on empty roads"
+            report.count(Section.ASSUMED, what, journey.vehicles if itinerary.places else 0)
+    return journeys
+
+
+def _route(
+    net: Net,
+    itinerary: Itinerary,
+    vehicle_class: str,
+    paths: Mapping[Leg, list[Edge]],
+    report: Report,
+) -> list[Edge]:
+    named = [*itinerary.edges, *(place[0] for place in itinerary.places if len(place) == 1)]
+    if missing := [id for id in named if id not in net.edges]:
+        for id in missing:
+            report.name(Section.DROPPED, "Edges that a route names but the network lacks", id)
+        return []
+    route = [net.edges[id] for id in itinerary.edges or named[: len(itinerary.places) == 1]]
+    for start, end in pairwise(itinerary.places):
+        if not (path := paths.get((vehicle_class, start, end))):
+            ends = " to ".join(place[0] if place else "nowhere" for place in (start, end))
+            report.name(Section.DROPPED, "Trips with no way through", ends)
+            return []
+        route += path[bool(route) :]
+    for edge, onto in pairwise(route):
+        if onto not in edge.onward:
+            what = "Turns that a route makes but the network lacks"
+            report.name(Section.DROPPED, what, f"{edge.id} to {onto.id}")
+            return []
+    return route
+
+
+def _quickest_paths(net: Net, legs: set[Leg], progress: Progress) -> dict[Leg, list[Edge]]:
+    edges = list(net.edges.values())
+    index = {id: number for number, id in enumerate(net.edges)}
+    by_start: dict[tuple[str, Place], list[Place]] = defaultdict(list)
+    for vehicle_class, start, end in legs:
+        by_start[vehicle_class, start].append(end)
+    graphs = {name: _times_s(edges, name) for name in {leg[0] for leg in legs}}
+    paths = {}
+    for name, start in tracked(by_start, progress, "Routing trips"):
+        if not (starts := [index[id] for id in start if id in index]):
+            continue
+        times_s, before, _ = dijkstra(
+            graphs[name], indices=starts, min_only=True, return_predecessors=True
+        )
+        for end in by_start[name, start]:
+            ends = [index[id] for id in end if id in index and np.isfinite(times_s[index[id]])]
+            backwards = sorted(ends, key=times_s.__getitem__)[:1]
+            while backwards and before[backwards[-1]] >= 0:
+                backwards.append(before[backwards[-1]])
+            paths[name, start, end] = [edges[number] for number in reversed(backwards)]
+    return paths
+
+
+def _times_s(edges: Sequence[Edge], vehicle_class: str) -> csr_array:
+    """The seconds from the end of each edge to the end of each that a vehicle may take next."""
+    index = {edge: number for number, edge in enumerate(edges)}
+    cells = [
+        (min(turning_s) + onto.time_s + 1e-3, index[edge], index[onto])
+        for edge in edges
+        for onto, connections in edge.onward.items()
+        if (
+            turning_s := [
+                each.time_s + _GIVING_WAY_S * (each.element.get("state") in ("m", "=", "s", "w"))
+                for each in connections
+                if each.admits(vehicle_class)
+            ]
+        )
+    ]
+    values, rows, columns = np.array(cells).reshape(-1, 3).T
+    at = rows.astype(np.int32), columns.astype(np.int32)
+    return csr_array((values, at), shape=(len(edges), len(edges)))

@@ -1,1 +1,0 @@
-"""Reading and writing: networks, counts, text files and CSV."""

@@ -1,0 +1,1 @@
+"""What meets where: geometry, junctions, movements and right of way."""

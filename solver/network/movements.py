@@ -1,0 +1,262 @@
+"""The ways through a junction: how each one turns, which ones conflict, and their lanes."""
+
+import cmath
+import math
+from collections.abc import Iterable
+from enum import StrEnum
+from statistics import fmean
+from typing import NamedTuple
+
+from solver import limits
+from solver.network.geometry import angle_deg
+from solver.network.network import Network
+from solver.schema import LaneGroup, Node, Road
+from solver.schema.quantities import peak
+
+_THROUGH_WITHIN_DEG = 40
+_U_TURN_BEYOND_DEG = 155
+# Each road keeps to its own side of an arm, though both are drawn along its middle.
+_OWN_SIDE_DEG = 10
+
+# The bearings in degrees at which a movement enters and leaves a circle.
+Chord = tuple[float, float]
+
+
+class Movement(NamedTuple):
+    """From one road into another. At a signal on an exit, `onto` is empty."""
+
+    road: str
+    onto: str
+
+    @property
+    def name(self) -> str:
+        """How a scenario file writes it."""
+        return f"{self.road}>{self.onto}" if self.onto else self.road
+
+
+class Turn(StrEnum):
+    """Near is the turn that crosses no oncoming traffic: right, where traffic keeps right."""
+
+    NEAR = "near"
+    THROUGH = "through"
+    FAR = "far"
+    U_TURN = "U-turn"
+
+
+_TURNING_KMH = {Turn.NEAR: 20.0, Turn.FAR: 30.0, Turn.U_TURN: 15.0}
+
+
+def movements_from(network: Network, node: Node, road: Road) -> list[Movement]:
+    """Every way on from a road that ends at this node, used or not."""
+    if not network.is_junction(node):
+        return [Movement(road.id, "")]
+    id = road.id
+    return [Movement(id, onto.id) for onto in network.outgoing[node.id]]
+
+
+def all_movements(network: Network, node: Node) -> list[Movement]:
+    """Every way through a node, used or not."""
+    return [m for road in network.incoming[node.id] for m in movements_from(network, node, road)]
+
+
+def used_movements(network: Network, node: Node) -> list[Movement]:
+    """The movements whose share is above 0 at some time."""
+    if not network.is_junction(node):
+        return all_movements(network, node)
+    return [
+        Movement(road.id, onto.id)
+        for road in network.incoming[node.id]
+        for shares in [node.turns.get(road.id) or network.shares(node, road)]
+        for onto in network.outgoing[node.id]
+        if peak(shares.get(onto.id, 0.0)) > 0
+    ]
+
+
+def movements_named(network: Network, node: Node, name: str) -> list[Movement]:
+    """The movements that "IN>OUT" or a road's id stands for; none if it is neither."""
+    road = network.roads.get(name)
+    if road and road.end == node.id:
+        return movements_from(network, node, road)
+    # Ids may hold the sign themselves, so the name is matched and not split.
+    for road in network.incoming[node.id] if network.is_junction(node) else ():
+        start = f"{road.id}>"
+        onto = network.roads.get(name.removeprefix(start)) if name.startswith(start) else None
+        if onto and onto.start == node.id:
+            return [Movement(road.id, onto.id)]
+    return []
+
+
+def expanded(network: Network, node: Node, names: Iterable[str]) -> list[Movement]:
+    """The movements that a list of names stands for."""
+    return [movement for name in names for movement in movements_named(network, node, name)]
+
+
+def turn_deg(network: Network, movement: Movement) -> float:
+    """The change of heading, positive to the left. A U-turn goes round by the far side."""
+    road, onto = network.roads[movement.road], network.roads[movement.onto]
+    degrees = angle_deg(network.headings(road)[1], network.headings(onto)[0])
+    return 180.0 * _far_side(network) if abs(degrees) > _U_TURN_BEYOND_DEG else degrees
+
+
+def turn_of(network: Network, movement: Movement) -> Turn:
+    """Which way a movement turns. A street that only bends goes through."""
+    if not movement.onto:
+        return Turn.THROUGH
+    degrees = turn_deg(network, movement) * _far_side(network)
+    if degrees == 180:
+        return Turn.U_TURN
+    if abs(degrees) < _THROUGH_WITHIN_DEG or _only_bends(network, network.roads[movement.road].end):
+        return Turn.THROUGH
+    return Turn.FAR if degrees > 0 else Turn.NEAR
+
+
+def turn_word(network: Network, movement: Movement) -> str:
+    """Left, through, right or U-turn."""
+    turn = turn_of(network, movement)
+    if turn in (Turn.NEAR, Turn.FAR):
+        return "left" if turn_deg(network, movement) > 0 else "right"
+    return turn.value
+
+
+def movement_label(network: Network, movement: Movement) -> str:
+    """What to call a movement in a sentence."""
+    road = network.roads[movement.road]
+    return f"{road.label} to {network.roads[movement.onto].label}" if movement.onto else road.label
+
+
+def names_label(network: Network, node: Node, names: Iterable[str]) -> str:
+    """A phase's roads and movements in a few words, such as "Main Street, High Street left"."""
+    labels = []
+    for name in names:
+        first, *_ = movements_named(network, node, name)
+        turn = "" if name == first.road else f" {turn_word(network, first)}"
+        labels.append(network.roads[first.road].label + turn)
+    return ", ".join(dict.fromkeys(labels))
+
+
+def turning_factor(network: Network, movement: Movement) -> float:
+    """How many through cars one of this movement counts as. The paper's families use 1."""
+    model = network.model
+    given = network.nodes[network.roads[movement.road].end].turning_factors
+    if model.kind == "triangular" and movement.name in given:
+        return given[movement.name]
+    turn = turn_of(network, movement) if model.kind == "triangular" else Turn.THROUGH
+    if turn is Turn.THROUGH:
+        return 1.0
+    return model.far_turn_factor if turn is Turn.FAR else model.near_turn_factor
+
+
+def is_street_junction(network: Network, node: Node) -> bool:
+    """Whether a junction uses anything that the paper's nodes, which work by road, do not have."""
+    incoming = network.incoming[node.id]
+    for road in incoming if network.detailed_roads else ():
+        if road.lane_groups or road.trips_end:
+            return True
+    for phase in node.signal.phases if node.signal else ():
+        if phase.amber_s or phase.permitted or not network.roads.keys() >= set(phase.green):
+            return True
+    return (
+        tuple in {type(share) for shares in node.turns.values() for share in shares.values()}
+        or bool(node.give_way or node.minor)
+        or (node.control != "none" and len(incoming) > 1)
+        or (
+            network.model.kind == "triangular"
+            and len(incoming) + len(network.outgoing[node.id]) > 2
+            and any(turning_factor(network, m) != 1 for m in used_movements(network, node))
+        )
+    )
+
+
+def top_speed_kmh(network: Network, node: Node, movement: Movement) -> float:
+    """The fastest that real vehicles make a movement. Only their emissions follow it."""
+    if movement.onto and node.control == "all_way_stop" and not node.signal:
+        return 0.0
+    turn = turn_of(network, movement)
+    is_slow = turn is not Turn.THROUGH and turning_factor(network, movement) > 1
+    return _TURNING_KMH[turn] if is_slow else limits.MAX_SPEED_KMH
+
+
+def paths_cross(network: Network, first: Movement, second: Movement) -> bool:
+    """Whether two movements cross: seen as chords of a circle round the node, they intersect."""
+    if first.road == second.road or first.onto == second.onto:
+        return False
+    return chords_cross(chord_of(network, first), chord_of(network, second))
+
+
+def chord_of(network: Network, movement: Movement) -> Chord:
+    arriving = network.headings(network.roads[movement.road])[1]
+    leaving = network.headings(network.roads[movement.onto])[0]
+    shift = _OWN_SIDE_DEG * _far_side(network)
+    return math.degrees(cmath.phase(-arriving)) + shift, math.degrees(cmath.phase(leaving)) - shift
+
+
+def chords_cross(first: Chord, second: Chord) -> bool:
+    start, span = first[0], (first[1] - first[0]) % 360
+    return ((second[0] - start) % 360 < span) != ((second[1] - start) % 360 < span)
+
+
+def in_conflict(network: Network, first: Movement, second: Movement) -> bool:
+    """Whether two movements cross or merge."""
+    merges = first.onto == second.onto and first.road != second.road
+    return merges or paths_cross(network, first, second)
+
+
+def lane_groups(network: Network, road: Road) -> list[LaneGroup]:
+    """All of a road's lanes, from left to right, with every road out served by some group.
+
+    Where only pockets are given, the road's own lanes make one more group, for the other ways on.
+    """
+    groups = list(road.lane_groups)
+    outgoing = tuple(onto.id for onto in network.outgoing[road.end])
+    unserved = tuple(id for id in outgoing if not any(id in group.to for group in groups))
+    if any(group.length_m is None for group in groups):
+        return [g if g.length_m else g.model_copy(update={"to": g.to + unserved}) for g in groups]
+
+    def leftness(to: Iterable[str]) -> float:
+        return fmean(math.sin(math.radians(turn_deg(network, Movement(road.id, id)))) for id in to)
+
+    rest = LaneGroup.model_construct(to=unserved or outgoing, lanes=road.lanes, length_m=None)
+    groups.insert(sum(leftness(group.to) > leftness(rest.to) for group in groups), rest)
+    return groups
+
+
+def lane_group_label(network: Network, road: Road, place: int, to: Iterable[str]) -> str:
+    """A lane group in a few words, such as "Pocket: left" or "2 lanes: through, right".
+
+    Args:
+        network: The network that holds the road.
+        road: The road that the group is on.
+        place: The group's place in `lane_groups`.
+        to: The roads that its traffic takes.
+    """
+    group = lane_groups(network, road)[place]
+    movements = sorted((Movement(road.id, id) for id in to), key=lambda m: -turn_deg(network, m))
+    turns = ", ".join(dict.fromkeys(turn_word(network, movement) for movement in movements))
+    if group.length_m and group.lanes == 1:
+        return f"Pocket: {turns}"
+    return f"{group.lanes} {'pocket ' * bool(group.length_m)}lane{'s' * (group.lanes > 1)}: {turns}"
+
+
+def has_street_junctions(network: Network) -> bool:
+    """Whether any junction is a real street's, with lanes and movements, and not the paper's."""
+    for node in filter(network.is_junction, network.nodes.values()):
+        incoming, phases = network.incoming[node.id], node.signal.phases if node.signal else ()
+        if (
+            (network.model.kind == "triangular" and (phases or not _only_bends(network, node.id)))
+            or node.control != "none"
+            or any((node.minor, node.give_way, *(road.lane_groups for road in incoming)))
+            or any(name not in network.roads for phase in phases for name in phase.moving)
+        ):
+            return True
+    return False
+
+
+def _far_side(network: Network) -> int:
+    """The sign of the angle of a turn across oncoming traffic."""
+    return 1 if network.driving_side == "right" else -1
+
+
+def _only_bends(network: Network, node_id: str) -> bool:
+    incoming, outgoing = network.incoming[node_id], network.outgoing[node_id]
+    neighbours = {road.start for road in incoming} | {road.end for road in outgoing}
+    return len(neighbours) <= 2 and len(incoming) == len(outgoing) <= 2

@@ -1,0 +1,75 @@
+"""What a signal that responds to traffic watches, phase by phase.
+
+Its phases keep their order. Each green runs for its minimum, and then on until it has not been
+*called for* during `extension_s`, or has reached its maximum.
+
+    actuated        called for while some lane of it passes a vehicle in each `extension_s`
+    max_pressure    called for while no phase has a higher pressure (Varaiya, 2013)
+
+A movement's pressure is its share of the vehicles on its approach, less that share of those on the
+road that it enters. A road that leaves the network counts as empty.
+"""
+
+from collections import defaultdict
+from itertools import accumulate
+from typing import NamedTuple
+
+from solver.network.movements import Movement, used_movements
+from solver.network.network import Network
+from solver.scenario.mesh import Mesh
+from solver.schema import Node
+from solver.signals import timing
+from solver.signals.lights import phase_lights
+
+
+class Extendable(NamedTuple):
+    """One green of the cycle at its minimum greens."""
+
+    end_s: float  # of its minimum, from the start of the cycle
+    longest_extension_s: float
+    # By the number of a link: what its flow (actuated) or its vehicles (max pressure) count for.
+    weights: dict[int, float]
+
+
+def extendable_greens(network: Network, mesh: Mesh, node: Node) -> list[Extendable]:
+    """The greens of a node as `EventTimeline.as_run` gives it."""
+    assert node.signal
+    phases, used = node.signal.phases, used_movements(network, node)
+    starts_s = list(accumulate((phase.length_s for phase in phases), initial=0.0))
+    greens = timing.green_phases(node.signal)
+    served = [[m for m in used if m in phase_lights(network, node, phases[i])] for i in greens]
+    found = []
+    for index, movements, following in zip(greens, served, served[1:] + served[:1], strict=True):
+        if node.signal.control == "actuated":  # those that stay green need no extension
+            weights = _stop_lines(mesh, [m for m in movements if m not in following] or movements)
+        else:
+            weights = _pressure(network, mesh, node, movements)
+        low_s, high_s = timing.green_range_s(phases[index])
+        found.append(Extendable(starts_s[index] + low_s, high_s - low_s, weights))
+    return found
+
+
+def _stop_lines(mesh: Mesh, movements: list[Movement]) -> dict[int, float]:
+    return {
+        link.number: 1 / link.lanes
+        for movement in movements
+        for link in mesh.links_of(movement.road)
+        if mesh.ends_road[link.number] and (link.to is None or movement.onto in link.to)
+    }
+
+
+def _pressure(
+    network: Network, mesh: Mesh, node: Node, movements: list[Movement]
+) -> dict[int, float]:
+    weights: dict[int, float] = defaultdict(float)
+    for road_id, onto in movements:
+        shares = network.shares(node, network.roads[road_id]) if onto else {"": 1.0}
+        for link in mesh.links_of(road_id):
+            if link.to is None or onto in link.to:
+                weights[link.number] += shares[onto] / (
+                    sum(map(shares.__getitem__, link.to or shares)) or 1
+                )
+        if onto and network.is_junction(network.nodes[network.roads[onto].end]):
+            for link in mesh.links_of(onto):
+                weights[link.number] -= shares[onto]
+    return weights

@@ -1,0 +1,32 @@
+"""The tables of a scenario file. Each checks itself; `scenario.checks` sees how they fit."""
+
+from solver.schema.fleet import Fleet
+from solver.schema.nodes import CappedExit, Exit, GiveWay, JunctionControl, Node, Source, SpeedExit
+from solver.schema.roads import LaneGroup, Lorry, Meter, Road, Stretch
+from solver.schema.settings import Adaptation, Event, Model, Objective, Simulation, SumoOrigin
+from solver.schema.signals import Phase, Signal, SumoProgram
+
+__all__ = [
+    "Adaptation",
+    "CappedExit",
+    "Event",
+    "Exit",
+    "Fleet",
+    "GiveWay",
+    "JunctionControl",
+    "LaneGroup",
+    "Lorry",
+    "Meter",
+    "Model",
+    "Node",
+    "Objective",
+    "Phase",
+    "Road",
+    "Signal",
+    "Simulation",
+    "Source",
+    "SpeedExit",
+    "Stretch",
+    "SumoOrigin",
+    "SumoProgram",
+]
