@@ -80,7 +80,7 @@ def with_right_of_way(
     if len(minor) == len(incoming) and node.control != "all_way_stop":
         minor = []
     control = node.control
-    if network.model.kind == "triangular" and crossed != streets_cross(network, node):
+    if network.model.has_street_rules and crossed != streets_cross(network, node):
         if control == "none" and not crossed:
             control = "priority"
         elif control == "priority" and crossed and not minor:

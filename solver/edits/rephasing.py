@@ -59,7 +59,7 @@ def with_movements(network: Network, node: Node, phase: Phase, added: Iterable[M
     lights = phase_lights(network, node, phase)
     others = [movement for movement in lights if movement not in added]
     lights = dict.fromkeys(added, Light.GREEN) | lights
-    if plans.is_by_movement(network):
+    if network.model.has_street_rules:
         opposed = {*plans.opposed(network, node, others + added)}
         lights |= dict.fromkeys(opposed - {*plans.opposed(network, node, others)}, Light.PERMITTED)
     return with_lights(network, node, phase, lights)

@@ -31,7 +31,7 @@ def blank(name: str = "", cell_m: float = _CELL_M, speed_kmh: float = _TOWN_KMH)
     """A scenario with no roads yet, under the triangular model and with today's vehicles."""
     return Scenario(
         name=name,
-        model=Model(kind="triangular", speed_kmh=speed_kmh),
+        model=Model(kind="triangular", junction_rules="street", speed_kmh=speed_kmh),
         fleet=USUAL_FLEET,
         simulation=Simulation(duration_s=_DURATION_S, cell_m=cell_m),
     )

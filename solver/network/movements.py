@@ -135,12 +135,12 @@ def names_label(network: Network, node: Node, names: Iterable[str]) -> str:
 
 
 def turning_factor(network: Network, movement: Movement) -> float:
-    """How many through cars one of this movement counts as. The paper's families use 1."""
+    """How many through cars one of this movement counts as. Under the paper's rules it is 1."""
     model = network.model
     given = network.nodes[network.roads[movement.road].end].turning_factors
-    if model.kind == "triangular" and movement.name in given:
+    if model.has_street_rules and movement.name in given:
         return given[movement.name]
-    turn = turn_of(network, movement) if model.kind == "triangular" else Turn.THROUGH
+    turn = turn_of(network, movement) if model.has_street_rules else Turn.THROUGH
     if turn is Turn.THROUGH:
         return 1.0
     return model.far_turn_factor if turn is Turn.FAR else model.near_turn_factor
@@ -160,7 +160,7 @@ def is_street_junction(network: Network, node: Node) -> bool:
         or bool(node.give_way or node.minor)
         or (node.control != "none" and len(incoming) > 1)
         or (
-            network.model.kind == "triangular"
+            network.model.has_street_rules
             and len(incoming) + len(network.outgoing[node.id]) > 2
             and any(turning_factor(network, m) != 1 for m in used_movements(network, node))
         )
@@ -242,7 +242,7 @@ def has_street_junctions(network: Network) -> bool:
     for node in filter(network.is_junction, network.nodes.values()):
         incoming, phases = network.incoming[node.id], node.signal.phases if node.signal else ()
         if (
-            (network.model.kind == "triangular" and (phases or not _only_bends(network, node.id)))
+            (network.model.has_street_rules and (phases or not _only_bends(network, node.id)))
             or node.control != "none"
             or any((node.minor, node.give_way, *(road.lane_groups for road in incoming)))
             or any(name not in network.roads for phase in phases for name in phase.moving)

@@ -14,7 +14,7 @@ from solver.files import read_text, write_text
 from solver.garbage_collection import collector_paused
 from solver.scenario.scenario import Scenario
 
-FORMAT = 2
+FORMAT = 3
 _LINE_WIDTH = 100
 # What word processors and habit put in a line, where it is hard to see why TOML refuses it.
 _SLIPS = {

@@ -18,7 +18,6 @@ from solver.network.right_of_way import right_of_way
 from solver.schema import Node, Signal
 from solver.signals import timing
 from solver.signals.lights import Light, phase_lights
-from solver.signals.plans import is_by_movement
 
 # Whom each movement gives way to.
 _Rules = Mapping[Movement, Collection[Movement]]
@@ -62,13 +61,13 @@ def short_greens(network: Network, node: Node) -> dict[int, str]:
 def protected_conflicts(network: Network, node: Node) -> Iterator[str]:
     """Name each phase that protects two movements that meet.
 
-    The paper's kind of signal, for whole roads under its families, says nothing of conflicts.
+    The paper's kind of signal, for whole roads under its rules, says nothing of conflicts.
     """
     if not (node.signal and network.is_junction(node)):
         return
     phases = node.signal.phases
     names_movements = any(p.permitted or not network.roads.keys() >= {*p.green} for p in phases)
-    if not (names_movements or is_by_movement(network)):
+    if not (names_movements or network.model.has_street_rules):
         return
     used, rules = used_movements(network, node), _given_rules(network, node)
     for number, phase in enumerate(phases, start=1):

@@ -114,7 +114,7 @@ def _unreachable_saturation(network: Network) -> Iterator[Problem]:
     """On a very slow street the saturation flow would need gaps that no driver keeps."""
     slow = tuple(
         road
-        for road in (network.roads.values() if network.model.kind == "triangular" else ())
+        for road in (network.roads.values() if network.model.has_saturation_flow else ())
         if network.capacity(road) < _REACHED * road.lanes * network.saturation_flow(road)
     )
     if slow:

@@ -98,6 +98,7 @@ JunctionControl = Literal["none", "priority", "roundabout", "all_way_stop"]
 
 class Node(Value):
     id: Id
+    name: str = ""  # of its junction, in place of the one that its streets give it
     at: Point
     source: Source | None = None
     exit: Exit | None = None

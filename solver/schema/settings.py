@@ -1,7 +1,7 @@
 """The tables that hold for a whole scenario: its model, its run, its objective and its events."""
 
 from collections.abc import Mapping
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
@@ -31,8 +31,15 @@ class Adaptation(Value):
     strength: Share = 1.0  # how much of the range from slow to fast it spans
 
 
+def _usual_junction_rules(given: Mapping[str, Any]) -> Literal["paper", "street"]:
+    """What a file means that does not say. It is decided once, and saved with the scenario."""
+    return "street" if given.get("kind") == "triangular" else "paper"
+
+
 class Model(Value):
     kind: str = "cgarz"
+    # Street rules slow turning traffic, and give new junctions a right of way and real signals.
+    junction_rules: Literal["paper", "street"] = Field(default_factory=_usual_junction_rules)
     speed_kmh: Speed = 70.0
     jam_density: Annotated[Density, Field(ge=1)] = 133.0
     free_density: Annotated[Density, Field(ge=0.01)] = 19.0
@@ -60,6 +67,15 @@ class Model(Value):
             half = self.jam_density / 2
             raise ValueError(f"free_density must be at most half of jam_density, {half:g}.")
         return self
+
+    @property
+    def has_street_rules(self) -> bool:
+        return self.junction_rules == "street"
+
+    @property
+    def has_saturation_flow(self) -> bool:
+        """Whether traffic keeps to the limit up to a capacity that `saturation_flow` sets."""
+        return self.kind == "triangular"
 
     @property
     def family(self) -> Family:

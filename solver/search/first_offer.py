@@ -48,7 +48,7 @@ def offered_objective(scenario: Scenario, axes: Sequence[Axis]) -> str:
     if any(axis.controls[0] in speeds for axis in axes):
         return "F"  # delay is counted against the limit, so it cannot compare two limits
     has_flows = any(node.source and node.source.kind == "flow" for node in scenario.nodes)
-    return "delay_hours" if has_flows or scenario.model.kind == "triangular" else "F"
+    return "delay_hours" if has_flows or scenario.model.has_street_rules else "F"
 
 
 def _timing_axes(scenario: Scenario, node: Node) -> list[Axis]:

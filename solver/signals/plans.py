@@ -1,7 +1,7 @@
 """Default signal plans: which movements are green together, in what order and for how long.
 
-Under the triangular model a phase has amber, all-red and a minimum green, and opposed turns are
-permitted. Under the paper's families whole roads are green, and all-red is a phase of its own.
+Under street rules a phase has amber, all-red and a minimum green, and opposed turns are
+permitted. Under the paper's rules whole roads are green, and all-red is a phase of its own.
 """
 
 from collections.abc import Collection, Iterable, Sequence
@@ -24,7 +24,7 @@ from solver.network.right_of_way import minor_roads
 from solver.schema import Node, Phase, Road, Signal
 from solver.signals.timing import MIN_GREEN_S
 
-# The paper's families: a green and the clearance time after it take this long together.
+# The paper's rules: a green and the clearance time after it take this long together.
 PAPER_STAGE_S = 30.0
 PAPER_CLEARANCE_S = 3.0
 
@@ -65,7 +65,7 @@ def default_signal(
         network: The network, whose model decides the form of the plan.
         node: The node. Any signal that it has is ignored.
         pattern: Which movements go together.
-        paper_clearance_s: The all-red after each green under the paper's families.
+        paper_clearance_s: The all-red after each green under the paper's rules.
 
     Raises:
         InputError: If no road ends at the node.
@@ -73,7 +73,7 @@ def default_signal(
     if not network.incoming[node.id]:
         raise InputError(f"No road ends at {node.id}, so a signal would have nothing to stop.")
     stages = _stages(network, node, pattern)
-    if not is_by_movement(network):
+    if not network.model.has_street_rules:
         return Signal(phases=_paper_phases(stages, paper_clearance_s))
     green_s = {1: _CROSSING_GREEN_S, 2: GREEN_S}.get(len(stages), _GREEN_AMONG_MANY_S)
     phases = []
@@ -94,11 +94,6 @@ def patterns_for(network: Network, node: Node) -> list[Pattern]:
     for pattern in Pattern:
         by_plan.setdefault(default_signal(network, node, pattern), pattern)
     return list(by_plan.values())
-
-
-def is_by_movement(network: Network) -> bool:
-    """Whether new plans are written by movement, with amber, and not as the paper's are."""
-    return network.model.kind == "triangular"
 
 
 def street_phase(
@@ -140,7 +135,7 @@ def opposed(network: Network, node: Node, movements: Sequence[Movement]) -> list
 def go_together(network: Network, node: Node, first: Road, second: Road) -> bool:
     """Whether two approaches share a green: they face each other, or one is the other's slip."""
     angle = abs(angle_deg(network.headings(first)[1], network.headings(second)[1]))
-    if not is_by_movement(network):
+    if not network.model.has_street_rules:
         return angle > _FACING_BEYOND_DEG
     # With fewer approaches, two side by side are a merge, which the signal is there to part.
     is_slip = angle < _ALONGSIDE_WITHIN_DEG and len(network.incoming[node.id]) > 3
@@ -153,7 +148,7 @@ def go_together(network: Network, node: Node, first: Road, second: Road) -> bool
 def _stages(network: Network, node: Node, pattern: Pattern) -> list[list[Road]]:
     """The approaches that are green together, in the order of the cycle."""
     approaches = network.incoming[node.id]
-    if is_by_movement(network):
+    if network.model.has_street_rules:
         weights, minor = network.priorities(node), minor_roads(network, node)
         approaches = sorted(approaches, key=lambda road: (road.id in minor, -weights[road.id]))
     elif pattern is Pattern.SPLIT:

@@ -16,7 +16,6 @@ from gsomviewer.app.widgets.text import ElidedLabel, as_rich_text, set_role
 from solver.network.network import Network
 from solver.scenario.controls import Control, phase_settings
 from solver.schema import Node, Road
-from solver.signals.plans import is_by_movement
 from solver.signals.timing import at_maximum_greens
 
 _KINDS = {"adaptive": "Adaptive", "strict": "Strict", "signal": "Signal"}
@@ -90,7 +89,7 @@ class Card(QFrame):
         if isinstance(part, Node) and part.signal and self.cycle_bar:
             signal = at_maximum_greens(part.signal) if part.signal.is_responsive else part.signal
             self.cycle_bar.show_signal(signal, wording.phase_names(network, part))
-            if is_by_movement(network):
+            if network.model.has_street_rules:
                 self.cycle_bar.show_diagrams(network, part)
 
     def show_next_change(self, text: str) -> None:

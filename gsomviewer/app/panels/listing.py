@@ -11,7 +11,6 @@ from solver.network.network import Network
 from solver.scenario import Scenario
 from solver.scenario.controls import Control, ControlKind, Part, controls_of
 from solver.schema import Node, Road
-from solver.signals.plans import is_by_movement
 
 MAX_CARDS = 14
 # A road with a lorry or a meter is always listed, but with these only while it is selected.
@@ -105,7 +104,7 @@ def shown_controls(network: Network, entry: CardEntry, is_selected: bool) -> lis
 
 def _is_apart(network: Network, control: Control) -> bool:
     """Whether a control belongs on its junction's second card."""
-    is_street_signal = _has_signal(control.part) and is_by_movement(network)
+    is_street_signal = _has_signal(control.part) and network.model.has_street_rules
     return control.kind is ControlKind.TURN or (control.is_priority and is_street_signal)
 
 

@@ -116,7 +116,7 @@ def has_objective(scenario: Scenario) -> bool:
     has_merge = any(
         network.is_junction(node) and len(network.incoming[node.id]) > 1 for node in scenario.nodes
     )
-    return has_merge and not has_flows and scenario.model.kind != "triangular"
+    return has_merge and not has_flows and not scenario.model.has_street_rules
 
 
 class _Tile(QWidget):

@@ -57,7 +57,7 @@ class CycleBar(QWidget):
         self._names: Sequence[str] = ()
         self._now: tuple[int, float] | None = None
         self._drag: _Drag | None = None
-        self._junction: tuple[Network, scenario.Node] | None = None
+        self._junction: tuple[Network, schema.Node] | None = None
         self._diagrams: dict[object, QPixmap] = {}
         self._drawn: object = None  # what they show
         self.setMouseTracking(True)
@@ -69,7 +69,7 @@ class CycleBar(QWidget):
         self._phases, self._names = signal.phases, names
         self.update()
 
-    def show_diagrams(self, network: Network, node: scenario.Node) -> None:
+    def show_diagrams(self, network: Network, node: schema.Node) -> None:
         """Draw each green of the signal shown as an arrow diagram above the bar."""
         # A new timing leaves the diagrams as they are, and drawing them would slow a slider.
         lights = [(phase.green, phase.permitted, phase.amber) for phase in self._phases]

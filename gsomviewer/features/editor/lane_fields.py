@@ -25,7 +25,7 @@ def layout_key(network: Network, road: Road) -> object:
     ways = approach_lanes.ways_out(network, road)
     if road.meter:
         return None
-    if not (ways and road.lane_groups) and (len(ways) < 2 or network.model.kind != "triangular"):
+    if not (ways and road.lane_groups) and (len(ways) < 2 or not network.model.has_street_rules):
         return None
     movements = [Movement(road.id, id) for id in ways]
     arrows = tuple((m, _arrow(network, m), movement_text(network, m)) for m in movements)

@@ -103,7 +103,7 @@ class RightOfWayFields:
 def _has_rule(network: Network, node: Node) -> bool:
     """Whether `control` is worth choosing. The paper's scenarios have β and no more."""
     is_contested = network.is_junction(node) and len(network.incoming[node.id]) >= 2
-    is_street = network.model.kind == "triangular" or node.control != "none" or bool(node.minor)
+    is_street = network.model.has_street_rules or node.control != "none" or bool(node.minor)
     return is_contested and is_street and not node.signal
 
 

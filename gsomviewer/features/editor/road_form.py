@@ -32,14 +32,15 @@ def layout_key(network: Network, ids: Sequence[str]) -> object:
     road = network.roads[ids[0]]
     trips = _trip_keys(network, road), type(road.trips_start), type(road.trips_end)
     own = (lane_fields.layout_key(network, road), trips, road.source_ids) if len(ids) == 1 else ()
-    return ids, network.model.kind, own, bool(road.detectors_m), bool(road.lorry), bool(road.meter)
+    devices = bool(road.detectors_m), bool(road.lorry), bool(road.meter)
+    return ids, network.model.has_saturation_flow, own, devices
 
 
 def _trip_keys(network: Network, road: Road) -> list[str]:
     """The keys for trips to show: those of a street between junctions, and any that are set."""
     ends = {"trips_start": road.start, "trips_end": road.end}
     is_inner = all(network.is_junction(network.nodes[id]) for id in ends.values())
-    is_street = is_inner and network.model.kind == "triangular"
+    is_street = is_inner and network.model.has_street_rules
     return [key for key in ends if is_street or getattr(road, key)]
 
 
@@ -62,7 +63,7 @@ class RoadForm(Form):
             "the model's",
             lambda: self._road.speed_kmh is None,
         )
-        if self._network.model.kind == "triangular":
+        if self._network.model.has_saturation_flow:
             self.add_optional(
                 "Saturation flow",
                 SATURATION_FLOW,

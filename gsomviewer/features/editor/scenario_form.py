@@ -51,8 +51,10 @@ def unused_keys(scenario: Scenario) -> set[str]:
     """The model's keys that mean nothing in this scenario, and so have no field."""
     # A family's own parameters are the fields of its class.
     unused = {k for k in ("free_density", "slow_fraction") if not hasattr(scenario.model.family, k)}
-    if scenario.model.kind != "triangular":
-        unused |= {"saturation_flow", "near_turn_factor", "far_turn_factor"}
+    if not scenario.model.has_saturation_flow:
+        unused.add("saturation_flow")
+    if not scenario.model.has_street_rules:
+        unused |= {"near_turn_factor", "far_turn_factor"}
     if not any(node.signal and has_amber(node.signal.phases) for node in scenario.nodes):
         unused |= {"start_up_loss_s", "green_extension_s"}
     if scenario.model.adaptation is None:
@@ -90,6 +92,12 @@ class ScenarioForm(Form):
             {kind: "Triangular" if kind == "triangular" else kind.upper() for kind in FAMILIES},
             partial(self._get, "model", "kind"),
             partial(self._set, "model", "kind"),
+        )
+        self.add_choice(
+            "Junction rules",
+            {"street": "Streets", "paper": "The paper's"},
+            partial(self._get, "model", "junction_rules"),
+            partial(self._set, "model", "junction_rules"),
         )
         self._add_numbers("model")
         read, write = (

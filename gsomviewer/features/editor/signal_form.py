@@ -32,7 +32,7 @@ from solver.schema import Node, Phase, Signal
 from solver.signals.controllers import controllers
 from solver.signals.lights import Light, phase_lights
 from solver.signals.loads import design_flows
-from solver.signals.plans import Pattern, is_by_movement, patterns_for
+from solver.signals.plans import Pattern, patterns_for
 from solver.signals.timing import green_range_s, keeping_cycle, min_green_s
 from solver.signals.webster import webster
 
@@ -43,8 +43,8 @@ _CONTROLS = {"fixed": "fixed time", "actuated": "actuated", "max_pressure": "max
 
 def has_amber_fields(network: Network, signal: Signal) -> bool:
     """Whether phases have their own clearance times, and not the paper's all-red phases."""
-    is_paper_form = rephasing.clearance_s(list(enumerate(signal.phases))) or not is_by_movement(
-        network
+    is_paper_form = (
+        rephasing.clearance_s(list(enumerate(signal.phases))) or not network.model.has_street_rules
     )
     return rephasing.has_amber(signal.phases) or signal.is_responsive or not is_paper_form
 
@@ -147,7 +147,7 @@ class SignalForm(Form):
                 scenario = signals.set_signal(scenario, id, **{key: value})
             return scenario
 
-        if self._signal.is_responsive or is_by_movement(self._network):
+        if self._signal.is_responsive or self._network.model.has_street_rules:
             self.add_choice(
                 "Control", _CONTROLS, lambda: self._signal.control, partial(write, "control")
             )

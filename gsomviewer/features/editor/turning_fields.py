@@ -29,7 +29,7 @@ _MAX_TIMES_NAMED = 4
 
 def layout_key(network: Network, node: Node) -> object:
     """All that decides which fields there are, besides the node's roads."""
-    return network.model.kind, streets_cross(network, node), _can_vary(network, node)
+    return network.model.junction_rules, streets_cross(network, node), _can_vary(network, node)
 
 
 class TurningFields:
@@ -38,7 +38,7 @@ class TurningFields:
         self._from_s = 0.0
         network, node = self._network, self._node
         self._incoming, self._outgoing = network.incoming[node_id], network.outgoing[node_id]
-        if network.model.kind == "triangular" and streets_cross(network, node):
+        if network.model.has_street_rules and streets_cross(network, node):
             self._add_flows()
         form.add_heading("Turning shares (%)")
         columns = [f"to {going_to(network, road)}" for road in self._outgoing]
@@ -145,7 +145,7 @@ def parse_share(text: str) -> float:
 
 
 def _can_vary(network: Network, node: Node) -> bool:
-    return network.model.kind == "triangular" or len(_change_times_s(node)) > 1
+    return network.model.has_street_rules or len(_change_times_s(node)) > 1
 
 
 def _change_times_s(node: Node) -> list[float]:

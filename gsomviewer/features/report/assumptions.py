@@ -189,7 +189,7 @@ def _settings(scenario: Scenario) -> Iterator[Row]:
     yield Row(["Fundamental diagram", "", model.kind.upper().replace("TRIANGULAR", "Triangular")])
     yield Row(["Traffic keeps", "", scenario.driving_side.capitalize()])
     yield Row(["Jam density", "veh/km a lane", model.jam_density])
-    if model.kind == "triangular":
+    if model.has_saturation_flow:
         flows = {network.saturation_flow(road) for road in scenario.roads}
         named = (
             {"": min(flows)}
@@ -199,6 +199,7 @@ def _settings(scenario: Scenario) -> Iterator[Row]:
         yield from (
             Row([f"Saturation flow{end}", "veh/h a lane", flow]) for end, flow in named.items()
         )
+    if model.has_street_rules:
         yield Row(["A near-side turn counts as", "cars", model.near_turn_factor], decimals=2)
         yield Row(["A far-side turn counts as", "cars", model.far_turn_factor], decimals=2)
     if any(phase.amber_s for node in scenario.nodes if node.signal for phase in node.signal.phases):

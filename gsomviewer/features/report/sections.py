@@ -237,7 +237,7 @@ def _movements(cases: Sequence[Case], nodes: Sequence[Node], left_out: int) -> I
             for each in found
         ]
         rows.append(Row([row.approach, row.turn, *cells], row.node))
-    if cases[-1].scenario.model.kind != "triangular":
+    if not cases[-1].scenario.model.has_saturation_flow:
         yield Paragraph(_SLOW_ON_OPEN_ROADS, "warning")
     yield Paragraph(
         "Control delay includes the overflow term. A queue is that of the lane group which the "

@@ -41,7 +41,7 @@ EDITS = [
     ("D.alpha = 0.1", 'D.alpha = 0.1, "D.alpha" = 0.2', "D.alpha is set twice"),
     ("step_s = 1.5", "step_s = 2.3", "simulation.step_s: 2.3 s is unstable"),
     ("step_s = 1.5", "step_s = 2.3", "The largest stable step is 2.25 s"),
-    ("format = 1", "format = 3\nnew_key = 1", "format = 3 is from a newer gsomviewer"),
+    ("format = 1", "format = 4\nnew_key = 1", "format = 4 is from a newer gsomviewer"),
     ("format = 1", 'format = "1"', "format must be a version number"),
     ("length_m = 500", "length_m = 1e9", "cells is past the limit of 2,000,000"),
     ("duration_s = 300", "duration_s = 1e8", "steps is past the limit of 2,000,000"),

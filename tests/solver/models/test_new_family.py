@@ -46,7 +46,7 @@ from solver.models import FAMILIES
 FAMILIES["drew"] = Drew
 
 from solver.analysis.riemann import Traffic, solve_riemann
-from solver.scenario import Model
+from solver.schema import Model
 from tests.support.convergence import convergence_order
 
 model, jam, empty = Model(kind="drew"), Traffic(1.0, 1.0), Traffic(0.0, 1.0)

@@ -15,11 +15,13 @@ from tests.support.sketches import drawn
 COMPASS = {0: "E", 90: "N", 180: "W", 270: "S"}
 
 
-def star(*bearings_deg, side="right", kind="triangular"):
+def star(*bearings_deg, side="right", rules="street"):
     """Two-way arms that meet at A."""
     ends = (cmath.rect(200, math.radians(bearing)) for bearing in bearings_deg)
     scenario = drawn(*([(0, 0), (end.real, end.imag)] for end in ends), two_way=True)
-    return set_table(scenario.replace(driving_side=side), "model", kind=kind, speed_kmh=50)
+    return set_table(
+        scenario.replace(driving_side=side), "model", junction_rules=rules, speed_kmh=50
+    )
 
 
 def plan(scenario, pattern=Pattern.TWO_PHASE):
@@ -76,8 +78,8 @@ def test_a_crossing_has_one_green_and_a_red():
     assert patterns_for(scenario.network, scenario.network.nodes["A"]) == [Pattern.TWO_PHASE]
 
 
-def test_the_papers_families_keep_whole_roads_and_all_red_phases():
-    phases = plan(star(0, 90, 180, 270, kind="cgarz")).phases
+def test_the_papers_rules_keep_whole_roads_and_all_red_phases():
+    phases = plan(star(0, 90, 180, 270, rules="paper")).phases
     assert [(len(p.green), p.permitted, p.length_s) for p in phases] == [
         (2, (), 27),
         (0, (), 3),

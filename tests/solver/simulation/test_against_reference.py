@@ -88,6 +88,13 @@ def test_street_junctions(seed):
     assert_agree(random_street_tables(seed, "triangular" if seed % 3 else "cgarz"), 1e-6)
 
 
+@pytest.mark.parametrize(("kind", "rules"), [("cgarz", "street"), ("triangular", "paper")])
+def test_a_family_under_the_other_junction_rules(kind, rules):
+    tables = random_street_tables(2, kind)
+    tables["model"]["junction_rules"] = rules
+    assert_agree(tables, 1e-6)
+
+
 @pytest.mark.parametrize("seed", range(500, 508))
 def test_drivers_who_adapt_and_control_that_responds(seed):
     tables = random_tables(seed, "triangular" if seed % 4 else "cgarz", wide=False, extremes=False)

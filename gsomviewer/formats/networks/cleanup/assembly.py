@@ -60,7 +60,8 @@ def assemble(graph: Graph, progress: Progress) -> Scenario:
 
     origin = complex(min(p.at.real for p in meetings), min(p.at.imag for p in meetings))
     speed_kmh = Counter(round(link.speed_kmh, 1) for link in links).most_common(1)[0][0]
-    model = Model.checked({"kind": "triangular", "speed_kmh": speed_kmh} | graph.model)
+    usual = {"kind": "triangular", "junction_rules": "street", "speed_kmh": speed_kmh}
+    model = Model.checked(usual | graph.model)
     nodes = {
         place: Node.checked(
             {"id": node_ids[place], "at": _point(place.at - origin)}

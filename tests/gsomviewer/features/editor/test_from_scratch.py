@@ -58,6 +58,7 @@ def test_the_papers_roundabout_gives_the_bundled_totals(window):
         draw(window, *line)
     press(window, Key.Key_Escape)
     choose(fields(window)["Family"], "CGARZ")
+    choose(fields(window)["Junction rules"], "The paper")
     window.document.set_fleet("paper")
     type_into(fields(window)["Speed limit"], "70")
     type_into(fields(window)["Duration"], "3600")

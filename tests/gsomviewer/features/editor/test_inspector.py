@@ -72,7 +72,7 @@ def test_the_scenarios_own_fields_take_decimal_commas(edit):
     scenario = window.document.scenario
     assert (scenario.name, scenario.description, scenario.driving_side) == ("Mine", "Words", "left")
     assert list(dict(scenario.simulation).values())[:3] == [90.5, 12.5, 0.25]
-    assert list(dict(scenario.model).values())[:6] == ["arz", 50.5, 140.5, 20.5, 0.7, 0.5]
+    assert list(dict(scenario.model).values())[:7] == ["arz", "paper", 50.5, 140.5, 20.5, 0.7, 0.5]
     assert list(dict(scenario.objective).values()) == [2.5, 3.5]
     tick(fields(window)["Time step: default"])
     assert window.document.scenario.simulation.step_s is None

@@ -3,12 +3,12 @@ import random
 from contextlib import suppress
 
 import pytest
-from tests.solver.io.networks.test_fuzz import SEEDS, mutated
 
 from gsomviewer.formats.network_import import import_network
 from solver.errors import InputError
 from solver.schema.quantities import share_at
 from solver.simulation import Run
+from tests.gsomviewer.formats.networks.test_fuzz import SEEDS, mutated
 from tests.support.real_networks import assert_sound
 from tests.support.sumo_files import TRIPS, cars, program, write_simulation
 
