@@ -29,4 +29,15 @@ def span_text(seconds: float) -> str:
     """A length of time in the unit that suits it."""
     if seconds < 60 or seconds % 30:
         return f"{seconds:g} s"
-    return f"{seconds / 60:g} min" if seconds < 7200 or seconds % 900 else f"{seconds / 3600:g} h"
+    if seconds < 7200 or seconds % 900:
+        return f"{seconds / 60:g} min"
+    return f"{seconds / 3600:g} h"
+
+
+def counted(count: int, noun: str) -> str:
+    """A count with its noun, whose plural ends in s: "no lanes", "1 lane", "1,200 lanes"."""
+    if count == 0:
+        return f"no {noun}s"
+    if count == 1:
+        return f"1 {noun}"
+    return f"{count:,} {noun}s"

@@ -1,7 +1,7 @@
 import pytest
 
 from solver.errors import InputError
-from solver.text import parse_number
+from solver.text import counted, parse_number
 
 
 @pytest.mark.parametrize(
@@ -18,3 +18,8 @@ def test_numbers_as_typed(text, value):
 def test_refusals(text, message):
     with pytest.raises(InputError, match=message):
         parse_number(text)
+
+
+def test_a_count_agrees_with_its_noun():
+    texts = [counted(count, "lane") for count in (0, 1, 2, 1200)]
+    assert texts == ["no lanes", "1 lane", "2 lanes", "1,200 lanes"]
