@@ -2,7 +2,8 @@
 
     e = f₁ + f₂v + f₃a + f₄v² + f₅v³ + f₆av + f₇av²
 
-It is nothing while the vehicle slows faster than it would coast. `hbefa_fits.py` has the figures.
+It is 0 while the vehicle decelerates faster than it would coast, since its fuel is then cut off.
+`hbefa_fits.py` has the coefficients.
 """
 
 from typing import Literal, NamedTuple

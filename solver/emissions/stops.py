@@ -1,8 +1,10 @@
-"""What real vehicles emit where a fluid stops and starts in no time. See docs/emissions.md.
+"""What real vehicles emit in a stop, which the fluid makes instantly. See docs/emissions.md.
 
-A trip is cruising at the limit V, idling for its delay, and some stops. In a stop a vehicle brakes
-at b with its fuel cut off, and pulls away at a. Cruising over that ground takes T = V/2a + V/2b,
-and the stop T more. So a stop adds the pulling away, less T of cruising and T of idling.
+A trip consists of cruising at the limit V, idling for its delay, and some stops. In a stop, a
+vehicle brakes at b with its fuel cut off, and accelerates at a. Cruising over the same distance
+takes T = V/2a + V/2b, and the stop takes 2T. So
+
+    grams per stop = grams while accelerating − (cruising rate + idling rate)·T
 """
 
 from functools import lru_cache
@@ -13,11 +15,12 @@ import numpy as np
 from solver.arrays import Floats
 from solver.emissions.hbefa import VehicleClass
 
-ACCELERATION, DECELERATION = 2.0, 3.0  # m/s²
+# In m/s². These are assumed for all vehicle classes alike, and are not fitted to measurements.
+ACCELERATION, DECELERATION = 2.0, 3.0
 # v² falls by twice this for each metre lost against the limit, so that a delay of T is a full stop.
 SLOWING = ACCELERATION * DECELERATION / (ACCELERATION + DECELERATION)
 
-# Gauss's two points, as shares of V, give the mean of a cubic exactly.
+# The points of two-point Gauss quadrature, as shares of V. They give the mean of a cubic exactly.
 _GAUSS = (0.5 - 0.5 / 3**0.5, 0.5 + 0.5 / 3**0.5)
 
 
@@ -38,5 +41,5 @@ def factors_of(vehicle: VehicleClass, limits_m_s: tuple[float, ...]) -> Factors:
     rates = [vehicle.rates_g_per_s(share * limit_m_s, zero + ACCELERATION) for share in _GAUSS]
     pulling_away_g = np.mean(rates, axis=0) * limit_m_s / ACCELERATION
     lost_s = limit_m_s / (2 * SLOWING)
-    # Some fits hardly rise with acceleration, and would have a stop save more than it costs.
+    # Some fits hardly rise with acceleration, and would give a stop negative emissions.
     return Factors(cruising, idling, np.maximum(pulling_away_g - (cruising + idling) * lost_s, 0.0))

@@ -63,5 +63,5 @@ def among_all(family: Family) -> Any:
 
 
 def _member(kind: Any, chosen: Family) -> Any:
-    """The chosen family, or else one of this kind that is never asked."""
+    """The chosen family if it is of this kind, and otherwise a placeholder that is never called."""
     return chosen if isinstance(chosen, kind) else kind(*[1.0] * len(kind._fields))

@@ -36,7 +36,7 @@ def enter(
 def _admit(
     family: Family, interval: Record, node: Record, road: Record, through: float, hours: float
 ) -> tuple[float, float]:
-    """The flow from a source and its drivers. A flow source keeps the rest waiting outside."""
+    """The flow from a source and its drivers. At a flow source, unserved demand queues."""
     drivers = interval.drivers
     if interval.is_flow:
         queue = node.waiting + interval.inflow * hours

@@ -31,16 +31,16 @@ _SHARED: WeakKeyDictionary[Mesh, RoadEnds] = WeakKeyDictionary()
 
 
 class Cells(NamedTuple):
-    """One value a link cell."""
+    """One value per link cell."""
 
     density: Floats  # veh/km per lane
-    speed_kmh: Floats  # that traffic makes, which is less than V where it is held back
+    speed_kmh: Floats  # the actual speed, which is less than V where traffic is held back
     drivers: Floats
     emitted_g_per_s: Floats  # by one vehicle, with a row for each pollutant
 
 
 class LinkSums(NamedTuple):
-    """One value a link, summed since the start but for `vehicles`."""
+    """One value per link. All but `vehicles` are summed since the start of the run."""
 
     emitted_g: Floats  # a row for each pollutant
     vehicle_s: Floats
@@ -56,8 +56,8 @@ class Kernel:
 
     Args:
         varying: Nodes that `restart` may replace.
-        by_movement: Whether to count the movements of every junction, and not only of streets',
-            and their stops even without a fleet.
+        by_movement: Whether to count movements at every junction, not only at street junctions,
+            and to count stops even without a fleet.
         capacities: Whether to count the connections' capacities, as `by_movement` also does.
     """
 
@@ -90,7 +90,7 @@ class Kernel:
         self._state = initial_state(scenario, mesh, self._layout, node_tables, self._counts_stops)
 
     def copy(self) -> Self:
-        """Another at the same step. It shares the tables that are only read, so it costs little."""
+        """A copy at the same step. It shares the read-only tables, so it is cheap to make."""
         twin = copy(self)
         blank = {name: np.zeros_like(getattr(self._state, name)) for name in _NODE_TABLES}
         twin._state = initial_state(
@@ -106,12 +106,12 @@ class Kernel:
 
     @property
     def balance(self) -> Records:
-        """The vehicles that were there at the start, `initial`, and have `entered` and `exited`."""
+        """The network's vehicle counts, in the fields `initial`, `entered` and `exited`."""
         return self._state.balance[0]
 
     @property
     def sources(self) -> Records:
-        """Those `waiting` outside each node and then each of `trip_roads`, with `waiting_s`."""
+        """The entry queues (`waiting`, `waiting_s`) of each node, then of each of `trip_roads`."""
         return self._state.nodes
 
     @property
@@ -137,7 +137,7 @@ class Kernel:
 
     @property
     def curve(self) -> Floats:
-        """A row a step: the vehicles on the network, and each pollutant in g/s."""
+        """One row per step: the vehicles on the network, and each pollutant in g/s."""
         return self._state.curve
 
     def advance(self, first_step: int, last_step: int) -> None:

@@ -1,11 +1,11 @@
 """The speed of real vehicles, which follows the fluid's at bounded rates. See docs/emissions.md.
 
 Each cell carries the mean v² of its vehicles, its *energy*, which moves and mixes with them. Where
-the fluid makes the speed u under the limit V, the energy goes towards u²:
+the fluid moves at speed u under the limit V, the energy goes towards u²:
 
     up by 2a for each metre driven,    down by 2·SLOWING for each metre lost against the limit
 
-A fall of V² is one stop, and a rise of V² one pulling away. None of this acts on the traffic.
+A fall of V² is one stop, and a rise of V² is one start. None of this affects the traffic flow.
 """
 
 from solver.arrays import Record, Records
@@ -67,9 +67,9 @@ def follow_crossing(connection: Record, road: Record, vehicles: float) -> float:
 
 @jitable
 def follow_waiting(connection: Record, road: Record, joining: float, hours: float) -> float:
-    """Slow those who wait inside a junction. Returns the energy of those who leave it.
+    """Slow the vehicles that wait inside a junction. Returns the energy of those that leave it.
 
-    `joining` vehicles come to wait behind those who leave.
+    `joining` vehicles join the back of the queue during this time.
     """
     full, leaving = road.limit_m_s * road.limit_m_s, connection.leaving * hours
     arriving, waited = min(road.end_energy, full), connection.waiting_energy

@@ -8,6 +8,7 @@ from solver.kernel.tables import NOWHERE, NodeTables, State
 from solver.models.family import Family
 from solver.node_models.supply import arrive, entry_of, road_supply
 
+# The cap on Δn in exp(−Δn), so that a lane group with a very long queue keeps an appeal above 0.
 _LONGEST_QUEUE_COMPARED = 30.0
 
 
@@ -40,9 +41,9 @@ def _share_out(link: Record, connections: Records) -> None:
 
 @jitable
 def change_lanes(family: Family, tables: NodeTables, state: State, step_h: float) -> None:
-    """Move traffic across each place where an approach's lanes part.
+    """Move traffic across each place where an approach splits into lane groups.
 
-    They are taken from the stop line back, so that each link sends the mix that it had before.
+    The splits are solved from the stop line upstream, so that each link sends its earlier mix.
     """
     links, connections, roads = state.links, state.connections, state.segments
     for parting in tables.partings:
@@ -69,7 +70,8 @@ def change_lanes(family: Family, tables: NodeTables, state: State, step_h: float
 def _choose_lanes(family: Family, parent: Record, tables: NodeTables, state: State) -> float:
     """Find each child's `share` of the parent's flow, and return that flow.
 
-    A lane's appeal is its supply, and falls by a factor of e for each vehicle more in its queue.
+    A lane group's *appeal* is its supply weighted by exp(−Δn), where Δn is its extra queue over the
+    shortest, in vehicles per lane. Each movement divides among its groups in proportion to appeal.
     """
     links, connections, roads = state.links, state.connections, state.segments
     road, shortest = roads[parent.end], 1.0 / TINY
@@ -105,7 +107,10 @@ def _choose_lanes(family: Family, parent: Record, tables: NodeTables, state: Sta
 
 @jitable
 def _mix_movements(child: Record, connections: Records, weight: float) -> None:
-    """Mix a link's arrivals into its shares. `weight` is all who part, over the link's vehicles."""
+    """Mix a link's arrivals into its turning shares.
+
+    `weight` is the vehicles that left the parent link, divided by the vehicles on this one.
+    """
     for c in range(child.first_connection, child.end_connection):
         connection = connections[c]
         part = child.appeal * connections[connection.parent].share_per_appeal

@@ -22,7 +22,7 @@ class Layout:
         end_segments = segment_counts.cumsum()
         self.first_segments: Integers = end_segments - segment_counts
 
-        # One value a segment.
+        # One value per segment.
         self.road_of: Integers = np.arange(len(cell_counts)).repeat(segment_counts)
         nth = np.arange(len(self.road_of)) - self.first_segments[self.road_of]
         self.cells: Integers = (cell_counts[self.road_of] + nth) // segment_counts[self.road_of]
@@ -30,7 +30,7 @@ class Layout:
         self._block, self._column = np.divmod(longest_first.argsort(), WIDTH)
         self.places: Integers = self._block * _NUMBERS_IN_BLOCK + self._column
 
-        # One place a road.
+        # One place per road.
         self.entries: Integers = self.places[self.first_segments]
         self.ends: Integers = self.places[end_segments - 1]
         self.entry_list: list[int] = self.entries.tolist()  # quicker to read one at a time

@@ -28,7 +28,7 @@ def add_to_totals(
 ) -> tuple[Pack, Pack]:
     """Add the present state, times the step. Returns the paper's NOx and CO₂, in g/s a segment."""
     density = nox = co2 = 0.0
-    numerator, denominator = 0.0, 1.0  # of Σ 1/V, which so takes one division and not one a row
+    numerator, denominator = 0.0, 1.0  # Σ 1/V as a fraction, to save a division per row
     behind, cells_left = block.speed_behind, block.cells
     for row in range(span.height):
         cell = rows[row]
@@ -67,7 +67,7 @@ def _motion(
 def find_distance(block: Record, rows: Records, span: Record, step_s: float) -> None:
     """Bring the vehicles and their distance up to date, however many steps have passed.
 
-    A step of no time moves nobody. It comes at the start and with each new speed limit.
+    A step of 0 s moves no traffic. One is taken at the start and after each change of speed limit.
     """
     density = to_go = 0.0
     cells_left = block.cells - 0.5
@@ -95,7 +95,7 @@ def add_fleet_to_totals(
     step_s: float,
     rates_g_per_s: Floats,
 ) -> None:
-    """Add the present state and what a fleet emitted in the step to it, by `emissions.stops`."""
+    """Add this step to the totals, with a fleet's emissions as `emissions.stops` defines them."""
     vehicle_s, free_flow_s = block.vehicle_s, block.free_flow_s
     add_to_totals(family, block, rows, span, _NO_RATES, step_s)
     find_distance(block, rows, span, step_s)

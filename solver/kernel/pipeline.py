@@ -60,7 +60,7 @@ class _InnerLibrary(_Library):
 
 
 class _OuterLibrary(_Library):
-    """Takes in all that its function calls, however indirectly."""
+    """Links in every function that its own calls, directly or indirectly."""
 
     def add_linking_library(self, library: Any) -> None:
         if library not in self._linking_libraries:

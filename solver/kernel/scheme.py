@@ -8,7 +8,7 @@ elsewhere at least the capacity, which no demand exceeds.
 ρ and y = ρθ are conserved, and the flux of y is qθ_left. The update of y is written as the mixing
 of the arriving drivers into θ: the same sum, but one that leaves equal drivers exactly equal.
 
-Roots and divisions cost the most, so rows in free flow and between equal drivers do without.
+Roots and divisions cost the most, so rows in free flow or between equal drivers skip them.
 """
 
 from math import exp
@@ -61,7 +61,7 @@ def find_fluxes_of_alike(
 
 @jitable
 def write_outflows(block: Record, span: Record, edges: Records) -> None:
-    """What leaves a segment's last cell also runs through its spare cells, which so stay empty."""
+    """Give a segment's spare cells the outflow of its last real cell, so that they stay empty."""
     outflow = block.outflow * block.inverse_flow_scale
     for row in range(span.shortest - 1, span.height):
         edges[row].flux = where(block.cells > row + 1, edges[row].flux, outflow)

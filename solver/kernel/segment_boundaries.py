@@ -1,6 +1,6 @@
 """The ends of the segments: what the nodes see there, and what passes between neighbours.
 
-Carrying the speeds on past an end in a straight line makes a centred difference one-sided. At a cut
+Extrapolating the speeds linearly past an end makes a centred difference one-sided. At a cut
 in a long road, and on a road of one cell, a segment needs its neighbour's cells instead.
 """
 

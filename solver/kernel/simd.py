@@ -26,7 +26,7 @@ _COMPARISONS = {"lt": "<", "le": "<=", "gt": ">", "ge": ">=", "eq": "=="}
 
 
 class PackType(types.Type):
-    """A number stands for a pack wherever one is wanted."""
+    """The type of a pack. A plain number converts to a pack of eight equal values."""
 
     def can_convert_from(self, context: Any, other: types.Type) -> Conversion | None:
         return Conversion.safe if isinstance(other, types.Number) else None
@@ -36,7 +36,7 @@ class PackType(types.Type):
 
 
 class MaskType(types.Type):
-    """What comparing packs gives."""
+    """The type of the result of comparing two packs."""
 
 
 class PackedRecord(types.Record):
@@ -44,7 +44,7 @@ class PackedRecord(types.Record):
 
     @property
     def dtype(self) -> np.dtype:
-        return np.dtype((np.void, self.size))  # NumPy has no word for its fields
+        return np.dtype((np.void, self.size))  # NumPy has no type for a pack
 
 
 PACK, MASK = PackType("pack"), MaskType("mask")

@@ -55,7 +55,7 @@ def initial_state(
 
 
 def _write_roads(state: State, scenario: Scenario, mesh: Mesh, layout: Layout) -> None:
-    """Write the roads' properties, which the last run on this layout often had too."""
+    """Write the roads' properties. The last run's are copied if its settings were the same."""
     settings = scenario.model, scenario.fleet
     written = state.blocks.view(np.uint8), state.exhaust.view(np.uint8)
     last_settings, last_bytes = _LAST_ROADS.get(layout, (None, []))

@@ -69,7 +69,7 @@ def advance(
     responds = len(state.controllers) + len(state.meters) + len(state.lorries) > 0
     is_papers = family.is_first and diesel_share == 0.0
 
-    # A step is measured on the pass that takes the next, so a big network leaves memory only once.
+    # A step is measured on the pass that takes the next, so its cells are read only once.
     step_s = 0.0
     for step in range(first_step, last_step + 2):
         start_s = max(step - 1, 0) * clock.step_s
@@ -86,8 +86,8 @@ def advance(
                 meter_ramps(tables.sensors, state, step_s)
                 move_lorries(family, tables.lorry_paths, spans, state, start_s, end_s)
             solve_nodes(tables, state, start_s, end_s)
-        alike = balance.alike and step > 0  # step 0 reads what they are
-        # Constants let the compiler drop all that the paper's own cases do without.
+        alike = balance.alike and step > 0  # step 0 must first read the drivers
+        # Constant arguments let the compiler drop the code that the paper's cases do not need.
         if is_papers and alike:
             _pass(only_first(family), tables, spans, state, work, 0.0, True, rates)
         elif is_papers:

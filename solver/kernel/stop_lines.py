@@ -2,8 +2,8 @@
 
 Each link is first in, first out. Traffic that may go crosses at once. Traffic that must give way,
 or whose light is red while its lane's is not, first moves to a small waiting place, and holds up
-its lane when that is full. Where a road out is short of room, lanes and waiting places are the
-*streams* among which the general node shares it.
+its lane when that is full. Where an outgoing road lacks supply, the general node model shares it
+among the lanes and waiting places, which are its *streams*.
 """
 
 from solver.arrays import Record, Records
@@ -12,9 +12,12 @@ from solver.kernel.kinetic_energy import follow_crossing, follow_waiting
 from solver.kernel.tables import NOWHERE, Mode, NodeTables, State
 from solver.node_models.give_way import CLEARING_S, gap_capacity, share_of_gaps_open
 
-# Vehicles a lane that wait for a gap without holding it up, and that wait at the head of it on red.
+# The vehicles per lane that can wait without blocking it: for a gap, and at a red light in a shared
+# lane. The first gives the usual two turns per cycle at the end of green.
 GAP_PLACES, RED_PLACES = 2.0, 1.0
-# Where room ahead is short, those who give way get this much of their approach's priority.
+# Where the road ahead lacks supply, a movement that gives way has this share of its approach's
+# priority, so that a queue on the major road slows it but never starves it. The value is a
+# modelling choice, with no published source.
 COURTESY = 0.1
 
 
@@ -63,8 +66,8 @@ def find_demands(
                 if _gives_way(connection.mode):
                     # Each lane's first driver looks for a gap, whichever way they are going.
                     at_the_front = connection.waiting / max(link.gap_seekers / link.lanes, 1.0)
-                    a_lane = _gaps(connection, phase, tables.foes, state)
-                    demand = min(a_lane * at_the_front, connection.waiting / step_h)
+                    per_lane = _gaps(connection, phase, tables.foes, state)
+                    demand = min(per_lane * at_the_front, connection.waiting / step_h)
                 connection.demand, slowest = demand, min(slowest, connection.waiting_drivers)
                 outlet.load += demand
                 outlet.load_drivers += demand * connection.waiting_drivers
@@ -73,7 +76,7 @@ def find_demands(
 
 @jitable
 def _find_offer(link: Record, connections: Records, road: Record, step_h: float) -> None:
-    """Find what a link's lanes can send, after those who wait and may now go."""
+    """Find the flow that a link's lanes can send. Waiting vehicles that may now go leave first."""
     # A waiting place must also hold what passes through it in a long step.
     per_gap_place = 1.0 / max(GAP_PLACES, 3600.0 * step_h)
     car_equivalents = spent = filling = filled = gap_seekers = 0.0
@@ -116,8 +119,8 @@ def _gaps(connection: Record, phase: Record, foes: Records, state: State) -> flo
             flow += link.offer * link.served * foe.share
             if phase.cycle_s > 0.0:
                 saturation = max(saturation, link.car_flow / state.segments[link.end].end_capacity)
-    a_lane = gap_capacity(flow, connection.critical_gap_h, connection.follow_up_h)
-    return a_lane * share_of_gaps_open(saturation)
+    per_lane = gap_capacity(flow, connection.critical_gap_h, connection.follow_up_h)
+    return per_lane * share_of_gaps_open(saturation)
 
 
 @jitable
@@ -129,7 +132,7 @@ def _gives_way(mode: int) -> bool:
 def add_capacities(
     node: Record, phase: Record, tables: NodeTables, state: State, hours: float
 ) -> None:
-    """Count the vehicles that each connection could pass in this time, with its link to itself."""
+    """Add each connection's capacity over this time, as if it had sole use of its link."""
     for index in range(node.first_link, node.end_link):
         link = state.links[index]
         for c in range(link.first_connection, link.end_connection):

@@ -79,8 +79,8 @@ def joined(parts: Sequence[StreetRows]) -> StreetRows:
     return StreetRows(**whole)
 
 
-class _Way(NamedTuple):
-    """One connection. Its movement has no `onto` for the trips that end."""
+class _Connection(NamedTuple):
+    """A movement on one link. For the trips that end there, the movement has no `onto`."""
 
     link: int
     movement: Movement
@@ -89,7 +89,7 @@ class _Way(NamedTuple):
 def layout_key(versions: Versions) -> list[object]:
     """All of a node that its `StreetJunction` depends on, which leaves out a signal's timing."""
     node = versions[0][1]
-    permitted = node.signal and [phase.permitted for phase in node.signal.phases]
+    permitted = [phase.permitted for phase in node.signal.phases] if node.signal else None
     turns = [(from_s, version.turns) for from_s, version in versions]
     rules = [node.control, node.minor, node.give_way, node.priority, node.turning_factors]
     return [*rules, permitted, turns]
@@ -98,7 +98,7 @@ def layout_key(versions: Versions) -> list[object]:
 class StreetJunction:
     """The rows of one junction, as they are at the start of a run.
 
-    Its first `stop_lines` links end at a stop line, and the others part into lanes.
+    Its first `stop_lines` links end at a stop line, and the others split into lane groups.
     """
 
     def __init__(self, network: Network, mesh: Mesh, layout: Layout, versions: Versions) -> None:
@@ -112,17 +112,18 @@ class StreetJunction:
         self._places = {link.number: place for place, (_, link) in enumerate(self._links)}
         used = {m for _, version in versions for m in used_movements(network, version)}
         movements = {road.id: self._movements(road, used) for road in incoming}
-        self._ways = [
-            _Way(place, movement)
-            for place, (road, link) in enumerate(self._links)
-            for movement in movements[road.id]
-            if link.to is None or movement.onto in link.to or not movement.onto
-        ]
-        self._numbers = {way: number for number, way in enumerate(self._ways)}
+        self._connections: list[_Connection] = []
+        for place, (road, link) in enumerate(self._links):
+            for movement in movements[road.id]:
+                if link.to is None or movement.onto in link.to or not movement.onto:
+                    self._connections.append(_Connection(place, movement))
+        self._numbers = {way: number for number, way in enumerate(self._connections)}
         self._on_link: list[list[int]] = [[] for _ in links]
-        for number, way in enumerate(self._ways):
+        for number, way in enumerate(self._connections):
             self._on_link[way.link].append(number)
-        self._at_stop_lines = [way.movement for way in self._ways if way.link < self.stop_lines]
+        self._at_stop_lines = [
+            way.movement for way in self._connections if way.link < self.stop_lines
+        ]
         self._rules = right_of_way(network, self._node, among=used)
         self._foes = self._find_foes()
         self._modes: dict[tuple[Light, ...], list[int]] = {}
@@ -142,7 +143,7 @@ class StreetJunction:
         )
 
     def priorities(self, node: Node) -> list[float]:
-        """Each stop line's: its road's, in proportion to its lanes."""
+        """Each stop line's priority, which is a share of its road's in proportion to its lanes."""
         shares, links = self._network.priorities(node), self._links[: self.stop_lines]
         return [shares[road.id] * link.lanes / road.lanes for road, link in links]
 
@@ -180,7 +181,7 @@ class StreetJunction:
         return self._modes[shown]
 
     def _mode(self, number: int, shown: Sequence[Light]) -> Mode:
-        (link, movement), light = self._ways[number], shown[number]
+        (link, movement), light = self._connections[number], shown[number]
         if not movement.onto:
             return Mode.GO
         if movement not in self._rules:
@@ -190,7 +191,7 @@ class StreetJunction:
             return Mode.YIELD_TO_GREEN if is_opposed else Mode.GO
         if light is Light.PERMITTED:
             return Mode.YIELD_TO_ALL
-        # While its lane moves on, more would follow those who leave.
+        # It may clear only once its whole lane has stopped, or more vehicles would follow.
         beside = (shown[other] for other in self._on_link[link])
         return Mode.CLEAR if light is Light.AMBER and max(beside) is Light.AMBER else Mode.STOP
 
@@ -205,7 +206,7 @@ class StreetJunction:
         numbers: dict[Movement, list[int]] = {}
         for number, movement in enumerate(self._at_stop_lines):
             numbers.setdefault(movement, []).append(number)
-        foes: list[list[int]] = [[] for _ in self._ways]
+        foes: list[list[int]] = [[] for _ in self._connections]
         for movement, rule in self._rules.items():
             for number in numbers.get(movement, ()):
                 foes[number] = [n for foe in dict.fromkeys(rule.to) for n in numbers.get(foe, ())]
@@ -222,7 +223,7 @@ class StreetJunction:
             for place, road in first_links:
                 weights = node.turns.get(road.id) or self._network.shares(node, road)
                 for number in self._on_link[place]:
-                    onto = self._ways[number].movement.onto
+                    onto = self._connections[number].movement.onto
                     schedule = weights.get(onto, 0.0) if onto else road.trips_end
                     schedules.append(entries_between(schedule, from_s, until_s))
                     numbers.append(number)
@@ -240,7 +241,9 @@ class StreetJunction:
         for place, (road, link) in enumerate(self._links):
             first_child, end_child = end_child, end_child + len(children[place])
             first, end_connection = end_connection, end_connection + len(self._on_link[place])
-            onward = [self._ways[n].movement for c in children[place] for n in self._on_link[c]]
+            onward = [
+                self._connections[n].movement for c in children[place] for n in self._on_link[c]
+            ]
             vehicles = 0.0
             if road.initial:
                 link_cells = mesh.link_cells_of(link)
@@ -263,17 +266,17 @@ class StreetJunction:
         }
         turning = {
             movement: (turning_factor(network, movement), top_speed_kmh(network, node, movement))
-            for movement in {way.movement for way in self._ways}
+            for movement in {way.movement for way in self._connections}
         }
         rows, end_foe, shares = [], 0, self._initial_shares()
-        for number, (place, movement) in enumerate(self._ways):
+        for number, (place, movement) in enumerate(self._connections):
             link, rule = self._links[place][1], self._rules.get(movement)
             parent = place if link.parent is None else self._places[link.parent]
             first_foe, end_foe = end_foe, end_foe + len(self._foes[number])
             critical_gap_s, follow_up_s = rule.gaps if rule else (1.0, 1.0)
             factor, top_kmh = turning[movement]
             onward = outlets.get(movement.onto, (NOWHERE, 0, 0))
-            places = self._numbers[_Way(parent, movement)], first_foe, end_foe, place
+            places = self._numbers[_Connection(parent, movement)], first_foe, end_foe, place
             crossing = factor, critical_gap_s / 3600, follow_up_s / 3600, (top_kmh / 3.6) ** 2
             rows.append((link.number, *onward, *places, *crossing, shares.get(number, 0.0)))
         return _padded(rows, tables.CONNECTION)
@@ -285,7 +288,7 @@ class StreetJunction:
             if road.initial and link.parent is not None:
                 ending = entries_between(road.trips_end, 0.0, tables.NEVER_S)[0][1]
                 onward = self._network.shares(self._node, road)
-                ontos = [self._ways[number].movement.onto for number in numbers]
+                ontos = [self._connections[number].movement.onto for number in numbers]
                 weights = [(1 - ending) * onward[onto] if onto else ending for onto in ontos]
                 for number, weight in zip(numbers, weights, strict=True):
                     shares[number] = weight / sum(weights) if any(weights) else 1 / len(weights)

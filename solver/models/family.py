@@ -27,16 +27,16 @@ class Parameters(NamedTuple):
 class Family(Hashable, Protocol):
     """A NamedTuple of floats whose methods Numba can compile.
 
-    The flow must be concave in density and must not fall as drivers get faster. The fastest wave
-    back must be that of θ = 1 in a jam, and the speed at the critical density must be highest for
-    θ = 0 or θ = 1.
+    The flow must be concave in density, and must not fall as drivers get faster. The fastest
+    backward wave must be that of θ = 1 at jam density. The speed at the critical density must be
+    highest at θ = 0 or θ = 1.
     """
 
     @classmethod
     def from_parameters(cls, parameters: Parameters) -> Self: ...
 
     def on_road(self, road: Record) -> Self:
-        """The member that holds on one of the kernel's roads."""
+        """This family with the parameters of one of the kernel's roads."""
 
     def speed(self, density: float, drivers: float) -> float:
         """V(ρ, θ)."""
@@ -58,7 +58,7 @@ class FreeFlow(NamedTuple):
     """Bounds that hold for all drivers, which let light traffic skip the roots and divisions."""
 
     speed: float  # traffic at least this fast is below its critical density
-    capacity: float  # and a cell that fast takes at least this much
+    capacity: float  # the least supply of a cell that moves that fast
 
 
 @jitable
@@ -69,7 +69,7 @@ def free_flow(family: Family) -> FreeFlow:
 
 @jitable
 def capacity(family: Family, drivers: float) -> float:
-    """The most of these drivers that a road carries."""
+    """The road's capacity for these drivers: Q(σ(θ), θ)."""
     return family.flow(family.critical_density(drivers), drivers)
 
 
@@ -81,6 +81,6 @@ def demand(family: Family, density: float, drivers: float) -> float:
 
 @jitable
 def supply(family: Family, speed_ahead: float, drivers: float) -> float:
-    """The most that a cell moving at `speed_ahead` can take of these drivers: (2.4) at ρ†."""
+    """The supply, for these drivers, of a cell that moves at `speed_ahead`: (2.4) at ρ†."""
     rho_dagger = family.density_at(speed_ahead, drivers)
     return family.flow(max(rho_dagger, family.critical_density(drivers)), drivers)

@@ -3,7 +3,7 @@
     V = min(V_max, (1/ρ − 1/ρ_max)/τ(θ)),    τ(θ) = (1.4 − 0.8θ) τ₀
 
 τ is the time gap that drivers keep, and faster drivers keep shorter ones. Average drivers (θ = 0.5)
-carry the road's saturation flow s, so 1/s = τ₀ + 1/(ρ_max V_max). Without dimensions the gap is
+carry the road's saturation flow s, so 1/s = τ₀ + 1/(ρ_max V_max). The dimensionless gap is
 T = τ ρ_max V_max, and Q = min(ρ, (1 − ρ)/T).
 """
 
@@ -13,7 +13,8 @@ from solver.arrays import Record
 from solver.jit import TINY, where, with_parameters
 from solver.models.family import Parameters
 
-# On a very slow street, s would need gaps that nobody keeps. Its capacity falls short instead.
+# On a very slow street, s would need an unrealistically short time gap, so the capacity falls below
+# s instead. The value is an assumption. It binds below about 21 km/h at s = 1,800 veh/h.
 MIN_TIME_GAP_S = 0.7
 
 

@@ -1,7 +1,7 @@
 """Any n roads into any m: the node model of Tampère, Corthout, Cattrysse and Immers (2011).
 
 All approaches' flows grow together, each in proportion to its priority. An approach stops growing
-when it reaches its demand or when a road that it feeds is full, and the rest grow on. So a scarce
+when it reaches its demand or when a road that it feeds is full, and the rest continue. So a scarce
 supply is shared by priority × turning share, and what one approach leaves goes to the others.
 
 A road is full when its inflow first meets the supply at that inflow's own mix of drivers. For two
@@ -13,7 +13,7 @@ from solver.jit import TINY, jitable
 from solver.models.family import Family
 from solver.node_models.supply import (
     IDLE_FLOW,
-    Stream,
+    MixedFlow,
     entry_of,
     flow_until_supply_binds,
     road_supply,
@@ -58,7 +58,7 @@ def _all_demand_fits(
     roads: Records,
     slots: Records,
 ) -> bool:
-    """The usual case, tested cheaply."""
+    """Whether every outlet has room for all the demand. This usual case is cheap to test."""
     for j in range(len(outlets)):
         slots[j].load = slots[j].load_drivers = 0.0
     slowest = 1.0
@@ -77,7 +77,7 @@ def _all_demand_fits(
 def loads_fit(
     family: Family, outlets: Records, roads: Records, slots: Records, slowest: float
 ) -> bool:
-    """Whether each outlet surely takes its `load`. No mix has less supply than the slowest θ."""
+    """Whether each outlet has room for its `load` even at the slowest θ, whose supply is least."""
     for j in range(len(outlets)):
         onto = roads[outlets[j]]
         entry, load = entry_of(onto), slots[j].load
@@ -96,7 +96,10 @@ def _grow(
     roads: Records,
     slots: Records,
 ) -> bool:
-    """Grow up to the next limit and stop those that it binds. Says whether to go on."""
+    """Raise the flows until a demand or a supply binds, and stop the approaches that it limits.
+
+    Returns whether the other approaches may continue to grow.
+    """
     # Approaches with a priority of 0 give way: they share what is left once the rest have stopped.
     giving_way = 1.0
     for i in range(len(approaches)):
@@ -127,8 +130,8 @@ def _grow(
             room = flow_until_supply_binds(
                 family.on_road(onto),
                 entry_of(onto),
-                Stream(outlet.load, outlet.load_drivers),
-                Stream(outlet.rate, outlet.rate_drivers),
+                MixedFlow(outlet.load, outlet.load_drivers),
+                MixedFlow(outlet.rate, outlet.rate_drivers),
                 growth,
             )
             if room < growth:

@@ -11,9 +11,12 @@ from math import exp, expm1
 
 from solver.jit import jitable
 
-# A queue that leaves a green light has no gaps. They close over this last part of saturation flow.
+# A queue that discharges at a green light has no gaps, though the formula would give it some. So c
+# falls linearly to 0 over this last share of the saturation flow, which keeps it continuous in q.
+# The width of that ramp is a modelling choice, with no published source.
 GAPS_CLOSE_OVER = 0.05
-# How long those who wait inside the junction have to leave it once their green has ended.
+# The time in which vehicles that wait inside the junction may leave it once their green has ended.
+# It is a modelling choice: long enough for two per lane (the "sneakers") at a headway of 2.5 s.
 CLEARING_S = 5.0
 
 
@@ -27,5 +30,5 @@ def gap_capacity(flow: float, critical_gap_h: float, follow_up_h: float) -> floa
 
 @jitable
 def share_of_gaps_open(saturation: float) -> float:
-    """The share of c that is left against a signal's lane at this share of its saturation flow."""
+    """The share of c that remains, given the opposing lane's flow over its saturation flow."""
     return min(max((1.0 - saturation) / GAPS_CLOSE_OVER, 0.0), 1.0)

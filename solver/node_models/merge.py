@@ -10,7 +10,13 @@ from typing import NamedTuple
 
 from solver.jit import jitable
 from solver.models.family import Family
-from solver.node_models.supply import IDLE_FLOW, Entry, Stream, flow_until_supply_binds, road_supply
+from solver.node_models.supply import (
+    IDLE_FLOW,
+    Entry,
+    MixedFlow,
+    flow_until_supply_binds,
+    road_supply,
+)
 
 
 class Arrival(NamedTuple):
@@ -37,11 +43,11 @@ def merge_flows(
 
     anyone_idle = min(first.demand, second.demand) < IDLE_FLOW
     if not strict or (anyone_idle and served_share < 1.0):
-        on_priority_line = Stream(
+        on_priority_line = MixedFlow(
             served.demand + other_flow, served.demand * served.drivers + other_flow * other.drivers
         )
         unmet = other.demand - other_flow
         other_flow += flow_until_supply_binds(
-            family, entry, on_priority_line, Stream(1.0, other.drivers), unmet
+            family, entry, on_priority_line, MixedFlow(1.0, other.drivers), unmet
         )
     return (other_flow, served.demand) if second_is_served else (served.demand, other_flow)

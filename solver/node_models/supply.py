@@ -24,13 +24,13 @@ class Entry(NamedTuple):
 
     speed: float  # dimensionless
     flow_scale: float  # veh/h at a dimensionless flow of 1
-    # What is known without taking a root, in veh/h.
-    sure_supply: float = 0.0  # it takes at least this much of any drivers
-    own_supply: float = 0.0  # and exactly this much of its own
+    # Supplies in veh/h that are known without solving for ρ†.
+    sure_supply: float = 0.0  # a lower bound for any drivers
+    own_supply: float = 0.0  # the exact supply for `own_drivers`, who are in the cell now
     own_drivers: float = -1.0  # no θ is negative
 
 
-class Stream(NamedTuple):
+class MixedFlow(NamedTuple):
     """A flow of mixed drivers."""
 
     flow: float
@@ -68,9 +68,9 @@ def taken(family: Family, entry: Entry, wanted: float, drivers: float) -> float:
 
 @jitable
 def flow_until_supply_binds(
-    family: Family, entry: Entry, base: Stream, rate: Stream, most: float
+    family: Family, entry: Entry, base: MixedFlow, rate: MixedFlow, most: float
 ) -> float:
-    """The first x up to `most` at which the stream `base` + x·`rate` fills the road's supply.
+    """The first x up to `most` at which the flow `base` + x·`rate` fills the road's supply.
 
     At a merge this is the root β* of the paper's section 3.2, found as a flow and not as a share.
     Adding faster drivers raises the supply, so there can be several such x. Stepping on by the
