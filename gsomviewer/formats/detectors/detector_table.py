@@ -29,7 +29,7 @@ _SNIFFED_BYTES = 2000
 
 @dataclass
 class DetectorTable:
-    """It has `data`, or an `error`, or else a question that is still open."""
+    """The result of reading a table. It has `data`, or an `error`, or an unanswered question."""
 
     data: Measurements | None = None
     flagged: dict[str, str] = field(default_factory=dict)  # why, by the station's name
@@ -112,7 +112,7 @@ def _the_table(content: bytes, dialogue: Dialogue) -> Table:
 def _usable_stations(
     data: Measurements, dialogue: Dialogue, flagged: dict[str, str]
 ) -> Measurements:
-    """Those that work, in the direction of travel."""
+    """The data of the stations that work, ordered in the direction of travel."""
     if len(data.names) == 1:
         raise InputError(
             f"The table has only one station, at {data.names[0]}. A replay needs one at each end "
@@ -154,8 +154,8 @@ def _note_gaps(data: Measurements, dialogue: Dialogue) -> None:
             dialogue.note(
                 f"End station {data.names[station]} has gaps in {lengths.sum():,} of "
                 f"{len(is_gap):,} intervals. The longest lasts "
-                f"{span_text(lengths.max() * data.interval_s)}, from {span_text(start_s)} in. "
-                "The replay bridges them with straight lines."
+                f"{span_text(lengths.max() * data.interval_s)}, and starts "
+                f"{span_text(start_s)} into the data. The replay interpolates across the gaps."
             )
     if missing := np.count_nonzero(is_gap[:, 1:-1]):
         dialogue.note(

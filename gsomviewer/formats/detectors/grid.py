@@ -132,7 +132,7 @@ def _intervals(stamps: Sequence[Stamp], dialogue: Dialogue) -> tuple[Integers, f
 def _flow_and_speed(
     cells: dict[str, Row], heading: dict[str, str], interval_s: float, dialogue: Dialogue
 ) -> tuple[Floats, Floats]:
-    """Each row's, in veh/h and km/h. Density may stand in for either."""
+    """Each row's flow in veh/h and speed in km/h. Either may be derived from the density."""
     units = {
         "flow": lambda text: headings.flow_unit_per_h(text, interval_s, dialogue),
         "speed": lambda text: headings.speed_unit_kmh(text, dialogue),
@@ -151,7 +151,8 @@ def _flow_and_speed(
         if len(rows := np.flatnonzero(given[role] > most)):
             cell = (cells.get(role) or cells["density"])[rows[0]]
             found = f"gives an impossible {role}, above {most:,g} {unit_name}"
-            found += f", like {len(rows) - 1:,} more" if len(rows) > 1 else ""
+            if len(rows) > 1:
+                found += f", like {len(rows) - 1:,} more"
             if len(rows) > _MOSTLY_IMPOSSIBLE * np.count_nonzero(~np.isnan(given[role])):
                 raise cell.refusal(f"{found}. Check the column's unit")
             dialogue.note(f"{cell.refusal(found)} Such readings count as gaps.")
@@ -186,7 +187,7 @@ def _placed(
             }
             question = (
                 f"Row {later.row + 1} repeats the time and station of row {earlier.row + 1} "
-                f"with other readings. What of such rows ({differs.sum():,} in all)?"
+                f"with other readings. How should such rows ({differs.sum():,} in all) be read?"
             )
             chosen = dialogue.choose("repeats", question, options)
         else:
@@ -208,15 +209,17 @@ def _lanes_together(flow: Floats, speed_kmh: Floats) -> tuple[Floats, Floats]:
 
 
 def _lane_count(cells: dict[str, Row], lanes_named: int, dialogue: Dialogue) -> int | None:
-    if lanes_named > 1 or "lanes" not in cells:
-        return lanes_named if lanes_named > 1 else None
+    if lanes_named > 1:
+        return lanes_named
+    if "lanes" not in cells:
+        return None
     counts = _numbers(cells["lanes"], "number of lanes", dialogue)
     counts = counts[(counts >= 1) & (counts <= limits.MAX_LANES)]
     return round(np.median(counts)) if len(counts) else None
 
 
 def _standstills(speed_kmh: Floats) -> Floats:
-    """A speed of 0 is a standstill amid crawling traffic, and otherwise means that none passed."""
+    """Keep a speed of 0 only amid slow traffic. Elsewhere it means that no vehicle passed."""
     moving = np.where(speed_kmh > 0, speed_kmh, np.nan)
     around = np.apply_along_axis(bridged, 0, moving)
     return np.where(around < _CRAWL_KMH, speed_kmh, moving)

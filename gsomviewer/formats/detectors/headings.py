@@ -70,14 +70,17 @@ def find_columns(table: Table, dialogue: Dialogue) -> dict[str, int]:
             "“Flow (veh/h)” and “Speed (mph)”. "
             f"This table has {listed(map(table.heading, range(len(table.header))))}."
         )
-    unused = ("station", *(() if lacking else ("density",)))
-    return {
-        role: dialogue.choose(f"{role} column", f"Which column is the {role}?", columns)
-        if len(columns) > 1
-        else next(iter(columns.values()))
-        for role, columns in found.items()
-        if role not in unused
-    }
+    found.pop("station", None)
+    if not lacking:
+        found.pop("density", None)
+    chosen = {}
+    for role, columns in found.items():
+        if len(columns) > 1:
+            question = f"Which column is the {role}?"
+            chosen[role] = dialogue.choose(f"{role} column", question, columns)
+        else:
+            chosen[role] = next(iter(columns.values()))
+    return chosen
 
 
 def position_unit_m(heading: str, dialogue: Dialogue) -> float:
@@ -93,8 +96,10 @@ def density_unit_per_km(heading: str, dialogue: Dialogue) -> float:
 
 
 def flow_unit_per_h(heading: str, interval_s: float, dialogue: Dialogue) -> float:
-    if period_s := rate_period_s(heading) or _says(heading, "vphpl") * 3600:
+    if period_s := rate_period_s(heading):
         return 3600 / period_s
+    if _says(heading, "vphpl"):
+        return 1.0
     counts = f"Vehicles in {span_text(interval_s)}"
     options = {"Vehicles an hour": 1.0, counts: 3600 / interval_s}
     evident = counts if says_per_interval(heading) or interval_s == 3600 else None

@@ -11,8 +11,8 @@ from gsomviewer.formats.networks.lights import UNTIMED
 from gsomviewer.formats.networks.report import Report, Section
 
 
-class Control(Enum):
-    """Each with the pattern of its spellings. The first that matches holds."""
+class CtrlType(Enum):
+    """The kinds of junction control. Each value is a pattern, and the first match wins."""
 
     NONE = r"^(0(\.0)?|f|false|no|none|free)$|^no.?(control|signal)|un.?(signal|control)|non.?sig"
     SIGNAL = r"^(1(\.0)?|t|true|y|yes|tls)$|signal|traffic.?light|pre.?timed|actuated"
@@ -35,36 +35,36 @@ def read_controls(graph: Graph, folder: Folder, movements: Movements) -> None:
             for link in meeting.incoming
         }
         found = {control}.union(*by_link.values())
-        if Control.SIGNAL in found:
+        if CtrlType.SIGNAL in found:
             for link in meeting.incoming:
                 link.light = UNTIMED
-        elif Control.ALL_WAY_STOP in found:
+        elif CtrlType.ALL_WAY_STOP in found:
             for link in meeting.incoming:
                 link.precedence = Precedence.ALL_WAY_STOP
-        elif control is Control.ROUNDABOUT:
+        elif control is CtrlType.ROUNDABOUT:
             place.is_mini_roundabout = not any(link.is_ring for link in meeting.incoming)
-        elif Control.GIVE_WAY in found:
+        elif CtrlType.GIVE_WAY in found:
             _set_signs(by_link, graph.report)
 
 
-def _control(row: Row, report: Report) -> Control | None:
+def _control(row: Row, report: Report) -> CtrlType | None:
     for column in (*_STATED_IN, *_NAMED_IN):
         text = row[column].lower()[:60] if column in row else ""
         if not text or (column in _NAMED_IN and not text[0].isalpha()):
             continue
-        control = next((each for each in Control if re.search(each.value, text)), None)
+        control = next((each for each in CtrlType if re.search(each.value, text)), None)
         if control is None and column in _STATED_IN:
             report.name(Section.DROPPED, f"Values of {column} that are not known", text)
-        elif control not in (None, Control.NONE):
+        elif control not in (None, CtrlType.NONE):
             return control
     return None
 
 
-def _set_signs(by_link: Mapping[Link, Sequence[Control | None]], report: Report) -> None:
+def _set_signs(by_link: Mapping[Link, Sequence[CtrlType | None]], report: Report) -> None:
     """An approach has a sign if all its movements do. A major road's left turn gives way anyway."""
-    signed = [link for link, own in by_link.items() if set(own) == {Control.GIVE_WAY}]
+    signed = [link for link, own in by_link.items() if set(own) == {CtrlType.GIVE_WAY}]
     if not signed:
-        report.count(Section.ASSUMED, "Junctions with a sign, where the lesser road gives way")
+        report.count(Section.ASSUMED, "Junctions with a sign, where the minor road gives way")
         return
     is_all_way = len(signed) == len(by_link) > 2
     minor = Precedence.ALL_WAY_STOP if is_all_way else Precedence.GIVES_WAY

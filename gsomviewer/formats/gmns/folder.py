@@ -76,8 +76,10 @@ class Row:
     def quantity(self, column: str) -> Quantity | None:
         """An amount that may carry its unit, or the least of a list. None if it has no digit."""
         text = self[column].lower()
-        if text.isdecimal() or not any(map(str.isdigit, text)):
-            return Quantity(self.amount(column) or 0) if text.isdecimal() else None
+        if text.isdecimal():
+            return Quantity(self.amount(column) or 0)
+        if not any(map(str.isdigit, text)):
+            return None
         separated = text.replace(",", ";") if text.startswith(("[", "{", "(")) else text
         entries = map(str.strip, _LIST_MARKS.split(separated))
         matches = [match for entry in entries if (match := _NUMBER_WITH_UNIT.fullmatch(entry))]

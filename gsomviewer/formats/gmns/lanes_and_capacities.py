@@ -20,7 +20,7 @@ from solver.schema import Model
 
 _USUAL_POCKET_M = 50.0
 _AT_THE_END_WITHIN_M = 15.0
-# In veh/h a lane. Nothing carries more than a motorway does, and no queue discharges at less.
+# The range of plausible saturation flows, in veh/h per lane.
 _HIGHEST_FLOW, _LOWEST_DISCHARGE = 2600.0, 1200.0
 
 
@@ -72,7 +72,10 @@ def read_capacities(graph: Graph, roads: Roads, movements: Movements) -> None:
 
 
 def _carry_as_a_whole(link: Link, capacity: float, report: Report) -> None:
-    """Models without lanes rate the whole link, and give 99,999 or the like for no limit."""
+    """Take a capacity as the whole link's, and add the lanes that it needs.
+
+    Models without lanes give capacities in this way, with 99,999 or the like for no limit.
+    """
     family = Model(kind="triangular").family_on(link.speed_kmh, _HIGHEST_FLOW)
     most = Model().jam_density * link.speed_kmh * family.flow(family.critical_density(0.5), 0.5)
     lanes = max(math.ceil(capacity / most - 1e-9), link.lanes)
@@ -113,8 +116,10 @@ def _read_tables(folder: Folder, roads: Roads, report: Report) -> Mapping[Link, 
             left, right = (row.number(f"{side}_lanes_added") or 0 for side in "lr")
             if length_m:
                 at_ends[row["segment_id"]] = known = listed[link]
-                known.left_pocket_m = max(known.left_pocket_m, length_m * (left > 0))
-                known.right_pocket_m = max(known.right_pocket_m, length_m * (right > 0))
+                if left > 0:
+                    known.left_pocket_m = max(known.left_pocket_m, length_m)
+                if right > 0:
+                    known.right_pocket_m = max(known.right_pocket_m, length_m)
             is_changed = min(left, right) < 0 or (not length_m and max(left, right) > 0)
             report.count(
                 Section.DROPPED, "Lanes added or dropped part way along a link", is_changed
@@ -134,7 +139,9 @@ def _length_at_end_m(segment: Row, link: Link, metres: float) -> float:
 
 
 def _infer_lanes(link: Link, movements: Sequence[Movement], report: Report) -> None:
-    through = [n for each in movements if _is_through(each) for n in _lane_numbers(each)]
+    through = []
+    for movement in filter(_is_through, movements):
+        through += _lane_numbers(movement)
     if max(through, default=0) > 0:
         link.lanes = min(max(through), limits.MAX_LANES)
     else:
@@ -169,7 +176,10 @@ def _stop_line(
 
 
 def _lane_numbers(movement: Movement) -> list[int]:
-    """utdf2gmns lists the lanes instead, counting from 0 on the right."""
+    """The numbers of the inbound lanes that a movement uses.
+
+    GMNS gives the first and the last. utdf2gmns lists them all, counting from 0 on the right.
+    """
     row = movement.row
     first, last = (_lane_number(row, key) for key in ("start_ib_lane", "end_ib_lane"))
     if first is None:

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from statistics import median
 
 from gsomviewer.formats.gmns.folder import Quantity, Row
-from gsomviewer.formats.gmns.shapes import METRES, Shapes
+from gsomviewer.formats.gmns.shapes import METRES, LinkShapes
 from gsomviewer.formats.networks.report import Report, Section
 from gsomviewer.formats.networks.road_classes import KMH_PER_MPH
 from solver.network.geometry import length_of
@@ -41,7 +41,7 @@ def stated_lengths(links: Sequence[Row]) -> list[Quantity]:
 
 
 def measure(
-    stated: Sequence[Quantity], shapes: Shapes, config: Row, report: Report
+    stated: Sequence[Quantity], shapes: LinkShapes, config: Row, report: Report
 ) -> tuple[list[float], float, str]:
     """Each link's length in metres, the metres in one unit of `shapes`, and the lengths' unit."""
     drawn = [length_of(line) for line in shapes.lines]
@@ -87,14 +87,13 @@ def short_length_m(config: Row, length_unit: str) -> float:
 
 
 def _columns(row: Row, stem: str, names: Mapping[str, tuple[str, ...]]) -> dict[str, str]:
-    """The columns that may hold a quantity, with the unit in each one's name. Those come first."""
-    named = {
-        column: unit
-        for unit, spellings in names.items()
-        for spelling in (unit, *spellings)
-        for column in (f"{stem}_{spelling}", f"{stem}_in_{spelling}", f"{stem} ({spelling})")
-        if column in row
-    }
+    """The columns that may hold a quantity, each with its unit. The one with no unit is last."""
+    named = {}
+    for unit, spellings in names.items():
+        for spelling in (unit, *spellings):
+            for column in (f"{stem}_{spelling}", f"{stem}_in_{spelling}", f"{stem} ({spelling})"):
+                if column in row:
+                    named[column] = unit
     return named | {stem: ""}
 
 
@@ -124,20 +123,23 @@ def _unit_by_geometry(drawn_m_per_unit: float, declared: str) -> str:
     """The unit in which the lengths fit the map, or "" if there is none."""
     if fitting := [name for name in METRES if _agree(METRES[name], drawn_m_per_unit)]:
         return fitting[0]
-    is_winding = declared and _SHORTEST_RATIO < METRES[declared] / drawn_m_per_unit < 3
-    return declared if is_winding else ""
+    if declared and _SHORTEST_RATIO < METRES[declared] / drawn_m_per_unit < 3:
+        return declared  # the roads may wind more than they are drawn to
+    return ""
 
 
 def _unit_by_size(typical: float, drawn_per_unit: float, declared: str) -> str:
     """Guess the unit without a map: the typical link is not 50 miles or kilometres long."""
     if typical > 50:
         return "feet" if declared in ("miles", "feet") else "metres"
-    return declared or ("miles" if _agree(METRES["miles"], drawn_per_unit) else "kilometres")
+    if declared:
+        return declared
+    return "miles" if _agree(METRES["miles"], drawn_per_unit) else "kilometres"
 
 
 def _report_unit(unit: str, declared: str, report: Report) -> None:
     if not unit:
-        report.say(Section.ASSUMED, "The lengths fit the geometry in no unit, and are ignored.")
+        report.say(Section.ASSUMED, "No unit makes the lengths fit the map, so they are ignored.")
     elif unit == declared:
         report.say(Section.READ, f"Lengths in {unit}.")
     elif declared:

@@ -36,7 +36,7 @@ _FACILITIES = CLASSES | {
     **dict.fromkeys(("ramp", "on-ramp", "off-ramp"), CLASSES["primary_link"]),
 }
 _USUAL_KMH = 50.0
-_BLANK_DIRECTED = "Links with a blank directed, taken as one-way"
+_BLANK_DIRECTED = "Links whose directed column is blank, taken as one-way"
 _UNUSED = {"toll": "Tolls on links", "grade": "Gradients of links"}
 # More links than this with a node missing means that node.csv is incomplete.
 _MAX_DANGLING = 0.02
@@ -128,7 +128,11 @@ def _for_cars(folder: Folder, report: Report) -> list[Row]:
 
 
 def _with_nodes(rows: Sequence[Row], nodes: Mapping[str, Row], report: Report) -> list[Row]:
-    dangling = {row: row[key] for row in rows for key in _ENDS if row[key] not in nodes}
+    dangling = {}
+    for row in rows:
+        for key in _ENDS:
+            if row[key] not in nodes:
+                dangling[row] = row[key]
     if len(dangling) > _MAX_DANGLING * len(rows):
         row, id = next(iter(dangling.items()))
         raise row.fault(f'there is no node "{id[:40]}" in node.csv.')
@@ -138,7 +142,7 @@ def _with_nodes(rows: Sequence[Row], nodes: Mapping[str, Row], report: Report) -
 
 
 def _zones(rows: Sequence[Row], nodes: Mapping[str, Row], report: Report) -> set[str]:
-    """The centroids. Planning models number each as its zone, and never join two of them."""
+    """The zone centroids. Planning models give each its zone's id, and never link two of them."""
     numbered = {id for id, node in nodes.items() if node["zone_id"] == id}
     if any(all(row[key] in numbered for key in _ENDS) for row in rows):
         numbered = set()
@@ -153,7 +157,7 @@ def _facility(row: Row) -> str:
 
 
 def _class(row: Row, speed_kmh: float, is_at_zone: bool) -> RoadClass:
-    """A link's class. An unknown type at a zone is some model's word for a connector."""
+    """A link's class. A link of an unknown type at a zone is taken as a centroid connector."""
     unknown = (
         CONNECTOR if is_at_zone and _facility(row) else class_by_speed(speed_kmh or _USUAL_KMH)
     )

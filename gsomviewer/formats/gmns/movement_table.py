@@ -1,6 +1,7 @@
 """movement.csv: the turns that cars may make, and their volumes."""
 
 from collections import defaultdict
+from itertools import product
 from typing import NamedTuple
 
 from gsomviewer.formats.gmns.folder import Folder, Row
@@ -19,21 +20,19 @@ class Movement(NamedTuple):
     row: Row
 
 
-# Those of each link that has any.
+# The movements of each link that has any.
 Movements = dict[Link, list[Movement]]
 
 
 def read_movements(folder: Folder, roads: Roads, report: Report) -> Movements:
-    """Let a link that has movements make only those that are open to cars."""
+    """Read the movements that are open to cars. A link that lists any may make no other turn."""
     listed = defaultdict(list)
     for row in folder.table("movement", "node_id", "ib_link_id", "ob_link_id"):
         inbound, outbound = (roads.by_id.get(row[key], ()) for key in ("ib_link_id", "ob_link_id"))
-        found = [
-            Movement(link, onto, row)
-            for link in inbound
-            for onto in outbound
-            if link.end is onto.start and link.end.id == row["node_id"]
-        ]
+        found = []
+        for link, onto in product(inbound, outbound):
+            if link.end is onto.start and link.end.id == row["node_id"]:
+                found.append(Movement(link, onto, row))
         if inbound and outbound and not found:
             report.name(Section.DROPPED, "Movements whose links do not meet there", row["mvmt_id"])
         for movement in found:

@@ -27,14 +27,14 @@ _WIDEST_IN_DEGREES = 20
 METRES = {"metres": 1.0, "kilometres": 1000.0, "feet": METRES_PER_FOOT, "miles": 1000 * KMH_PER_MPH}
 
 
-class Shapes(NamedTuple):
+class LinkShapes(NamedTuple):
     lines: list[list[complex]]  # for each link, from its first node to its last
     is_to_scale: bool  # False where the coordinates' unit is unknown
 
 
 def read_shapes(
     folder: Folder, links: Sequence[Row], lengths: Sequence[float], graph: Graph
-) -> Shapes:
+) -> LinkShapes:
     """Each link's line. The stated `lengths` tell degrees from small coordinates."""
     shared = folder.by_id("geometry") if any(row["geometry_id"] for row in links) else {}
     lines = []
@@ -43,7 +43,7 @@ def read_shapes(
         holder = row if row["geometry"] else shared.get(row["geometry_id"], row)
         shape = _shape(holder["geometry"])
         if holder["geometry"] and not _fits(shape, start, end):
-            graph.report.count(Section.ASSUMED, "Links drawn straight, their shape being unusable")
+            graph.report.count(Section.ASSUMED, "Links with an unusable shape, drawn straight")
             shape = []
         # dir_flag is often blank or wrong, whereas the ends of the shape cannot be.
         if shape and _gap(shape[::-1], start, end) < _gap(shape, start, end):
@@ -52,20 +52,20 @@ def read_shapes(
     points = np.array([point for line in lines for point in line])
     lon_lats = _lon_lats(points, folder.config, graph)
     if lon_lats is None:
-        return Shapes(lines, is_to_scale=False)
+        return LinkShapes(lines, is_to_scale=False)
     with errors_prefixed_with(folder.path):
         flat = iter(flattened(lon_lats))
     on_globe = [list(islice(flat, len(line))) for line in lines]
     if not folder.config["crs"]:
         if _lengths_rule_out_degrees(lengths, on_globe):
-            return Shapes(lines, is_to_scale=False)
+            return LinkShapes(lines, is_to_scale=False)
         graph.report.say(Section.ASSUMED, "No crs is given; the coordinates look like degrees.")
     graph.driving_side = driving_side_at(median_of(lon_lats))
-    return Shapes(on_globe, is_to_scale=True)
+    return LinkShapes(on_globe, is_to_scale=True)
 
 
 def _lengths_rule_out_degrees(lengths: Sequence[float], lines: Sequence[list[complex]]) -> bool:
-    """Whether the lengths follow the drawing, but at a scale that is no unit's."""
+    """Whether the lengths are proportional to the lines, but by a factor that fits no unit."""
     drawn_m = map(length_of, lines)
     ratios = [d / s for s, d in zip(lengths, drawn_m, strict=True) if s > 1e-9 and d]
     if not ratios:

@@ -31,7 +31,7 @@ class Config(NamedTuple):
     route_files: list[Path]
     begin_s: float
     end_s: float  # an hour after the beginning, where none is given
-    flows_end_s: float  # when a flow that gives no end does end
+    flows_end_s: float  # the end of a flow that states none
     scale: float  # of the demand
     signals_are_off: bool
     options: Mapping[str, str]  # all that are set

@@ -17,9 +17,9 @@ from gsomviewer.formats.sumo.vehicle_types import (
     read_type,
 )
 
-Choice = TypeVar("Choice")
+T = TypeVar("T")
 # Alternatives, each with its probability.
-Mix = list[tuple[Choice, float]]
+Mix = list[tuple[T, float]]
 
 _MAX_REPEATS = 100
 _STANDING = re.compile(r" *[0-2](\.\d*)? *")  # in m/s
@@ -38,7 +38,7 @@ _LEFT_OUT = {
 
 
 class Itinerary(NamedTuple):
-    """A whole route, or else the places that a trip must pass: at each, any one of some edges."""
+    """A whole route in `edges`, or a trip's waypoints in `places`, each a choice of edges."""
 
     edges: tuple[str, ...] = ()
     places: tuple[tuple[str, ...], ...] = ()
@@ -157,7 +157,8 @@ class DemandReader:
                 continue
             speed = element.get("departSpeed", self._config.options.get("default.departspeed", ""))
             self._vehicles += vehicles
-            self._from_rest += vehicles * bool(_STANDING.fullmatch(speed))
+            if _STANDING.fullmatch(speed):
+                self._from_rest += vehicles
             for itinerary, share in itineraries:
                 part = Departures(departures.from_s, departures.to_s, vehicles * share)
                 self.journeys[itinerary, kind].append(part)
@@ -178,8 +179,10 @@ class DemandReader:
         from_s, to_s = max(first_s, begin_s), min(last_s, end_s)
         if last_s > first_s:
             within = vehicles * max(to_s - from_s, 0) / (last_s - first_s)
+        elif begin_s <= first_s < end_s:
+            within = vehicles
         else:
-            within = vehicles * (begin_s <= first_s < end_s)
+            within = 0.0
         what = f"Vehicles that leave before {begin_s:,g} s or from {end_s:,g} s on"
         self._report.count(Section.DROPPED, what, vehicles - within)
         return Departures(from_s - begin_s, to_s - begin_s, within) if within > 0 else None
@@ -244,9 +247,9 @@ def _index(text: str) -> int | None:
     return int(text) if text.isdecimal() and len(text) < 10 else None
 
 
-def _blended(parts: Iterable[tuple[Mix[Choice], float]]) -> Mix[Choice]:
+def _blended(parts: Iterable[tuple[Mix[T], float]]) -> Mix[T]:
     """One mix from several that are weighted."""
-    weights: dict[Choice, float] = defaultdict(float)
+    weights: dict[T, float] = defaultdict(float)
     for mix, weight in parts:
         for choice, share in mix:
             weights[choice] += weight * share

@@ -15,22 +15,22 @@ from solver.network.right_of_way import Gaps
 
 _CAR_LENGTHS_M = (3.0, 7.0)
 TOWN_SPEED_MS = 50 / 3.6
-# A queue leaves at the pace of its slower drivers.
+# A queue discharges at the speed of its slower drivers, which is this share of the mean.
 _PACE_OF_A_QUEUE = 0.9
 # SUMO's drivers stop for amber if they can, however long it lasts.
 _GREEN_EXTENSION_S = 1.0
-# A fluid leaves from the first instant, so delays agree if its green starts this much later still.
+# A fluid flows from the first instant of green. This much more lost time makes its delays agree.
 _FIRST_CAR_S = 0.7
 # The Highway Capacity Manual's lane utilisation factor: drivers do not fill two lanes evenly.
 _USE_OF_SEVERAL_LANES = 0.95
 _USUAL_GREEN_S = 25.0
 _CROSSING_GAP_S, _MERGING_GAP_S = 6.6, 9.0
 _SHORTEST_FOLLOW_UP_S = 2.5
-_STOP_SIGN = Gaps(4.5, 4.0)  # what it adds
+_STOP_SIGN = Gaps(4.5, 4.0)  # added to the critical gap and the follow-up time
 
 
 class Drivers:
-    """A simulation's average car, and what other vehicles count as beside it."""
+    """A simulation's average car, and the passenger car equivalents of its other vehicles."""
 
     def __init__(self, vehicles: Mapping[VehicleType, float], approach_ms: float) -> None:
         """Take the number of each type, and the usual speed limit before a signal."""
@@ -50,27 +50,32 @@ class Drivers:
         """How many cars could leave a queue in the time that one of these takes."""
         if _is_car(kind):
             return 1.0
-        per_green = (served_per_green(each, TOWN_SPEED_MS) for each in (self.car, kind))
-        return round(next(per_green) / next(per_green), 1)
+        cars = served_per_green(self.car, TOWN_SPEED_MS)
+        return round(cars / served_per_green(kind, TOWN_SPEED_MS), 1)
 
     def saturation_flow(self, speed_ms: float, lanes: int = 1) -> float:
-        """The veh/h a lane with which the model serves as many in a usual green as SUMO does."""
+        """The veh/h per lane at which the model serves as many cars in a usual green as SUMO."""
         flow = 3600 * served_per_green(self.car, speed_ms) / (_USUAL_GREEN_S - self._lost_s)
         return flow * (_USE_OF_SEVERAL_LANES if lanes > 1 else 1.0)
 
     def turning_factor(self, limit_ms: float, turning_ms: float) -> float:
-        """How many through cars one counts as that must slow down to turn."""
+        """The through-car equivalent of a car that must slow down to turn."""
         factor = self.saturation_flow(limit_ms) / self.saturation_flow(turning_ms)
         return round(min(max(factor, 1.0), 10.0), 2)
 
     def gaps(self, turning_ms: float, merges: bool, must_stop: bool, share_met: float) -> Gaps:
-        """The gaps that a movement needs, if it meets only this share of its foes' lanes."""
+        """A movement's critical gap and follow-up time.
+
+        `share_met` is the share of the conflicting lanes that it crosses or enters.
+        """
         follow_up_s = min(max(_headway_s(self.car, turning_ms), _SHORTEST_FOLLOW_UP_S), 10)
         critical_s = _MERGING_GAP_S if merges else _CROSSING_GAP_S
         # Capacity falls as exp(−q·(t_c − t_f/2)), so this has the effect of a smaller flow q.
         critical_s = follow_up_s / 2 + share_met * (critical_s - follow_up_s / 2)
-        pairs = zip((critical_s, follow_up_s), _STOP_SIGN, strict=True)
-        return Gaps(*(round(gap_s + must_stop * more_s, 1) for gap_s, more_s in pairs))
+        if must_stop:
+            critical_s += _STOP_SIGN[0]
+            follow_up_s += _STOP_SIGN[1]
+        return Gaps(round(critical_s, 1), round(follow_up_s, 1))
 
     def model(self) -> dict[str, Any]:
         """Keys of a scenario's [model]."""
@@ -87,7 +92,7 @@ def served_per_green(kind: VehicleType, speed_ms: float, green_s: float = _USUAL
 
 
 def _lost_s(kind: VehicleType, speed_ms: float) -> float:
-    """What a green loses while its queue gathers speed, less what it gains from the amber."""
+    """The lost time of a green: the start-up loss, less the part of the amber that is used."""
     return 0.35 * speed_ms / math.sqrt(max(kind.acceleration, 0.1)) - 1.7
 
 
@@ -96,7 +101,7 @@ def _is_car(kind: VehicleType) -> bool:
 
 
 def _headway_s(kind: VehicleType, speed_ms: float) -> float:
-    """The time gap, lengthened by dawdling, and the time to cover a vehicle's place in a queue."""
+    """The saturation headway: the time gap, an allowance for dawdling, and spacing / speed."""
     dawdling_ms = kind.sigma * kind.acceleration / 2
     pace_ms = _PACE_OF_A_QUEUE * max(speed_ms - dawdling_ms, 1.0)
     return kind.tau_s + 0.05 + kind.sigma / 2 + kind.spacing_m / pace_ms

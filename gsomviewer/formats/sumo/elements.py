@@ -23,7 +23,7 @@ _SECONDS_IN = (1, 60, 3600, 86_400)
 
 @dataclass(slots=True)
 class Element:
-    """An XML element that knows where it stands."""
+    """An XML element, with its file and line for error messages."""
 
     tag: str
     attributes: dict[str, str]
@@ -101,8 +101,10 @@ def top_elements(source: Source, progress: Progress) -> Iterator[Element]:
 
     def end(tag: str) -> None:
         element = stack.pop()
-        if stack:
-            (whole if len(stack) == 1 else stack[-1].children).append(element)
+        if len(stack) == 1:
+            whole.append(element)
+        elif stack:
+            stack[-1].children.append(element)
 
     parser.StartElementHandler, parser.EndElementHandler = start, end
     for at in range(0, len(source.data) + _CHUNK_BYTES, _CHUNK_BYTES):

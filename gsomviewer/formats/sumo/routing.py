@@ -15,8 +15,8 @@ from gsomviewer.formats.sumo.demand import Departures, Itinerary
 from gsomviewer.formats.sumo.net import Edge, Net
 from gsomviewer.formats.sumo.vehicle_types import VehicleType
 
-Place = tuple[str, ...]
-Leg = tuple[str, Place, Place]  # for a class of vehicle, from one place to the next
+Waypoint = tuple[str, ...]  # the edges, of which a trip must pass any one
+TripLeg = tuple[str, Waypoint, Waypoint]  # a vehicle class, the start and the end
 
 # What SUMO's router adds for a movement that must give way.
 _GIVING_WAY_S = 1.5
@@ -64,7 +64,7 @@ def _route(
     net: Net,
     itinerary: Itinerary,
     vehicle_class: str,
-    paths: Mapping[Leg, list[Edge]],
+    paths: Mapping[TripLeg, list[Edge]],
     report: Report,
 ) -> list[Edge]:
     named = [*itinerary.edges, *(place[0] for place in itinerary.places if len(place) == 1)]
@@ -72,13 +72,15 @@ def _route(
         for id in missing:
             report.name(Section.DROPPED, "Edges that a route names but the network lacks", id)
         return []
-    route = [net.edges[id] for id in itinerary.edges or named[: len(itinerary.places) == 1]]
+    route = [net.edges[id] for id in itinerary.edges]
+    if not route and len(itinerary.places) == 1:
+        route = [net.edges[id] for id in named]
     for start, end in pairwise(itinerary.places):
         if not (path := paths.get((vehicle_class, start, end))):
             ends = " to ".join(place[0] if place else "nowhere" for place in (start, end))
             report.name(Section.DROPPED, "Trips with no way through", ends)
             return []
-        route += path[bool(route) :]
+        route += path[1:] if route else path
     for edge, onto in pairwise(route):
         if onto not in edge.onward:
             what = "Turns that a route makes but the network lacks"
@@ -87,10 +89,10 @@ def _route(
     return route
 
 
-def _quickest_paths(net: Net, legs: set[Leg], progress: Progress) -> dict[Leg, list[Edge]]:
+def _quickest_paths(net: Net, legs: set[TripLeg], progress: Progress) -> dict[TripLeg, list[Edge]]:
     edges = list(net.edges.values())
     index = {id: number for number, id in enumerate(net.edges)}
-    by_start: dict[tuple[str, Place], list[Place]] = defaultdict(list)
+    by_start: dict[tuple[str, Waypoint], list[Waypoint]] = defaultdict(list)
     for vehicle_class, start, end in legs:
         by_start[vehicle_class, start].append(end)
     graphs = {name: _times_s(edges, name) for name in {leg[0] for leg in legs}}
@@ -113,18 +115,16 @@ def _quickest_paths(net: Net, legs: set[Leg], progress: Progress) -> dict[Leg, l
 def _times_s(edges: Sequence[Edge], vehicle_class: str) -> csr_array:
     """The seconds from the end of each edge to the end of each that a vehicle may take next."""
     index = {edge: number for number, edge in enumerate(edges)}
-    cells = [
-        (min(turning_s) + onto.time_s + 1e-3, index[edge], index[onto])
-        for edge in edges
-        for onto, connections in edge.onward.items()
-        if (
-            turning_s := [
-                each.time_s + _GIVING_WAY_S * (each.element.get("state") in ("m", "=", "s", "w"))
-                for each in connections
-                if each.admits(vehicle_class)
-            ]
-        )
-    ]
+    cells = []
+    for edge in edges:
+        for onto, connections in edge.onward.items():
+            turning_s = []
+            for connection in connections:
+                if connection.admits(vehicle_class):
+                    gives_way = connection.element.get("state") in ("m", "=", "s", "w")
+                    turning_s.append(connection.time_s + (_GIVING_WAY_S if gives_way else 0.0))
+            if turning_s:
+                cells.append((min(turning_s) + onto.time_s + 1e-3, index[edge], index[onto]))
     values, rows, columns = np.array(cells).reshape(-1, 3).T
     at = rows.astype(np.int32), columns.astype(np.int32)
     return csr_array((values, at), shape=(len(edges), len(edges)))

@@ -75,7 +75,7 @@ def _departed(journey: Journey, times_s: Floats) -> Floats:
 
 
 def _shares(counts: Floats) -> Floats:
-    """Each row's share of each period. One in which nobody comes keeps the shares before it."""
+    """Each row's share of each period. A period with no traffic keeps the previous shares."""
     has_traffic = counts.sum(axis=0) > 0
     if not has_traffic.any():
         return np.full(counts.shape, round(1 / len(counts), 6))

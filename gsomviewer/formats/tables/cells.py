@@ -8,7 +8,7 @@ from typing import NamedTuple, TypeVar
 
 from solver.errors import InputError
 
-Value = TypeVar("Value")
+T = TypeVar("T")
 
 _LONGEST_CELL = 500
 _MAX_REFUSALS = 5
@@ -68,11 +68,11 @@ def filled(row: Iterable[Cell]) -> Row:
 
 def filled_down(cells: Iterable[Cell]) -> Row:
     """A column in which each empty cell repeats the one above, as a merged cell does."""
-    above = ""
-    return [
-        cell if (above := cell.text or above) == cell.text else cell.with_text(above)
-        for cell in cells
-    ]
+    column, above = [], ""
+    for cell in cells:
+        above = cell.text or above
+        column.append(cell if cell.text == above else cell.with_text(above))
+    return column
 
 
 def plain(text: str) -> str:
@@ -96,7 +96,7 @@ def listed(texts: Iterable[str], most: int = 6) -> str:
     return ", ".join(quoted[:most]) + rest
 
 
-def read_each(cells: Iterable[Cell], read: Callable[[Cell], Value]) -> dict[Cell, Value]:
+def read_each(cells: Iterable[Cell], read: Callable[[Cell], T]) -> dict[Cell, T]:
     """Read every cell, and refuse the bad ones together, so that they can be mended in one go."""
     values, refusals = {}, {}
     for cell in cells:

@@ -44,7 +44,7 @@ def split_date(text: str) -> tuple[str, str]:
     folded = plain(text)
     if compact := _COMPACT.fullmatch(folded):
         return compact[1], f"{compact[2]}:{compact[3]}:{compact[4] or '00'}"
-    if found := len(folded) > 4 and _DATE.match(folded):
+    if len(folded) > 4 and (found := _DATE.match(folded)):
         as_written = text if len(text) == len(folded) else folded
         return as_written[found.start(1) : found.end(1)], folded[found.end() :]
     if weekday := re.match(rf"({_WEEKDAY})(?=\d\d?:\d\d)", folded):
@@ -64,7 +64,7 @@ def is_clock(text: str) -> bool:
 
 
 def day_numbers(days: Sequence[str], dialogue: Dialogue) -> dict[str, int]:
-    """Each day's number in the calendar, or else its place in the table if they are not dates."""
+    """A number for each day: its calendar ordinal, or its order in the table if it is no date."""
     readings = {}
     for name in (_DAY_FIRST, _MONTH_FIRST):
         with suppress(ValueError, OverflowError):
@@ -99,4 +99,4 @@ def _date(text: str, is_day_first: bool) -> date:
 
 
 def _year(digits: str) -> int:
-    return int(digits) + 2000 * (len(digits) <= 2)
+    return 2000 + int(digits) if len(digits) <= 2 else int(digits)

@@ -7,7 +7,7 @@ from typing import NamedTuple, TypeVar
 from solver.errors import InputError, suggestion
 from solver.text import parse_number
 
-Choice = TypeVar("Choice")
+T = TypeVar("T")
 
 LEAVE_OUT = "Leave it out"
 MAX_OPEN_QUESTIONS = 60
@@ -15,13 +15,13 @@ _MAX_OPTIONS_LISTED = 20
 
 
 class Question(NamedTuple):
-    """Something that a table leaves open, or that the user may want otherwise."""
+    """An ambiguity in a table, or an assumption about it that the user may override."""
 
     key: str  # a short name to answer it by
     text: str
     options: tuple[str, ...]
     answer: str | None  # the user's, or else what the table itself shows
-    largest: float | None = None  # where any number from 0 to this will do
+    largest: float | None = None  # if set, any number from 0 to this is a valid answer
 
     def listing(self) -> str:
         """The question and its options on lines of their own, for a terminal."""
@@ -69,7 +69,11 @@ class Dialogue:
         self._notes[text] = None
 
     def ask(self, key: str, text: str, options: Iterable[str], evident: str | None = None) -> str:
-        """The option chosen. An open question gets its first, so that later ones show with it."""
+        """Return the chosen option.
+
+        An unanswered question returns its first option, so that reading can continue and the user
+        sees all the open questions together.
+        """
         offered = tuple(options)
         known = self.questions.get(key)
         if known and known.options != offered:  # another question that goes by the same key
@@ -79,9 +83,9 @@ class Dialogue:
         return self.questions[key].answer or offered[0]
 
     def choose(
-        self, key: str, text: str, options: Mapping[str, Choice], evident: str | None = None
-    ) -> Choice:
-        """What the chosen option stands for."""
+        self, key: str, text: str, options: Mapping[str, T], evident: str | None = None
+    ) -> T:
+        """Ask as `ask` does, and return the value that `options` gives for the chosen option."""
         return options[self.ask(key, text, options, evident)]
 
     def ask_number(
@@ -97,19 +101,19 @@ class Dialogue:
         return float(self.questions[key].answer or usual[0])
 
     def given(self, key: str, text: str, options: Iterable[str]) -> str | None:
-        """The option that the user has chosen, without asking."""
+        """The option that the user has chosen, if any. This does not add a question."""
         typed = self._typed(key, text)
         return None if typed is None else _option_meant(typed, list(options))
 
     def accept(self, key: str, text: str, options: Mapping[str, str]) -> None:
-        """Let a question be answered by longer names. `options` gives the option for each."""
+        """Accept aliases as answers to a question. `options` maps each alias to its option."""
         for folded in self._answers.keys() & {_folded(key), _folded(text)}:
             name, typed = self._answers[folded]
             if longer := _option_meant(typed, list(options)):
                 self._answers[folded] = name, options[longer]
 
     def check_answers(self) -> None:
-        """Refuse an answer that fits none of its options, or, once all is settled, no question."""
+        """Refuse an answer that fits no option, or that names no question once none is open."""
         asked = {_folded(name): q for q in self.questions.values() for name in (q.key, q.text)}
         for folded, (name, typed) in self._answers.items():
             if (question := asked.get(folded)) and not _fits(typed, question):
@@ -125,7 +129,8 @@ class Dialogue:
 
     def _add(self, question: Question) -> None:
         self.questions[question.key] = question
-        self._open += question.answer is None
+        if question.answer is None:
+            self._open += 1
         if self._open > MAX_OPEN_QUESTIONS:
             self.questions.clear()
             self._open = 0

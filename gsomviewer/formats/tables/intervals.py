@@ -94,7 +94,7 @@ def _between(times: Times, heading: str, dialogue: Dialogue) -> dict[float, Inte
 
 
 def _quarters_ending(marks_s: Sequence[float]) -> dict[float, Interval]:
-    """Loggers stamp a quarter of an hour with its last reading, a minute or two before its end."""
+    """The 15-minute interval of each time, if all are like 07:14, as some loggers stamp them."""
     starts_s = [mark_s // _QUARTER_S * _QUARTER_S for mark_s in marks_s]
     is_late = all(mark_s % _QUARTER_S >= _QUARTER_S - 180 for mark_s in marks_s)
     if not is_late or min(b - a for a, b in pairwise(starts_s)) != _QUARTER_S:

@@ -81,7 +81,7 @@ def _split(text: str) -> Iterable[list[str]]:
 
 
 def _all_fields(text: str, delimiter: str) -> list[list[str]]:
-    """A quote left open would swallow the rows below it, and so the blank one added here."""
+    """Split all the rows. An unclosed quote is detected by swallowing a blank row added here."""
     rows = list(_fields(f"{text}\n\n", delimiter))
     if rows[-1]:
         raise InputError(f"Row {len(rows)} opens a quote that is never closed.")

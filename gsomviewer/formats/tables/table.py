@@ -25,7 +25,7 @@ _STEPS_S = {24: 3600, 48: 1800, 96: 900}
 
 
 class Vocabulary(NamedTuple):
-    """What the reader of a table knows, by which a header is told from other rows."""
+    """Tests for the headings that a reader knows, which distinguish a header from other rows."""
 
     is_heading: Callable[[str], bool]  # means something above a column
     heads_labels: Callable[[str], bool]  # stands only above a column of labels, such as "Road"
@@ -59,7 +59,7 @@ class Table(NamedTuple):
 
 
 @dataclass
-class _Block:
+class _RawTable:
     above: list[Row]
     header: Row | None
     body: list[Row] = field(default_factory=list)
@@ -73,8 +73,8 @@ def find_tables(rows: Sequence[Row], vocabulary: Vocabulary) -> list[Table]:
     return [_table(block, vocabulary) for block in _blocks(rows, vocabulary) if block.body]
 
 
-def _blocks(rows: Sequence[Row], vocabulary: Vocabulary) -> list[_Block]:
-    blocks: list[_Block] = []
+def _blocks(rows: Sequence[Row], vocabulary: Vocabulary) -> list[_RawTable]:
+    blocks: list[_RawTable] = []
     texts: list[Row] = []  # since the last row of values
     is_values = [*map(_holds_values, rows)]
     units = -1
@@ -97,7 +97,7 @@ def _blocks(rows: Sequence[Row], vocabulary: Vocabulary) -> list[_Block]:
                 upper = blocks.pop()
                 texts = [*upper.above, upper.header or row]
             units = index + 1 if below > index + 1 else -1
-            blocks.append(_Block(texts, row if units < 0 else _with_units(row, rows[units])))
+            blocks.append(_RawTable(texts, row if units < 0 else _with_units(row, rows[units])))
             texts = []
             if len(blocks) > MAX_TABLES:
                 raise InputError(f"The sheet is past the limit of {MAX_TABLES} tables.")
@@ -105,7 +105,7 @@ def _blocks(rows: Sequence[Row], vocabulary: Vocabulary) -> list[_Block]:
             if blocks:
                 blocks[-1].remarks += texts
             else:
-                blocks.append(_Block(texts, None))
+                blocks.append(_RawTable(texts, None))
             blocks[-1].body.append(row)
             texts = []
         else:
@@ -115,14 +115,14 @@ def _blocks(rows: Sequence[Row], vocabulary: Vocabulary) -> list[_Block]:
     return blocks
 
 
-def _goes_on(block: _Block, row: Row) -> bool:
+def _goes_on(block: _RawTable, row: Row) -> bool:
     """Whether a row with numbers surely belongs to the long body above it."""
     repeats_header = block.header is not None and block.header[0].text == row[0].text != ""
     return len(block.body) > _MAX_DETAIL_ROWS and not repeats_header
 
 
-def _is_upper_half(block: _Block, header: Row) -> bool:
-    """Whether a block is only the top of a header, above a line of numbers such as of lanes."""
+def _is_upper_half(block: _RawTable, header: Row) -> bool:
+    """Whether a block is really a header's top row, followed by numbers such as lane counts."""
     if block.header is None or len(block.body) != 1 or any(is_clock(c.text) for c in block.body[0]):
         return False
     return 2 * len(filled(block.header)) <= len(filled(header))
@@ -131,7 +131,9 @@ def _is_upper_half(block: _Block, header: Row) -> bool:
 def check_widths(table: Table) -> None:
     """Refuse a number beyond the last heading, which is how an unquoted comma shows."""
     headed = [i for i, cell in enumerate(table.header) if cell.text or table.groups[i]]
-    for row in table.body if headed and table.value_column is None else ():
+    if not headed or table.value_column is not None:
+        return
+    for row in table.body:
         for cell in row[headed[-1] + 1 :]:
             if cell.is_number:
                 raise cell.refusal(
@@ -169,7 +171,7 @@ def _is_header(
         known = sum(vocabulary.is_heading(cell.text) for cell in cells)
         is_as_wide = len(cells) >= len(filled(below)) - 1
         if len(cells) == 1 or not is_fresh:
-            return known > len(cells) / 2 and is_as_wide and len(cells) > 1 - is_first
+            return known > len(cells) / 2 and is_as_wide and (len(cells) > 1 or is_first)
         return known >= 2 or is_as_wide
     if times := _times_across(row):
         return not any(is_clock(below[index].text) for index in times)
@@ -186,7 +188,7 @@ def _with_units(header: Row, units: Row) -> Row:
     return [h.with_text(f"{h.text} ({u.text})") if is_unit(u.text) else h for h, u in pairs]
 
 
-def _table(block: _Block, vocabulary: Vocabulary) -> Table:
+def _table(block: _RawTable, vocabulary: Vocabulary) -> Table:
     header = block.header or [cell.with_text("") for cell in block.body[0]]
     titles, upper = list(block.above), list[Row]()
     while block.header and titles and len(upper) < _MAX_UPPER_ROWS:
@@ -233,7 +235,7 @@ def _stacked(upper: list[Row], header: Row) -> tuple[Row, list[tuple[str, ...]]]
 
 
 def _spread(row: Row, header: Row, starts: set[int]) -> list[str]:
-    """A heading stands at the start of its group of columns, or somewhere near its middle."""
+    """Copy each heading across its group of columns. It may stand at their start or middle."""
     counted = Counter(cell.text for cell in filled(header))
     first = next((cell for cell in header if counted[cell.text] > 1), None)
     if first is None or any(cell.text for cell in row[1 : first.column + 1]):
@@ -247,7 +249,10 @@ def _spread(row: Row, header: Row, starts: set[int]) -> list[str]:
 
 
 def _filled_right(row: Row, starts: set[int]) -> list[str]:
-    """A heading reaches to the next, or to the start of a wider group. The corner's stays put."""
+    """Copy each heading rightwards, up to the next heading or to a column in `starts`.
+
+    The heading of the first column is not copied.
+    """
     texts = [row[0].text]
     for cell in row[1:]:
         texts.append(cell.text or ("" if cell.column in {1, *starts} else texts[-1]))
@@ -277,7 +282,7 @@ def _one_time_a_row(table: Table) -> Table:
     times = _times_across(table.header)
     if not times:
         return table
-    # Numbers to the right of the times sum them up.
+    # Numbers to the right of the times are totals.
     labels = [
         index
         for index in range(len(table.header))

@@ -35,7 +35,7 @@ class Times(NamedTuple):
     is_average_day: bool  # rows of different days then share their times
 
 
-class _Parts(NamedTuple):
+class _SplitTime(NamedTuple):
     day: str
     times: list[Cell]  # one, or the two of a range
     zone_s: float | None
@@ -60,7 +60,8 @@ def read_times(stamps: Sequence[Stamp], dialogue: Dialogue, *, one_day_each: boo
     if len(set(zones_s)) > 1:
         dialogue.note("The clocks change during the table. Its times follow their UTC offsets.")
         for stamp, part in parts.items():
-            starts_s[stamp] -= 0 if part.zone_s is None else part.zone_s - zones_s[0]
+            if part.zone_s is not None:
+                starts_s[stamp] -= part.zone_s - zones_s[0]
 
     days = {stamp: part.day for stamp, part in parts.items()}
     days_s = _chosen_days(days, starts_s, one_day_each, dialogue)
@@ -72,7 +73,8 @@ def read_times(stamps: Sequence[Stamp], dialogue: Dialogue, *, one_day_each: boo
         start, *ends = parts[stamp].times
         for end in ends:
             length_s = seconds[end] - seconds[start]
-            length_s += DAY_S if by_clock and length_s < -DAY_S / 2 else 0
+            if by_clock and length_s < -DAY_S / 2:
+                length_s += DAY_S
             if length_s <= 0:
                 raise end.refusal(f"is not later than the interval's start, {start.text}")
             ends_s[stamp] = start_s + length_s
@@ -89,16 +91,16 @@ def _holds_its_date(stamp: Stamp) -> bool:
     return bool(split_date(text)[0]) or (len(text) >= 5 and text[:5].isdecimal())
 
 
-def _taken_apart(stamp: Stamp, has_ranges: bool) -> _Parts:
+def _taken_apart(stamp: Stamp, has_ranges: bool) -> _SplitTime:
     day, times, zone_s = _cell_apart(stamp.time, has_ranges)
     if stamp.end:
         times[1:] = _cell_apart(stamp.end, has_ranges).times[:1]
-    return _Parts(day or stamp.day, times, zone_s)
+    return _SplitTime(day or stamp.day, times, zone_s)
 
 
-def _cell_apart(cell: Cell, has_ranges: bool) -> _Parts:
+def _cell_apart(cell: Cell, has_ranges: bool) -> _SplitTime:
     if cell.is_number and (len(cell.text) < 6 or not split_date(cell.text)[0]):
-        return _Parts("", [cell], None)
+        return _SplitTime("", [cell], None)
     if cell.is_blank:
         raise cell.refusal("is not a time")
     day, text = split_date(cell.text)
@@ -109,16 +111,16 @@ def _cell_apart(cell: Cell, has_ranges: bool) -> _Parts:
             zone_s = int(f"{zone[1]}1") * (3600.0 * int(zone[2]) + 60 * int(zone[3] or 0))
     parts = _RANGE.split(text)
     if len(parts) == 1 and not day:
-        return _Parts("", [cell], None)
+        return _SplitTime("", [cell], None)
     if len(parts) > 2:
         raise cell.refusal("is not a time")
     if len(parts) == 2 and (half := re.search(r"[ap]\.?m\.?$", parts[1])):
         parts[0] = _in_same_half_of_day(parts[0], half[0], cell.with_text(parts[1]))
-    return _Parts(day, [cell.with_text(part) for part in parts], zone_s)
+    return _SplitTime(day, [cell.with_text(part) for part in parts], zone_s)
 
 
 def _has_ranges(times: list[str]) -> bool:
-    """Whether the end of "07:00-08:00" is a time, which moves on, and not a zone, which stays."""
+    """Whether "-08:00" in "07:00-08:00" is an end time. A UTC offset would not vary by row."""
     pairs = {tuple(_RANGE.split(text)) for text in times}
     if any(len(pair) != 2 or pair[0].count(":") != pair[1].count(":") for pair in pairs):
         return False
@@ -182,9 +184,8 @@ def _seconds(
         is_padded = any(re.fullmatch(r"0\d{3}", cell.text) for cell in cells)
         fits_better = _is_even(as_clock.values()) and not _is_even(values.values())
         evident = _CLOCK_TIMES if is_dated or is_padded or fits_better else None
-    answer = dialogue.ask(
-        "times", "The times are", [*units, *[_CLOCK_TIMES] * bool(as_clock)], evident
-    )
+    readings = [*units, _CLOCK_TIMES] if as_clock else list(units)
+    answer = dialogue.ask("times", "The times are", readings, evident)
     if answer == _CLOCK_TIMES:
         return as_clock, True
     digits = 0 if units[answer] == DAY_S else 6
@@ -193,7 +194,7 @@ def _seconds(
 
 
 def _dated_s(values: Mapping[Cell, float], dialogue: Dialogue) -> dict[Cell, float]:
-    """The seconds from the first midnight of numbers that are dates, or nothing if they are not."""
+    """Read Unix times or spreadsheet dates as seconds from their first midnight. Empty if not."""
     low, high = min(values.values()), max(values.values())
     if low > 1e9 and high < 3e9:
         dialogue.note("The times are read as Unix time, in UTC.")
@@ -208,7 +209,7 @@ def _dated_s(values: Mapping[Cell, float], dialogue: Dialogue) -> dict[Cell, flo
 
 
 def _bare_clock_s(cells: list[Cell]) -> dict[Cell, float]:
-    """The seconds of times such as 0715 and 7.15, or nothing if some cannot be such."""
+    """Read clock times such as 0715 and 7.15 as seconds. Empty unless all the cells are such."""
     seconds = {}
     for cell in cells:
         if not (at := _BARE_CLOCK.fullmatch(cell.text)):
@@ -222,7 +223,10 @@ def _is_even(values: Iterable[float]) -> bool:
 
 
 def _evident_clock(heading: str, times_s: Iterable[float]) -> str | None:
-    """Times that begin at 0:00 may well be a stopwatch's, unless they fill a day."""
+    """Whether these are clock times or minutes and seconds, or None if the user must say.
+
+    Times that begin at 0:00 may come from a stopwatch, unless they fill a day.
+    """
     if re.search(r"h:mm|clock", heading, re.IGNORECASE):
         return _CLOCK_TIMES
     if re.search(r"m:ss|min:s", heading, re.IGNORECASE):
@@ -243,12 +247,16 @@ def _time_of_day_s(text: str) -> float | None:
     clock = _CLOCK.fullmatch(plain(text))
     if clock is None or (clock[4] and int(clock[1]) > 12) or text.isdecimal():
         return None
-    hours = int(clock[1]) % 12 + 12 * (clock[4] == "p") if clock[4] else int(clock[1])
+    hours = int(clock[1])
+    if clock[4] == "a":
+        hours = hours % 12
+    elif clock[4] == "p":
+        hours = hours % 12 + 12
     return 3600.0 * hours + 60 * int(clock[2] or 0) + float((clock[3] or "0").replace(",", "."))
 
 
 def _through_midnight(starts_s: dict[Stamp, float], dialogue: Dialogue) -> dict[Stamp, float]:
-    """Explain times of day that go backwards down the table."""
+    """Where times go backwards down the table, find out why, and shift the later ones to suit."""
     first_seen: dict[float, Stamp] = {}
     for stamp, time_s in starts_s.items():
         first_seen.setdefault(time_s, stamp)
@@ -270,4 +278,6 @@ def _through_midnight(starts_s: dict[Stamp, float], dialogue: Dialogue) -> dict[
     cell = first_seen[after_s].time
     question = f"Why does the time go back to {cell.text} in row {cell.row + 1}?"
     added_s = dialogue.choose("order", question, options, evident)
-    return {stamp: time_s + added_s * (time_s in later) for stamp, time_s in starts_s.items()}
+    return {
+        stamp: time_s + added_s if time_s in later else time_s for stamp, time_s in starts_s.items()
+    }

@@ -27,9 +27,10 @@ def read_values(cells: Iterable[Cell], what: str, dialogue: Dialogue) -> dict[Ce
         elif not is_missing(cell):
             given.append(cell)
     readings = read_each(given, lambda cell: _readings(cell, what))
-    marks = {
-        m for c, found in readings.items() if len(found) == 1 and not c.is_exact for m in found
-    }
+    marks: set[str] = set()  # the decimal marks that unambiguous cells use
+    for cell, found in readings.items():
+        if len(found) == 1 and not cell.is_exact:
+            marks.update(found)
     mark = "."
     if unclear := next((c for c, found in readings.items() if len({*found.values()}) > 1), None):
         options = {f"{value:.12g}": mark for mark, value in readings[unclear].items()}

@@ -20,7 +20,7 @@ _VALUE = re.compile(rb"<(?:\w+:)?(?:v|is)>")
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c [^<>]*?\br="([A-Z]{1,3})(\d+)"[^<>/]*><(?!/)')
 
 
-@lru_cache(maxsize=1)  # every answer has the same file read again
+@lru_cache(maxsize=1)  # the same file is read again after every answer
 def read_workbook(data: bytes, max_cells: int) -> dict[str, list[Row]]:
     """The visible sheets that hold anything, by name. A formula gives its last saved value."""
     try:

@@ -29,7 +29,7 @@ _WHOLE_NUMBER = re.compile(r"(-?)0*([0-9]{1,18})(?:[.,]0*)?")
 _MAX_COLUMNS = 100
 
 
-class Line(NamedTuple):
+class UtdfLine(NamedTuple):
     number: int
     columns: dict[str, int]
     cells: list[str]
@@ -41,7 +41,7 @@ class Records:
     __slots__ = ("lines",)
 
     def __init__(self) -> None:
-        self.lines: dict[str, Line] = {}
+        self.lines: dict[str, UtdfLine] = {}
 
     def text(self, record: str, column: str = "DATA") -> str:
         """A cell, without the star by which Synchro marks a value that was typed over its own."""
@@ -141,7 +141,7 @@ def _parsed(text: str, progress: Progress) -> UtdfFile:
                 names = enumerate(cells[:_MAX_COLUMNS])
                 columns = {name.strip().upper(): index for index, name in names}
             elif first and columns:
-                _add(file.sections[section], Line(count, columns, cells[:_MAX_COLUMNS]))
+                _add(file.sections[section], UtdfLine(count, columns, cells[:_MAX_COLUMNS]))
     except csv.Error as error:
         raise InputError(f"line {reader.line_num}: {error}.") from None
     if not text.endswith("\n") and len(cells) < len(columns) and "".join(cells).strip():
@@ -149,14 +149,13 @@ def _parsed(text: str, progress: Progress) -> UtdfFile:
     return file
 
 
-def _add(section: dict[str, Records], line: Line) -> None:
-    record, node = (
-        line.cells[index]
-        if (index := line.columns.get(key, _MAX_COLUMNS)) < len(line.cells)
-        else ""
-        for key in _KEYS
-    )
-    if (node := _id(node)) not in section:
+def _add(section: dict[str, Records], line: UtdfLine) -> None:
+    def cell(key: str) -> str:
+        index = line.columns.get(key, _MAX_COLUMNS)
+        return line.cells[index] if index < len(line.cells) else ""
+
+    record, node = cell("RECORDNAME"), _id(cell("INTID"))
+    if node not in section:
         check_count(len(section) + 1, MAX_UTDF_NODES, "nodes")
         section[node] = Records()
     section[node].lines[_plain(record)] = line

@@ -71,7 +71,10 @@ def test_gaps_stay_gaps_and_are_told():
     text = table().replace("60,0,1200,80\n", "").replace("90,0,1200,80", "90,0,,")
     result = read(text.replace("30,100,1200,80", "30,100,-1,n/a", 1))
     assert np.argwhere(np.isnan(result.data.speed_kmh)).tolist() == [[1, 1], [2, 0], [3, 0]]
-    assert "gaps in 2 of 12 intervals. The longest lasts 1 min, from 1 min in" in result.notes[0]
+    assert (
+        "gaps in 2 of 12 intervals. The longest lasts 1 min, and starts 1 min into"
+        in result.notes[0]
+    )
     assert "gaps in 1 of 12 readings" in result.notes[1]
 
 
