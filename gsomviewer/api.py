@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 from gsomviewer.bundled import locate
 from solver.analysis.detectors import Readings, read_own_detectors
 from solver.errors import CompilerError
+from solver.progress import ProgressToken
 from solver.retiming.request import USUAL_CYCLES_S, Request
 from solver.retiming.results import Retiming
 from solver.retiming.retimer import Retimer
@@ -110,7 +111,8 @@ def fit(
 
     given = {question: str(answer) for question, answer in (answers or {}).items()}
     data, reading = import_detectors(Path(table), given)
-    result = fit_families(data, [kind] if kind else None, lanes, until_s, progress)
+    token = ProgressToken(lambda share, doing: progress(share or 0.0, doing))
+    result = fit_families(data, [kind] if kind else None, lanes, until_s, token)
     answered = [f"[{each.key}] {each.text}  {each.answer}" for each in reading.questions]
     return replace(
         result,
@@ -246,7 +248,7 @@ def retime(
         min_cycle_s: The shortest cycle allowed.
         max_cycle_s: The longest.
         seed: Of the random demands. One seed always gives the same result.
-        workers: The threads to use, by default one a core.
+        workers: The threads to use, by default one per core.
         scheduler: The address of a Dask cluster to use instead.
 
     Raises:

@@ -4,8 +4,7 @@ import argparse
 import os
 from pathlib import Path
 
-from tqdm import tqdm
-
+from gsomviewer.cli.progress_bar import progress_bar
 from gsomviewer.formats.network_import import import_network
 from solver.errors import InputError
 from solver.scenario.file import write_scenario
@@ -30,13 +29,7 @@ def main(arguments: argparse.Namespace) -> None:
     is_the_source = os.path.realpath(arguments.out) == os.path.realpath(arguments.source)
     if is_the_source or arguments.out.suffix.lower() in _NETWORK_SUFFIXES:
         raise InputError(f"-o {arguments.out} names a network, not a scenario. Give FILE.toml.")
-    shape = "{desc} {bar} {elapsed}"
-    with tqdm(total=1.0, bar_format=shape, disable=None, delay=1.0, leave=False) as bar:
-
-        def show(share: float | None, doing: str) -> None:
-            bar.set_description_str(doing, refresh=False)
-            bar.update(max((share or 0) - bar.n, 0))
-
-        scenario = import_network(arguments.source, show)
+    with progress_bar() as progress:
+        scenario = import_network(arguments.source, progress)
     write_scenario(scenario, arguments.out)
     print(scenario.description)

@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QMessageLogContext, QSettings, QSize, QtMsgType, qInstallMessageHandler
 from PySide6.QtWidgets import QApplication, QWidget
-from tqdm import tqdm
 
 from gsomviewer.app.document import Selection
 from gsomviewer.app.map.picture import MapPicture
 from gsomviewer.app.widgets.shading import ALL_SHADINGS
 from gsomviewer.app.widgets.theme import THEMES, appearance
+from gsomviewer.cli.progress_bar import progress_bar
 from gsomviewer.features.export.film import Clip, map_picture, write_map_film
 from solver.emissions import POLLUTANTS
 from solver.errors import InputError, suggestion
@@ -53,27 +53,25 @@ class OffscreenRenderer:
     def film(self, key: str, clip: Clip, path: Path) -> None:
         """Write a film of the view with this key, with a progress bar on a terminal."""
         clip.check()
-        layout = "{percentage:3.0f} % |{bar}| {remaining} left"
-        with tqdm(total=1.0, bar_format=layout, disable=None, leave=False) as bar:
-
-            def report(share: float) -> None:
-                bar.update(share - bar.n)
-
+        with progress_bar() as progress:
             if key == "map":
-                write_map_film([self._map], clip, path, report)
+                write_map_film([self._map], clip, path, progress)
                 return
             from gsomviewer.features.export.view_film import clock_height_px, write_view_film
 
             size = self._size - QSize(0, 0 if key == "window" else clock_height_px())
             with self._hidden_view(key, clip.start_s, size) as (shell, view):
-                write_view_film(shell, view, clip, path, report, self._size)
+                write_view_film(shell, view, clip, path, progress, self._size)
 
     def picture(self, key: str, time_s: float, path: Path) -> None:
         """Write the view with this key at one time, as PNG, SVG or CSV."""
         suffix = path.suffix.lower()
         if key == "map" and suffix != ".csv":
             picture = map_picture([self._map], [Run(self._scenario).frame_at(time_s)])
-            picture.write_png(path) if suffix == ".png" else picture.write_svg(path)
+            if suffix == ".png":
+                picture.write_png(path)
+            else:
+                picture.write_svg(path)
             return
         from gsomviewer.features.export.view_export import write_view
 

@@ -6,9 +6,8 @@ import sys
 import textwrap
 from pathlib import Path
 
-from tqdm import tqdm
-
 from gsomviewer.cli.options import add_scenario_arguments, chosen_scenario
+from gsomviewer.cli.progress_bar import progress_bar
 from gsomviewer.cli.searching import add_pool_arguments
 from gsomviewer.formats.sumo.runs import SumoCheck, check_in_sumo, mean_of
 from gsomviewer.retiming_text import HOW_MEASURED, figure_tables, sumo_verdict, timing_text
@@ -21,7 +20,6 @@ from solver.text import parse_number
 
 _NOT_A_SCENARIO = (".xml", ".sumocfg", ".csv", ".json")
 _TEXT_WIDTH = 80
-_BAR = {"total": 1.0, "bar_format": "{desc} {bar} {elapsed}", "disable": None, "leave": False}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -73,22 +71,16 @@ def main(arguments: argparse.Namespace) -> None:
             arguments.seed,
         )
     )
-    with tqdm(**_BAR, delay=1.0) as bar:  # type: ignore[call-overload]
-        retiming = retimer.run(
-            arguments.workers,
-            arguments.scheduler,
-            lambda: _show(bar, retimer.share_done, retimer.doing),
-        )
+    with progress_bar() as progress:
+        retiming = retimer.run(arguments.workers, arguments.scheduler, progress)
     write_scenario(retiming.scenario, arguments.out)
     for note in retiming.notes:
         print(f"warning: {note}", file=sys.stderr)
     check = None
     try:
         if arguments.check_in_sumo and retiming.is_changed:
-            with tqdm(**_BAR) as bar:  # type: ignore[call-overload]
-                check = check_in_sumo(
-                    retiming.scenario, scenario, progress=lambda *state: _show(bar, *state)
-                )
+            with progress_bar() as progress:
+                check = check_in_sumo(retiming.scenario, scenario, progress=progress)
     finally:  # the plan is written, so it is shown even if SUMO fails
         print(_as_json(retiming, check) if arguments.json else _as_text(retiming, check))
 
@@ -102,11 +94,6 @@ def _check_out(path: Path) -> None:
     if path.is_dir() or not path.parent.is_dir():
         fault = "it is a folder" if path.is_dir() else f"there is no folder {path.parent}"
         raise InputError(f"Cannot write {path}: {fault}.")
-
-
-def _show(bar: tqdm, share: float | None, doing: str) -> None:
-    bar.set_description_str(doing, refresh=False)
-    bar.update(max((share or 0.0) - bar.n, 0.0))
 
 
 def _as_json(retiming: Retiming, check: SumoCheck | None) -> str:
@@ -124,7 +111,8 @@ def _as_text(retiming: Retiming, check: SumoCheck | None) -> str:
             ", ".join(node_ids),
             f"  {'kept' if after == before else 'was '} {timing_text(before)}",
         ]
-        lines += [f"  now  {timing_text(after)}"] * (after != before)
+        if after != before:
+            lines.append(f"  now  {timing_text(after)}")
     for title, rows in figure_tables(retiming, check).items():
         lines += ["", f"{title:<22}{'before':>11}{'after':>11}"]
         lines += [

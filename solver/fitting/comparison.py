@@ -1,7 +1,7 @@
 """Fitting families on one period, and ranking them on the period after it."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
@@ -14,10 +14,9 @@ from solver.arrays import Floats
 from solver.errors import InputError, suggestion
 from solver.fitting.diagram import KEYS_OF, PARAMETERS, Diagram
 from solver.fitting.replay import Replay, Score, likely_lanes
+from solver.progress import Progress, silently
 from solver.scenario import Scenario
 from solver.text import span_text
-
-Progress = Callable[[float, str], None]
 
 MIN_INTERVALS = 4
 MAX_SEARCH_INTERVALS = 360
@@ -98,7 +97,7 @@ def fit_families(
     kinds: Sequence[str] | None = None,
     lanes: int | None = None,
     until_s: float | None = None,
-    progress: Progress = lambda share, doing: None,
+    progress: Progress = silently,
 ) -> Fit:
     """Fit each family before `until_s`, and score it afterwards.
 

@@ -1,15 +1,14 @@
 """One retiming from start to finish: search, choose among the finalists, and judge the winner."""
 
 import math
-from collections.abc import Callable, Sequence
-from concurrent.futures import wait
-from functools import partial
-from typing import Any
+from collections.abc import Sequence
+from functools import cached_property, partial
 
 import numpy as np
 
 from solver.analysis.movement_results import results_without_queues
 from solver.arrays import Floats
+from solver.progress import ProgressToken
 from solver.retiming.demands import design_period
 from solver.retiming.optimiser import Optimiser, costs_alike
 from solver.retiming.request import Request
@@ -21,9 +20,8 @@ from solver.retiming.results import (
     objection,
 )
 from solver.retiming.timings import Plan, with_plan
-from solver.retiming.trials import Outcome, RandomTrial, SteadyTrial, TrialRunner
+from solver.retiming.trials import Outcome, RandomTrial, SteadyTrial, TrialEvaluator
 from solver.scenario import Scenario
-from solver.search.evaluator import Cancelled
 from solver.search.pools import Pool, open_pool
 from solver.simulation import Run
 
@@ -40,83 +38,75 @@ _CHOOSING_SAMPLES, _JUDGING_SAMPLES = 3, 6
 # A share of vehicles that no longer arrive counts this many times against a finalist.
 _HELD_BACK = 2.0
 _SEARCH_SHARE, _CHOOSING_SHARE = 0.8, 0.1
-_POLL_S = 0.03
 _OVERLOADED = (
     "Queues keep growing under the present plan. Where they block other junctions, "
     "the real gain may be far less than predicted."
 )
 
-Job = tuple[SteadyTrial | RandomTrial, Sequence[Plan]]
-
 
 class Retimer:
-    """Carries out a request. `run` blocks, and any other thread may read the attributes or cancel.
+    """Carries out a request. `run` blocks, and any other thread may read the attributes.
 
     Attributes:
-        share_done: From 0 to 1.
-        doing: The stage that it is at, in a few words.
         best_plan: The best safe plan so far, for `scenario_with`.
     """
 
     def __init__(self, request: Request) -> None:
         self.request = request
-        self.share_done, self.doing = 0.0, "Starting"
-        self.runs = 0
         self._rules = request.rules
         self._present = self.best_plan = tuple(each.present for each in self._rules)
-        self._runner: TrialRunner | None = None
-        self._is_cancelled = self._is_overloaded = False
-        self._report: Callable[[], None] = lambda: None
+        self._is_overloaded = False
+        self._progress = ProgressToken()
 
     def scenario_with(self, plan: Plan) -> Scenario:
         """Return the request's scenario under a plan."""
         return with_plan(self.request.scenario, self._rules, plan)
 
-    def cancel(self) -> None:
-        self._is_cancelled = True
-        if self._runner:
-            self._runner.stop.set()
-
     def run(
         self,
         workers: int | None = None,
         scheduler: str | None = None,
-        report: Callable[[], None] = lambda: None,
+        progress: ProgressToken | None = None,
     ) -> Retiming:
-        """Retime, calling `report` many times a second. Any pool gives the same result.
+        """Retime, reporting many times a second. Any pool gives the same result.
 
         Raises:
-            Cancelled: Soon after `cancel`.
+            Cancelled: Soon after `progress` is.
             InputError: If the pool cannot be opened, or is lost.
         """
-        self._report = report
-        with open_pool(workers, scheduler) as pool:
-            try:
-                self._runner = runner = TrialRunner(self.request.scheduled)
-                costs = partial(self._costs, pool, self._steady_trial(pool, runner))
-                if self._is_overloaded and len(self._rules) > 1:
-                    cap_s = max(_OVERLOADED_CYCLE_S, *(r.cycle_s(r.present) for r in self._rules))
-                    self._rules = [each.up_to(cap_s) for each in self._rules]
-                optimiser = Optimiser(
-                    self._rules, runner.neighbours, costs, self.request.seed, self._take_progress
-                )
-                finalists = {self._anchored(p): cost for p, cost in optimiser.finalists().items()}
-                self.best_plan = self._choose(pool, finalists)
-                present_cost = float(costs([self._present])[0].sum())
-                return self._judge(pool, self.best_plan, present_cost - finalists[self.best_plan])
-            finally:
-                self.cancel()  # after Ctrl-C or an error, the pool must not work on
+        self._progress = progress or ProgressToken()
+        self._progress(0.0, "Starting")
+        with open_pool(workers, scheduler, self._progress) as pool:
+            neighbours = self._evaluator.neighbours
+            costs = partial(self._costs, pool, self._steady_trial(pool))
+            if self._is_overloaded and len(self._rules) > 1:
+                cap_s = max(_OVERLOADED_CYCLE_S, *(r.cycle_s(r.present) for r in self._rules))
+                self._rules = [each.up_to(cap_s) for each in self._rules]
+            optimiser = Optimiser(
+                self._rules, neighbours, costs, self.request.seed, self._take_progress
+            )
+            finalists = {self._anchored(p): cost for p, cost in optimiser.finalists().items()}
+            self.best_plan = self._choose(pool, finalists)
+            present_cost = float(costs([self._present])[0].sum())
+            return self._judge(pool, self.best_plan, present_cost - finalists[self.best_plan])
 
-    def _steady_trial(self, pool: Pool, runner: TrialRunner) -> SteadyTrial:
+    @cached_property
+    def _evaluator(self) -> TrialEvaluator:
+        """Built on first use, since that is too slow for the window's thread."""
+        return TrialEvaluator(self.request.scheduled)
+
+    def _steady_trial(self, pool: Pool) -> SteadyTrial:
         """A few cycles once the roads have filled, or half the period if queues keep growing."""
-        self.doing = "Searching"
+        self._progress(0.0, "Searching")
         period_s = float(np.diff(design_period(self.request.scheduled))[0])
         longest_s = max(each.longest_s for each in self._rules if not each.is_locked)
-        from_s = min(runner.neighbours.fill_s + _SETTLING_S, period_s)
+        from_s = min(self._evaluator.neighbours.fill_s + _SETTLING_S, period_s)
         window_s = max(_WINDOW_S, 2 * longest_s)
         early = SteadyTrial("delay_hours", _DESIGN_MARGIN, from_s, window_s)
         late = early._replace(from_s=max(period_s - window_s, from_s))
-        first, last = self._map(pool, [(early, [self._present]), (late, [self._present])])
+        first, last = pool.in_order(
+            self._evaluator, [(early, [self._present]), (late, [self._present])]
+        )
         self._is_overloaded = bool(last[0].sum() > _GROWING * first[0].sum())
         if self._is_overloaded:
             early = early._replace(
@@ -126,11 +116,12 @@ class Retimer:
 
     def _costs(self, pool: Pool, trial: SteadyTrial, plans: Sequence[Plan]) -> list[Floats]:
         size = max(math.ceil(len(plans) / (2 * pool.width)), 1)
-        jobs = [(trial, plans[first : first + size]) for first in range(0, len(plans), size)]
-        return [costs for batch in self._map(pool, jobs) for costs in batch]
+        trials = [(trial, plans[first : first + size]) for first in range(0, len(plans), size)]
+        return [costs for batch in pool.in_order(self._evaluator, trials) for costs in batch]
 
     def _take_progress(self, share: float, best_plan: Plan) -> None:
-        self.share_done, self.best_plan = _SEARCH_SHARE * share, self._anchored(best_plan)
+        self.best_plan = self._anchored(best_plan)
+        self._progress(_SEARCH_SHARE * share, "Searching")
 
     def _anchored(self, plan: Plan) -> Plan:
         """Only differences of offsets matter, so the first signal keeps its own if it can."""
@@ -146,9 +137,8 @@ class Retimer:
         At a lone signal it yields to a shorter cycle that is clearly worse under neither, since
         that shortens queues and pedestrians' waits. Among several, the cycle must suit the offsets.
         """
-        self.doing = "Trying the best plans under random arrivals"
+        self._progress(_SEARCH_SHARE, "Trying the best plans under random arrivals")
         given, busier = self._samples(pool, [self._present, *finalists], 0, _CHOOSING_SAMPLES)
-        self.share_done = _SEARCH_SHARE + _CHOOSING_SHARE
 
         gains: dict[Plan, Floats] = {}  # under each random demand
         for place, plan in enumerate(finalists, start=1):
@@ -159,14 +149,14 @@ class Retimer:
         best = max(finalists, key=lambda plan: gains[plan].mean() - finalists[plan] / scale)
         if len(self._rules) > 1:
             return best
-        as_good = [
-            plan
-            for plan, cost in finalists.items()
-            for losses in [gains[best] - gains[plan]]
-            if costs_alike(cost, finalists[best])
-            and (losses.mean() <= 0 or could_be_chance(losses.tolist()))
-        ]
-        return min(best, *as_good, key=lambda plan: self._rules[0].cycle_s(plan[0]))
+        as_good = []
+        for plan, cost in finalists.items():
+            losses = gains[best] - gains[plan]
+            if costs_alike(cost, finalists[best]) and (
+                losses.mean() <= 0 or could_be_chance(losses.tolist())
+            ):
+                as_good.append(plan)
+        return min([best, *as_good], key=lambda plan: self._rules[0].cycle_s(plan[0]))
 
     def _gains(self, pairs: Sequence[tuple[Outcome, Outcome]]) -> Floats:
         """What a plan saves in each run, as a share of the mean before, less for any held back."""
@@ -177,7 +167,7 @@ class Retimer:
 
     def _judge(self, pool: Pool, plan: Plan, steady_saving: float) -> Retiming:
         """Compare with the present plan, under demands that had no part in the choice."""
-        self.doing = "Comparing with the present plan"
+        self._progress(_SEARCH_SHARE + _CHOOSING_SHARE, "Comparing with the present plan")
         request, word = self.request, OBJECTIVE_WORDS[self.request.objective]
         samples = self._samples(pool, [self._present, plan], 1, _JUDGING_SAMPLES)
         given, busier = map(Comparison.of, samples)
@@ -198,10 +188,11 @@ class Retimer:
             summary = f"No plan is clearly better, so the present one is kept. {against}"
             plan = self._present
             given, busier = (Comparison(level.before, level.before) for level in (given, busier))
-        self.share_done, self.best_plan = 1.0, plan
+        self.best_plan = plan
         scenario, is_changed = self.scenario_with(plan), plan != self._present
-        is_doubtful = is_changed and self._is_overloaded and len(self._rules) > 1
-        notes = (*request.notes, *[_OVERLOADED] * is_doubtful)
+        notes = tuple(request.notes)
+        if is_changed and self._is_overloaded and len(self._rules) > 1:
+            notes += (_OVERLOADED,)
         before = self._as_reported(request.scenario)
         reported = Comparison(before, self._as_reported(scenario) if is_changed else before)
         figures = given, busier, reported
@@ -213,9 +204,7 @@ class Retimer:
         """The scenario's own run, with control delay for its delay."""
         run = Run(scenario, by_movement=True)
         for _ in run.strides_to(run.clock.steps):
-            self._report()
-            if self._is_cancelled:
-                raise Cancelled
+            self._progress.tick()
         totals = run.totals()
         overflow_hours = results_without_queues(run).overflow_hours(run.clock.duration_s)
         vehicles = totals.initial + totals.entered + totals.waiting
@@ -227,24 +216,10 @@ class Retimer:
         self, pool: Pool, plans: Sequence[Plan], purpose: int, count: int
     ) -> tuple[list[list[Outcome]], list[list[Outcome]]]:
         """The plans' outcomes under some random demands: at the given level, and at the busier."""
-        jobs = [
+        trials = [
             (RandomTrial(scale, (self.request.seed, purpose, level, sample)), plans)
             for level, scale in enumerate((1.0, BUSIER))
             for sample in range(count)
         ]
-        outcomes = self._map(pool, jobs)
+        outcomes = pool.in_order(self._evaluator, trials)
         return outcomes[:count], outcomes[count:]
-
-    def _map(self, pool: Pool, jobs: Sequence[Job]) -> list[list[Any]]:
-        assert self._runner
-        futures = [pool.executor.submit(self._runner, *job) for job in jobs]
-        try:
-            while not self._is_cancelled:
-                self._report()
-                if not wait(futures, _POLL_S).not_done:
-                    self.runs += sum(len(plans) for _, plans in jobs)
-                    return [future.result() for future in futures]
-            raise Cancelled
-        finally:
-            for future in futures:
-                future.cancel()

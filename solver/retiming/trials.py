@@ -17,7 +17,6 @@ from solver.retiming.timings import Plan, Timing, timed_nodes
 from solver.scenario import Scenario
 from solver.scenario.file import parse_scenario, scenario_text
 from solver.schema import Node
-from solver.search.evaluator import Cancelled
 from solver.signals.controllers import controllers
 from solver.simulation import Run
 from solver.simulation.readout import LaneTotals
@@ -56,18 +55,17 @@ class Outcome(NamedTuple):
 
     @property
     def delay_s(self) -> float:
-        """The delay a vehicle."""
+        """The delay per vehicle."""
         return self.delay_hours * 3600 / self.vehicles if self.vehicles else 0.0
 
 
-class TrialRunner:
+class TrialEvaluator:
     """Runs trials of one scenario, whose demand has no events.
 
     Threads share one, and a Dask worker builds its own from the scenario's text.
     """
 
     def __init__(self, scenario: Scenario) -> None:
-        self.stop = threading.Event()
         self._scenario, self._controllers = scenario, controllers(scenario.network)
         self._period_s = float(np.diff(design_period(scenario))[0])
         self._steady = lru_cache(4)(self._steady_scenario)
@@ -81,16 +79,26 @@ class TrialRunner:
             [bool(scenario.network.nodes[r.end].signal) for r in scenario.roads]
         )
 
-    def __call__(self, trial: SteadyTrial | RandomTrial, plans: Sequence[Plan]) -> list[Any]:
-        """Return each plan's hourly costs by road if the trial is steady, or its `Outcome`."""
-        if isinstance(trial, RandomTrial):
-            return self._outcomes(trial, plans)
-        return [self._costs(trial, plan) for plan in plans]
+    def __call__(
+        self,
+        trial: SteadyTrial | RandomTrial,
+        plans: Sequence[Plan],
+        check: Callable[[], None] = lambda: None,
+    ) -> list[Any]:
+        """Return each plan's hourly costs by road if the trial is steady, or its `Outcome`.
 
-    def __reduce__(self) -> tuple[Callable[[str], "TrialRunner"], tuple[str]]:
+        `check` is called often, and cancels by raising.
+        """
+        if isinstance(trial, RandomTrial):
+            return self._outcomes(trial, plans, check)
+        return [self._costs(trial, plan, check) for plan in plans]
+
+    def __reduce__(self) -> tuple[Callable[[str], "TrialEvaluator"], tuple[str]]:
         return _rebuilt, (self._text(),)
 
-    def _outcomes(self, trial: RandomTrial, plans: Sequence[Plan]) -> list[Outcome]:
+    def _outcomes(
+        self, trial: RandomTrial, plans: Sequence[Plan], check: Callable[[], None]
+    ) -> list[Outcome]:
         scenario = random_demand(self._scenario, trial.scale, trial.seed)
         later_s = float(np.random.default_rng(trial.seed).uniform(0.0, _LATEST_START_S))
         recorded = self._scenario.timeline.nodes.keys()
@@ -105,7 +113,7 @@ class TrialRunner:
                 for node in timed_nodes(scenario, controller, timing, later_s)
             ]
             rerun.restart([node for node in nodes if node.id in varying])
-            self._advance(rerun, rerun.clock.steps)
+            _advance(rerun, rerun.clock.steps, check)
             totals = rerun.totals()
             vehicles = totals.initial + totals.entered + totals.waiting
             outcomes.append(
@@ -113,7 +121,7 @@ class TrialRunner:
             )
         return outcomes
 
-    def _costs(self, trial: SteadyTrial, plan: Plan) -> Floats:
+    def _costs(self, trial: SteadyTrial, plan: Plan, check: Callable[[], None]) -> Floats:
         """Each road's cost over whole cycles of its own signal, so that no red is left out."""
         mine, scenario = self._threads, self._steady(trial)
         timed = [self._nodes(trial, place, timing) for place, timing in enumerate(plan)]
@@ -128,14 +136,14 @@ class TrialRunner:
             mine.trial = trial
         rerun = mine.rerun
         rerun.restart(nodes)
-        self._advance(rerun, rerun.step_at(trial.from_s))
+        _advance(rerun, rerun.step_at(trial.from_s), check)
         from_s, before = rerun.time_s, rerun.lane_totals()
         cycles_s = np.array([each[0].signal.cycle_s for each in timed if each[0].signal])
         spans_s = np.minimum(np.maximum(trial.window_s // cycles_s, 1) * cycles_s, trial.window_s)
         steps = np.round((from_s + np.append(spans_s, spans_s.max())) / rerun.clock.step_s)
         by_road, costs = steps[self.neighbours.owners], np.zeros(len(scenario.roads))
         for step in np.unique(by_road).astype(int).tolist():
-            self._advance(rerun, step)
+            _advance(rerun, step, check)
             lanes = _since(before, rerun.lane_totals())
             hourly = self._hourly_costs(trial.objective, rerun, lanes, from_s)
             costs[by_road == step] = hourly[by_road == step]
@@ -176,15 +184,15 @@ class TrialRunner:
     def _steady_nodes(self, trial: SteadyTrial, place: int, timing: Timing) -> list[Node]:
         return timed_nodes(self._steady(trial), self._controllers[place], timing)
 
-    def _advance(self, run: Run, step: int) -> None:
-        for _ in run.strides_to(step):
-            if self.stop.is_set():
-                raise Cancelled
+
+def _advance(run: Run, step: int, check: Callable[[], None]) -> None:
+    for _ in run.strides_to(step):
+        check()
 
 
 @lru_cache(2)
-def _rebuilt(text: str) -> TrialRunner:
-    return TrialRunner(parse_scenario(text))
+def _rebuilt(text: str) -> TrialEvaluator:
+    return TrialEvaluator(parse_scenario(text))
 
 
 def _cruising_and_idling(scenario: Scenario) -> tuple[Floats, Floats]:

@@ -22,10 +22,6 @@ _TRIALS = 5
 _TRIAL_S = 0.02
 
 
-class Cancelled(Exception):
-    """Ends a search from within."""
-
-
 class Evaluator:
     """Turns points of a study into totals.
 
@@ -34,7 +30,6 @@ class Evaluator:
     """
 
     def __init__(self, study: Study) -> None:
-        self.stop = threading.Event()
         self._study = study
         groups = by_part(study.scenario.network, dict.fromkeys(study.controls, 0.0))
         self._groups = [(part, [name for name, _ in values]) for part, values in groups]
@@ -42,23 +37,17 @@ class Evaluator:
         self._changed = lru_cache(_PARTS_KEPT)(self._change)
         self._latest = threading.local()  # each thread's `rerun`, and its `others`: roads and fleet
 
-    def __call__(self, points: Sequence[Point]) -> Batch:
-        return [(point, self._result(point)) for point in points]
+    def __call__(self, points: Sequence[Point], check: Callable[[], None] = lambda: None) -> Batch:
+        """Run each point. `check` is called often, and cancels by raising."""
+        return [(point, self._result(point, check)) for point in points]
 
     def __reduce__(self) -> tuple[Callable[..., "Evaluator"], tuple[object, ...]]:
         study = self._study
         return _rebuilt, (scenario_text(study.scenario), study.axes)
 
-    def finish(self, run: Run) -> tuple[float, ...]:
-        """Finish a run and return its totals. Raises Cancelled soon after `stop` is set."""
-        for _ in run.strides_to(run.clock.steps):
-            if self.stop.is_set():
-                raise Cancelled
-        return as_result(run.totals())
-
-    def _result(self, point: Point) -> Result:
+    def _result(self, point: Point, check: Callable[[], None]) -> Result:
         try:
-            return self.finish(self._run_at(point))
+            return finish(self._run_at(point), check)
         except InputError as error:
             return str(error)
 
@@ -83,6 +72,13 @@ class Evaluator:
         part, names = self._groups[group]
         network = self._study.scenario.network
         return changed_part(network, part, list(zip(names, values, strict=True)))
+
+
+def finish(run: Run, check: Callable[[], None]) -> tuple[float, ...]:
+    """Finish a run and return its totals. `check` is called often, and cancels by raising."""
+    for _ in run.strides_to(run.clock.steps):
+        check()
+    return as_result(run.totals())
 
 
 @lru_cache(4)

@@ -1,23 +1,74 @@
-"""Where batches run: on this machine's threads, or on a Dask cluster."""
+"""Hands the work of a search or a retiming to this machine's threads, or to a Dask cluster."""
 
 import os
-from collections.abc import Iterator
-from concurrent.futures import Executor, ThreadPoolExecutor
-from contextlib import AbstractContextManager, contextmanager
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
+from contextlib import contextmanager
+from itertools import islice
 from numbers import Integral
-from typing import Any, NamedTuple
+from typing import Any, TypeVar
 
 from solver.errors import InputError
-from solver.extras import require
+from solver.progress import ProgressToken
+from solver.search.cluster import open_cluster
+
+Answer = TypeVar("Answer")
 
 MAX_WORKERS = 1024
-_CONNECT_S = 5
-_FIRST_WORKER_S = 15
+_POLL_S = 0.03
 
 
-class Pool(NamedTuple):
-    executor: Executor
-    width: int  # how many batches run at once
+class Pool:
+    """Calls a function on many sets of arguments, several at once.
+
+    While it waits, it ticks its progress token, and so raises `Cancelled` soon after a cancel.
+    On threads the function also gets a keyword `check`, to call often, which does the same.
+
+    Attributes:
+        width: How many calls run at once.
+    """
+
+    def __init__(
+        self,
+        executor: Executor,
+        width: int,
+        while_waiting: Callable[[], None],
+        **keywords: Callable[[], None],
+    ) -> None:
+        self.width = width
+        self._executor = executor
+        self._while_waiting = while_waiting
+        self._keywords = keywords
+
+    def in_order(self, function: Callable[..., Answer], calls: Sequence[tuple]) -> list[Answer]:
+        """Return the answer for each tuple of arguments."""
+        answers = dict(self._answers(function, calls, len(calls)))
+        return [answers[index] for index in range(len(calls))]
+
+    def as_finished(
+        self, function: Callable[..., Answer], calls: Iterable[tuple]
+    ) -> Iterator[Answer]:
+        """Yield answers as they come. Few calls wait at a time, so they finish roughly in order."""
+        for _, answer in self._answers(function, calls, 2 * self.width):
+            yield answer
+
+    def _answers(
+        self, function: Callable[..., Answer], calls: Iterable[tuple], most_waiting: int
+    ) -> Iterator[tuple[int, Answer]]:
+        unsent = enumerate(calls)
+        indices: dict[Future[Any], int] = {}
+        try:
+            while True:
+                for index, arguments in islice(unsent, most_waiting - len(indices)):
+                    indices[self._executor.submit(function, *arguments, **self._keywords)] = index
+                if not indices:
+                    return
+                for future in wait(indices, _POLL_S, FIRST_COMPLETED).done:
+                    yield indices.pop(future), future.result()
+                self._while_waiting()
+        finally:
+            for future in indices:
+                future.cancel()
 
 
 def usable_cores() -> int:
@@ -26,56 +77,25 @@ def usable_cores() -> int:
     return os.cpu_count() or 1
 
 
-def open_pool(workers: int | None, scheduler: str | None) -> AbstractContextManager[Pool]:
+@contextmanager
+def open_pool(
+    workers: int | None, scheduler: str | None, progress: ProgressToken
+) -> Iterator[Pool]:
+    """Open the Dask cluster at `scheduler`, or else this many threads, by default one per core.
+
+    Raises:
+        InputError: If the pool cannot be opened, or is lost.
+    """
     if workers is not None and not (isinstance(workers, Integral) and 1 <= workers <= MAX_WORKERS):
         raise InputError(f"The number of workers must be from 1 to {MAX_WORKERS}, not {workers}.")
-    return _cluster(scheduler) if scheduler else _threads(workers or usable_cores())
-
-
-@contextmanager
-def _threads(count: int) -> Iterator[Pool]:
-    with ThreadPoolExecutor(count, "search") as executor:
-        yield Pool(executor, count)
-
-
-@contextmanager
-def _cluster(address: str) -> Iterator[Pool]:
-    distributed = require("distributed", "cluster", "Searching on a cluster")
-    try:
-        client = distributed.Client(address, timeout=_CONNECT_S, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise InputError(
-            f"Cannot reach a Dask scheduler at {address} ({error}). "
-            "Start one with `dask scheduler`, and give the address that it prints."
-        ) from None
-    try:
-        _check_workers(client, address)
-        yield Pool(client.get_executor(pure=False), sum(client.nthreads().values()) or 1)
-    except InputError:
-        raise
-    except Exception as error:
-        if client.status == "running" and not isinstance(error, distributed.KilledWorker):
-            raise
-        raise InputError(f"The Dask cluster at {address} was lost during the search.") from error
-    finally:
-        client.close()
-
-
-def _check_workers(client: Any, address: str) -> None:
-    try:
-        client.wait_for_workers(1, timeout=_FIRST_WORKER_S)
-    except TimeoutError:
-        raise InputError(
-            f"The Dask scheduler has no workers. Start one with `dask worker {address}`."
-        ) from None
-    for worker, digest in client.run(kernel_digest, on_error="return").items():
-        # One that cannot be reached has just died, and the others will do its share.
-        if digest != kernel_digest() and not isinstance(digest, OSError):
-            raise InputError(f"The Dask worker at {worker} needs this version of gsomviewer.")
-
-
-def kernel_digest() -> str:
-    """Return the digest of the kernel's sources, which runs from elsewhere must share."""
-    from solver.kernel.compiler import source_digest
-
-    return source_digest()
+    if scheduler:
+        with open_cluster(scheduler, progress) as cluster:
+            yield Pool(cluster.executor, cluster.width, cluster.watch)
+        return
+    count = workers or usable_cores()
+    threads_token = ProgressToken(cancel_when=progress.is_cancelled)
+    with ThreadPoolExecutor(count, "pool") as executor:
+        try:
+            yield Pool(executor, count, progress.tick, check=threads_token.check)
+        finally:
+            threads_token.cancel()  # after Ctrl+C or an error, the threads must not work on

@@ -7,7 +7,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from solver.scenario.file import scenario_text
-from solver.search.pools import kernel_digest
+from solver.search.cluster import kernel_digest
 from solver.search.runs import TOTALS, Batch, Result
 from solver.search.study import Point, Study
 

@@ -2,16 +2,15 @@
 
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from concurrent.futures import FIRST_COMPLETED, Future, wait
-from contextlib import suppress
 from functools import partial
 from itertools import islice
 
 import numpy as np
 
 from solver.arrays import Record
+from solver.progress import ProgressToken
 from solver.scenario import Scenario
-from solver.search.evaluator import Cancelled, Evaluator
+from solver.search.evaluator import Evaluator, finish
 from solver.search.evolution import minimise
 from solver.search.grid import coarse_to_fine
 from solver.search.pools import Pool, open_pool
@@ -22,11 +21,10 @@ from solver.simulation import Run
 # About 50 ms of work: long beside the cost of sending a batch, and short enough to watch.
 _CELL_STEPS_PER_BATCH = 10_000_000
 _LARGEST_BATCH = 64
-_POLL_S = 0.03
 
 
 class Search:
-    """Runs a study. `run` blocks, and any other thread may read the attributes or cancel.
+    """Runs a study. `run` blocks, and any other thread may read the attributes.
 
     Points in `known` are not run again. `on_batch` hears of all the others.
     """
@@ -44,7 +42,7 @@ class Search:
         self._known = known or {}
         self._on_batch = on_batch
         self._evaluator = Evaluator(study)
-        self._report: Callable[[], None] = lambda: None
+        self._progress = ProgressToken()
         self._passed_over = 0  # runs that the global method was allowed but did not need
 
     @property
@@ -55,24 +53,26 @@ class Search:
         self,
         workers: int | None = None,
         scheduler: str | None = None,
-        report: Callable[[], None] = lambda: None,
+        progress: ProgressToken | None = None,
     ) -> None:
-        """Search to the end, calling `report` many times a second. Any pool finds the same."""
-        self._report = report
-        with open_pool(workers, scheduler) as pool, suppress(Cancelled):
-            try:
-                self.current = self.totals_of(self.study.scenario)
-                (self._sweep if self.study.method == "grid" else self._evolve)(pool)
-                self.is_complete = True
-            finally:
-                self.cancel()  # after Ctrl-C or an error, the pool must not work on
+        """Search to the end, reporting many times a second. Any pool finds the same.
 
-    def totals_of(self, scenario: Scenario) -> Record:
-        """Run a scenario to compare with. Raises Cancelled if the search is."""
-        return np.array(self._evaluator.finish(Run(scenario)), TOTALS)[()]
+        Raises:
+            Cancelled: Soon after `progress` is. The results so far are kept.
+            InputError: If the pool cannot be opened, or is lost.
+        """
+        self._progress = progress or ProgressToken()
+        self._report()
+        with open_pool(workers, scheduler, self._progress) as pool:
+            self.current = totals_of(self.study.scenario, self._progress)
+            if self.study.method == "grid":
+                self._sweep(pool)
+            else:
+                self._evolve(pool)
+        self.is_complete = True
 
-    def cancel(self) -> None:
-        self._evaluator.stop.set()
+    def _report(self) -> None:
+        self._progress(self.share_done, "Searching")
 
     def _sweep(self, pool: Pool) -> None:
         points = coarse_to_fine([len(axis) for axis in self.study.axes])
@@ -93,40 +93,36 @@ class Search:
 
     def _score(self, pool: Pool, cell: Point, choices: list[Point]) -> list[float]:
         points = [choice + cell for choice in choices]
-        results = dict(self._evaluate(pool, points, len(points)))
+        results = {point: self._known[point] for point in points if point in self._known}
+        for batch in self._evaluate(pool, points, len(points)):
+            results.update(batch)
         return [
             math.inf if isinstance(result, str) else self.study.goal.score(np.array(result, TOTALS))
             for result in map(results.__getitem__, points)
         ]
 
-    def _evaluate(
-        self, pool: Pool, points: Iterable[Point], count: int
-    ) -> Iterator[tuple[Point, Result]]:
-        """Keep the pool fed, with few enough batches waiting that they finish roughly in order."""
-        size, waiting = self._batch_size(count, pool.width), iter(points)
-        running: set[Future[Batch]] = set()
-        try:
-            while not self._evaluator.stop.is_set():
-                while len(running) < 2 * pool.width and (chunk := list(islice(waiting, size))):
-                    recalled = [(p, self._known[p]) for p in chunk if p in self._known]
-                    self.results.add(recalled)
-                    yield from recalled
-                    if new := [point for point in chunk if point not in self._known]:
-                        running.add(pool.executor.submit(self._evaluator, new))
-                if not running:
-                    return
-                finished, running = wait(running, _POLL_S, FIRST_COMPLETED)
-                for future in finished:
-                    self.results.add(batch := future.result())
-                    self._on_batch(batch)
-                    yield from batch
-                self._report()
-            raise Cancelled
-        finally:
-            for future in running:
-                future.cancel()
+    def _evaluate(self, pool: Pool, points: Iterable[Point], count: int) -> Iterator[Batch]:
+        """Add all these points to the results, and yield the batches that had to be run."""
+        unknown = self._unknown(iter(points), self._batch_size(count, pool.width))
+        for batch in pool.as_finished(self._evaluator, unknown):
+            self.results.add(batch)
+            self._on_batch(batch)
+            self._report()
+            yield batch
+
+    def _unknown(self, points: Iterator[Point], size: int) -> Iterator[tuple[list[Point]]]:
+        """Yield the evaluator's arguments for each batch, and record the known points."""
+        while chunk := list(islice(points, size)):
+            self.results.add([(p, self._known[p]) for p in chunk if p in self._known])
+            if new := [point for point in chunk if point not in self._known]:
+                yield (new,)
 
     def _batch_size(self, count: int, width: int) -> int:
         scenario = self.study.scenario
         by_cost = _CELL_STEPS_PER_BATCH // max(1, sum(scenario.cell_counts) * scenario.steps)
         return max(1, min(by_cost, _LARGEST_BATCH, math.ceil(count / (2 * width))))
+
+
+def totals_of(scenario: Scenario, progress: ProgressToken) -> Record:
+    """Run a scenario to compare a search's runs with."""
+    return np.array(finish(Run(scenario), progress.check), TOTALS)[()]

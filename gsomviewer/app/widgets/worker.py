@@ -1,6 +1,5 @@
 """A thread for work that a newer request makes pointless."""
 
-import logging
 import threading
 import time
 from collections.abc import Callable
@@ -10,14 +9,15 @@ from typing import Any
 from PySide6.QtCore import QObject, Qt, Signal
 from shiboken6 import isValid
 
+from gsomviewer.app.widgets.job import logged
+from solver.progress import Cancelled, ProgressToken
+
 Stop = Callable[[], bool]
-Job = Callable[[Stop], Any]
+_Work = Callable[[Stop], Any]
 
 # A job this quick is left to finish, so that a steady stream of requests still gives results.
 _GRACE_S = 0.08
 _IDLE_S = 2.0
-
-_log = logging.getLogger(__name__)
 
 
 class Worker(QObject):
@@ -33,7 +33,7 @@ class Worker(QObject):
         super().__init__(parent)
         self._name, self._grace_s = name or type(parent).__name__, grace_s
         self._wake = threading.Condition()
-        self._waiting: Job | None = None
+        self._waiting: _Work | None = None
         self._is_running = False
         # Jobs are numbered as they come. Those up to `_settled` have reported or were cancelled.
         self._newest = self._settled = 0
@@ -44,7 +44,7 @@ class Worker(QObject):
         """Whether the newest job has yet to report."""
         return self._settled < self._newest
 
-    def submit(self, job: Job) -> None:
+    def submit(self, job: _Work) -> None:
         with self._wake:
             self._waiting = job
             self._newest += 1
@@ -69,24 +69,23 @@ class Worker(QObject):
                     return
             self._run(job, number)
 
-    def _run(self, job: Job, number: int) -> None:
-        started_at = time.monotonic()
-        grace_ends_at = started_at + self._grace_s
-        _log.debug("%s, job %d: started", self._name, number)
+    def _run(self, job: _Work, number: int) -> None:
+        grace_ends_at = time.monotonic() + self._grace_s
 
-        def stop() -> bool:
+        def is_pointless() -> bool:
             is_overtaken = number < self._newest and time.monotonic() > grace_ends_at
             return is_overtaken or self._is_unwanted(number)
 
+        progress = ProgressToken(cancel_when=is_pointless)
         try:
-            result = job(stop)
+            with logged(f"{self._name}, job {number}"):
+                result = job(progress.is_cancelled)
+                if result is None:
+                    progress.check()
+        except Cancelled:
+            result = None
         except Exception as error:
             result = error
-        ending = "stopped" if result is None else "finished"
-        if isinstance(result, Exception):
-            ending = f"failed with {result!r}"
-        elapsed_ms = 1000 * (time.monotonic() - started_at)
-        _log.debug("%s, job %d: %s after %.1f ms", self._name, number, ending, elapsed_ms)
         self._invoker.sent.emit(partial(self._deliver, number, result))
 
     def _is_unwanted(self, number: int) -> bool:

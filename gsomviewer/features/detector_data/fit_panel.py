@@ -16,10 +16,10 @@ from PySide6.QtWidgets import (
 from gsomviewer.app.measured_traffic import MeasuredTraffic
 from gsomviewer.app.shell import Shell
 from gsomviewer.app.widgets.choices import Choice
+from gsomviewer.app.widgets.job_dialog import JobDialog
 from gsomviewer.app.widgets.number_field import NumberField
 from gsomviewer.app.widgets.question_list import QuestionList
 from gsomviewer.app.widgets.scrolling import Scroller
-from gsomviewer.app.widgets.tasks import Task
 from gsomviewer.app.widgets.text import ElidedLabel, model_title, plain_label, set_role
 from gsomviewer.app.widgets.view import Table, View
 from gsomviewer.app.widgets.worker import Worker
@@ -204,7 +204,7 @@ class FitPanel(View):
                 self._measured.set_diagram(fit.chosen.diagram, "Fit the detector data")
 
         given = replay.data, kinds, replay.lanes, until_s
-        Task(self._shell, "Fitting", lambda progress: fit_families(*given, progress), take)
+        JobDialog(self._shell, "Fitting", lambda progress: fit_families(*given, progress), take)
 
     def _follow_opening(self) -> None:
         if self._measured.replay is None:

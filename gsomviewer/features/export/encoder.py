@@ -10,6 +10,7 @@ from typing import NamedTuple
 from solver.errors import InputError
 from solver.extras import require
 from solver.files import replacing
+from solver.progress import Progress
 
 # A GIF counts time in hundredths of a second, so its rate should divide 100.
 FRAME_RATES = {".mp4": 30, ".gif": 20}
@@ -42,15 +43,13 @@ def find_ffmpeg() -> str:
         raise InputError(f"Writing MP4 or GIF needs ffmpeg. {error}") from error
 
 
-def encode(video: VideoSpec, path: Path, report: Callable[[float], None]) -> None:
-    """Write an MP4 or GIF, by the suffix.
-
-    `report` gets the share done, and may raise to cancel. Any old file stays until the end.
-    """
+def encode(video: VideoSpec, path: Path, progress: Progress) -> None:
+    """Write an MP4 or GIF, by the suffix. Any old file stays until the end."""
+    doing = f"Writing {path.name}"
 
     def frames(indices: Sequence[int], start: float, end: float) -> Iterable[bytes]:
         for done, index in enumerate(indices):
-            report(start + (end - start) * done / len(indices))
+            progress(start + (end - start) * done / len(indices), doing)
             yield video.pixels(index)
 
     every = range(video.frames)
@@ -63,7 +62,7 @@ def encode(video: VideoSpec, path: Path, report: Callable[[float], None]) -> Non
             samples = every[:: max(video.frames // _PALETTE_SAMPLES, 1)]
             _run(video, frames(samples, 0.0, 0.1), ("-vf", "palettegen", "-update", "1"), palette)
             _run(video, frames(every, 0.1, 1.0), ("-i", f"file:{palette}", *_GIF), scratch)
-        report(1.0)
+        progress(1.0, doing)
 
 
 def _run(video: VideoSpec, frames: Iterable[bytes], options: Sequence[str], output: Path) -> None:

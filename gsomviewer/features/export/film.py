@@ -15,6 +15,7 @@ from gsomviewer.app.widgets.theme import appearance, translucent
 from gsomviewer.features.export.encoder import FRAME_RATES, VideoSpec, encode
 from gsomviewer.features.export.pictures import Picture
 from solver.errors import InputError
+from solver.progress import ProgressToken
 from solver.simulation import Frame
 
 MAX_FILM_S = 1200
@@ -69,28 +70,20 @@ def write_map_film(
     maps: Sequence[MapPicture],
     clip: Clip,
     path: Path,
-    report: Callable[[float], None],
+    progress: ProgressToken,
     ratio: float = 1.0,
 ) -> None:
     """Film maps side by side. It may run on any thread, if the maps are its own."""
     replays = [Replay(picture.scenario) for picture in maps]
-    share_done = 0.0
-
-    def note(share: float) -> None:
-        nonlocal share_done
-        share_done = share
-        report(share)
-
-    def is_cancelled() -> bool:
-        report(share_done)  # which raises if so, even on a long way to the next frame
-        return False
 
     def image_at(time_s: float) -> QImage:
-        frames = [frame for each in replays if (frame := each.frame_at(time_s, is_cancelled))]
+        found = [each.frame_at(time_s, progress.is_cancelled) for each in replays]
+        progress.check()
+        frames = [frame for frame in found if frame]
         return map_picture(maps, frames).image(ratio)
 
     size = QSize(maps[0].camera.width * len(maps), maps[0].camera.height) * ratio
-    write_frames(image_at, size, clip, path, note)
+    write_frames(image_at, size, clip, path, progress)
 
 
 def write_frames(
@@ -98,7 +91,7 @@ def write_frames(
     size: QSize,
     clip: Clip,
     path: Path,
-    report: Callable[[float], None],
+    progress: ProgressToken,
 ) -> None:
     """Write an MP4 or GIF, by the suffix.
 
@@ -107,7 +100,7 @@ def write_frames(
         size: Of each image, in pixels.
         clip: The stretch of the run, and its speed.
         path: The file to write.
-        report: Gets the share done, and may raise to cancel.
+        progress: Hears the share done.
     """
     clip.check()
     per_second = FRAME_RATES[path.suffix.lower()]
@@ -119,7 +112,7 @@ def write_frames(
         image = image_at(times_s[index]).copy(0, 0, width, height)
         return bytes(image.constBits())
 
-    encode(VideoSpec(width, height, len(times_s), per_second, pixels), path, report)
+    encode(VideoSpec(width, height, len(times_s), per_second, pixels), path, progress)
 
 
 def _paint_caption(painter: QPainter, text: str, width: int) -> None:

@@ -1,6 +1,5 @@
 """Asks what to film, and films it with a progress bar."""
 
-import threading
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
@@ -12,21 +11,22 @@ from gsomviewer.app.map.picture import MapPicture
 from gsomviewer.app.map.view import MapView
 from gsomviewer.app.shell import Shell
 from gsomviewer.app.widgets.choices import Choice
+from gsomviewer.app.widgets.job import logged
+from gsomviewer.app.widgets.job_dialog import JobDialog
 from gsomviewer.app.widgets.messages import reporting
 from gsomviewer.app.widgets.number_field import NumberField
-from gsomviewer.app.widgets.tasks import Progress, Task, TaskCancelled
 from gsomviewer.app.widgets.text import plain_label, set_role
 from gsomviewer.features.export.encoder import find_ffmpeg
 from gsomviewer.features.export.film import Clip, write_map_film
 from gsomviewer.features.export.view_export import ask_for_file, exportable_views
 from gsomviewer.features.export.view_film import write_view_film
 from solver.errors import InputError
+from solver.progress import Cancelled, ProgressToken
 
 _KINDS = {".mp4": "MP4, for slides and video", ".gif": "GIF, for web pages"}
 _SIZES = ((640, 360), (960, 540), (1280, 720), (1920, 1080))
 # Larger films are drawn at this width with finer pixels, so that their type stays large.
 _LAYOUT_WIDTH_PX = 960
-_CLEAN_UP_S = 3.0
 _TITLE = "Exporting the animation"
 _BAR_STEPS = 1000
 
@@ -119,14 +119,13 @@ def _film_view(shell: Shell, view: QWidget, clip: Clip, size: tuple[int, int], p
     dialog.setWindowModality(Qt.WindowModality.ApplicationModal)
     dialog.show()
 
-    def report(share: float) -> None:
-        if not dialog.isVisible():
-            raise TaskCancelled
-        dialog.setValue(round(share * _BAR_STEPS))
+    def show(share: float | None, doing: str) -> None:
+        dialog.setValue(round((share or 0.0) * _BAR_STEPS))
 
-    with reporting(shell), suppress(TaskCancelled):
+    progress = ProgressToken(show, cancel_when=dialog.isHidden)
+    with reporting(shell), suppress(Cancelled), logged(_TITLE):
         try:
-            write_view_film(shell, view, clip, path, report, QSize(*size))
+            write_view_film(shell, view, clip, path, progress, QSize(*size))
         finally:
             dialog.hide()
             dialog.deleteLater()
@@ -141,23 +140,9 @@ def _film_maps(shell: Shell, clip: Clip, size: tuple[int, int], path: Path) -> N
     ]
     width, height = round(size[0] / ratio / len(views)), round(size[1] / ratio)
     maps = [_copy_of(view.picture, width, height) for view in views]
-    has_ended = threading.Event()
-
-    def work(progress: Progress) -> None:
-        try:
-            doing = f"Writing {path.name}"
-            write_map_film(maps, clip, path, lambda share: progress(share, doing), ratio)
-        finally:
-            has_ended.set()
-
-    def abandon() -> None:
-        """Cancel as the app exits, and wait until the half-written file has gone."""
-        task.reject()
-        has_ended.wait(_CLEAN_UP_S)
-
-    task = Task(shell, _TITLE, work, lambda _: shell.notices.flash(f"Saved {path.name}"))
-    shell.closing.connect(abandon)
-    task.finished.connect(lambda: shell.closing.disconnect(abandon))
+    work = partial(write_map_film, maps, clip, path, ratio=ratio)
+    dialog = JobDialog(shell, _TITLE, work, lambda _: shell.notices.flash(f"Saved {path.name}"))
+    shell.closing.connect(dialog.abandon)
 
 
 def _copy_of(shown: MapPicture, width: int, height: int) -> MapPicture:

@@ -1,6 +1,5 @@
 """A film of any view of the window, made by stepping the window's own playback."""
 
-from collections.abc import Callable
 from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
@@ -16,6 +15,7 @@ from gsomviewer.app.widgets.theme import appearance
 from gsomviewer.features.export.film import Clip, write_frames
 from gsomviewer.features.export.hidden_window import wait_for_work
 from gsomviewer.features.export.pictures import Picture, picture_of
+from solver.progress import ProgressToken
 
 _CLOCK_MARGIN_PX = 10
 
@@ -25,7 +25,7 @@ def write_view_film(
     view: QWidget,
     clip: Clip,
     path: Path,
-    report: Callable[[float], None],
+    progress: ProgressToken,
     within: QSize,
 ) -> None:
     """Film a view, and put playback back as it was. It runs on the window's thread.
@@ -35,7 +35,7 @@ def write_view_film(
         view: A plot, a panel or the window itself. All but the window get a clock above them.
         clip: The stretch of the run, and its speed.
         path: An MP4 or GIF file.
-        report: Gets the share done, and may raise to cancel.
+        progress: Hears the share done.
         within: The view is scaled to fit these pixels, and keeps its shape.
     """
     player = shell.player
@@ -61,7 +61,7 @@ def write_view_film(
             view.figure.exports_cursors = True
             afterwards.callback(partial(setattr, view.figure, "exports_cursors", False))
         player.pause()
-        write_frames(image_at, size * ratio, clip, path, report)
+        write_frames(image_at, size * ratio, clip, path, progress)
 
 
 def clock_height_px() -> int:

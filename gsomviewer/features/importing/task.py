@@ -3,16 +3,16 @@
 from pathlib import Path
 
 from gsomviewer.app.shell import Shell
-from gsomviewer.app.widgets.tasks import Progress, Task
+from gsomviewer.app.widgets.job_dialog import JobDialog
 from gsomviewer.features.importing.report_dialog import ReportDialog
+from solver.progress import ProgressToken
 from solver.scenario import Scenario
 
 
 def start_import(shell: Shell, path: Path) -> None:
-    def work(progress: Progress) -> Scenario:
-        from gsomviewer.formats.network_import import (
-            import_network,  # SciPy is too slow to load on the window
-        )
+    def work(progress: ProgressToken) -> Scenario:
+        # It loads SciPy, which is too slow for the window's thread.
+        from gsomviewer.formats.network_import import import_network
 
         return import_network(path, progress)
 
@@ -20,4 +20,4 @@ def start_import(shell: Shell, path: Path) -> None:
         if shell.filing.adopt(scenario, unsaved=True):
             ReportDialog(shell, scenario).show()
 
-    Task(shell, f"Importing {path.name}", work, adopt)
+    JobDialog(shell, f"Importing {path.name}", work, adopt)

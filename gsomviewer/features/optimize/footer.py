@@ -47,6 +47,8 @@ class Footer(QWidget):
 
 def _status(session: Session) -> str:
     runs, left_s = f"{session.runs_made:,} runs", session.seconds_left
+    if session.is_running and session.hold_up:
+        return session.hold_up
     if session.is_running:
         return "Starting…" if left_s is None else f"{runs}, {rough_time(left_s)} left."
     return f"Finished in {runs}." if session.is_complete else f"Stopped after {runs}."

@@ -2,7 +2,7 @@
 
 import time
 
-from PySide6.QtCore import QObject, QPoint
+from PySide6.QtCore import QPoint
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import (
     QDialog,
@@ -16,10 +16,10 @@ from PySide6.QtWidgets import (
 
 from gsomviewer.app.shell import Shell
 from gsomviewer.app.widgets.choices import Choice
+from gsomviewer.app.widgets.job import Job
+from gsomviewer.app.widgets.job_dialog import JobDialog
 from gsomviewer.app.widgets.number_field import NumberField
-from gsomviewer.app.widgets.tasks import Task
 from gsomviewer.app.widgets.text import plain_label, set_role
-from gsomviewer.features.optimize.background_job import BackgroundJob
 from gsomviewer.features.optimize.before_and_after import BeforeAndAfter
 from gsomviewer.features.optimize.signal_list import SignalList
 from gsomviewer.formats.sumo.runs import SumoCheck, check_in_sumo, has_sumo
@@ -30,7 +30,6 @@ from solver.retiming.results import Retiming
 from solver.retiming.retimer import Retimer
 from solver.retiming.timings import Plan
 from solver.scenario import Scenario
-from solver.search.evaluator import Cancelled
 from solver.signals.controllers import controllers
 
 _SIZE_PX = (620, 660)
@@ -41,31 +40,18 @@ _BETWEEN_PREVIEWS_S = 2.0
 _OBJECTIVES = {"delay_hours": "Delay", "nox_g": "NOx", "co2_g": "CO₂"}
 
 
-class BackgroundRetiming(BackgroundJob):
-    """Runs a retimer, and finishes with its `Retiming` or the error that stopped it."""
-
-    def __init__(self, parent: QObject, request: Request, scheduler: str) -> None:
-        retimer = Retimer(request)
-        super().__init__(parent, lambda: retimer.run(scheduler=scheduler or None))
-        self.retimer = retimer
-
-    def cancel(self) -> None:
-        """Stop, and report nothing more."""
-        self.abandon()
-        self.retimer.cancel()
-
-
 class RetimeDialog(QDialog):
     def __init__(self, shell: Shell) -> None:
         super().__init__(shell)
         self._shell, self._document = shell, shell.document
-        self.job: BackgroundRetiming | None = None
+        self.job: Job | None = None
+        self._retimer: Retimer | None = None
         self.retiming: Retiming | None = None
         self._listed = self._document.scenario
         self._previewed: Scenario | None = None
         self._previewed_plan: Plan | None = None
         self._preview_due = 0.0
-        self._check: Task | None = None
+        self._check: JobDialog | None = None
         self.objective = Choice(_OBJECTIVES)
         self.shortest, self.longest = (NumberField(*ALLOWED_CYCLES_S, "s", 5, 0) for _ in range(2))
         self.signal_list = SignalList()
@@ -124,10 +110,12 @@ class RetimeDialog(QDialog):
         except InputError as error:
             self._reset(str(error), "warning")
             return
-        self.job = BackgroundRetiming(self, request, self.scheduler.text().strip())
+        retimer = self._retimer = Retimer(request)
+        scheduler = self.scheduler.text().strip() or None
+        self.job = Job(self, "Retiming", lambda progress: retimer.run(None, scheduler, progress))
         self.job.progressed.connect(self._show_progress)
         self.job.finished.connect(self._take_outcome)
-        self._previewed_plan = self.job.retimer.best_plan
+        self._previewed_plan = retimer.best_plan
         self._shell.player.play()
         self._show_buttons()
 
@@ -137,8 +125,8 @@ class RetimeDialog(QDialog):
             self.job.cancel()
             self.job.deleteLater()
         if self._check:
-            self._check.reject()
-        self.job = self.retiming = None
+            self._check.abandon()
+        self.job = self._retimer = self.retiming = None
         self._preview(None)
         self.signal_list.show_new(None)
         self.figures.show_tables({})
@@ -148,12 +136,15 @@ class RetimeDialog(QDialog):
         self._show_buttons()
 
     def _show_progress(self) -> None:
-        if not self.job:
+        if not (self.job and self._retimer):
             return
-        retimer = self.job.retimer
-        self.bar.setValue(round(retimer.share_done * _BAR_STEPS))
-        playing = " The map plays the best plan so far." if self._previewed else ""
-        self._say(f"{retimer.doing}…{playing}", "muted")
+        retimer, progress = self._retimer, self.job.progress
+        self.bar.setValue(round((progress.share or 0.0) * _BAR_STEPS))
+        if progress.hold_up:
+            self._say(progress.hold_up, "warning")
+        else:
+            playing = " The map plays the best plan so far." if self._previewed else ""
+            self._say(f"{progress.doing}…{playing}", "muted")
         plan = retimer.best_plan
         if plan != self._previewed_plan and time.monotonic() > self._preview_due:
             self._previewed_plan, self._preview_due = plan, time.monotonic() + _BETWEEN_PREVIEWS_S
@@ -163,12 +154,12 @@ class RetimeDialog(QDialog):
     def _take_outcome(self, outcome: Retiming | Exception) -> None:
         if not isinstance(outcome, Retiming):
             self._reset(str(outcome), "warning")
-            if not isinstance(outcome, InputError | Cancelled):
+            if not isinstance(outcome, InputError):
                 raise outcome
             return
         if self.job:
             self.job.deleteLater()
-        self.job, self.retiming = None, outcome
+        self.job, self._retimer, self.retiming = None, None, outcome
         self._preview(outcome.scenario if outcome.is_changed else None)
         self.signal_list.show_new(outcome.scenario)
         self.figures.show_tables(figure_tables(outcome))
@@ -197,7 +188,7 @@ class RetimeDialog(QDialog):
             self.figures.show_tables(figure_tables(retiming, check))
             self._say(f"{retiming.summary}\n{sumo_verdict(retiming, check)}", "strong")
 
-        self._check = Task(
+        self._check = JobDialog(
             self,
             "Checking in SUMO",
             lambda progress: check_in_sumo(retiming.scenario, retiming.original, progress=progress),
@@ -283,5 +274,8 @@ def _row(*widgets: QWidget | None) -> QHBoxLayout:
     """Widgets side by side, with a stretch for each None."""
     row = QHBoxLayout()
     for widget in widgets:
-        row.addWidget(widget) if widget else row.addStretch()
+        if widget:
+            row.addWidget(widget)
+        else:
+            row.addStretch()
     return row

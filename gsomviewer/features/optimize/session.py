@@ -5,12 +5,13 @@ from collections.abc import Sequence
 
 from PySide6.QtCore import QObject, Signal
 
-from gsomviewer.features.optimize.background_job import BackgroundJob
+from gsomviewer.app.widgets.job import Job
 from solver.arrays import Record
 from solver.errors import InputError
+from solver.progress import ProgressToken
 from solver.scenario import Scenario
 from solver.search import Search
-from solver.search.evaluator import Cancelled
+from solver.search.search import totals_of
 from solver.search.variants import SearchVariant
 
 
@@ -29,7 +30,7 @@ class Session(QObject):
         self.current: Record | None = None  # of `origin`, which may be neither variant's scenario
         self.is_running = True
         self._began = time.monotonic()
-        self._job = BackgroundJob(self, lambda: self._run(scheduler))
+        self._job = Job(self, "Searching", lambda progress: self._run(scheduler, progress))
         self._job.progressed.connect(self._take_progress)
         self._job.finished.connect(self._take_outcome)
 
@@ -56,18 +57,22 @@ class Session(QObject):
     def is_complete(self) -> bool:
         return all(search.is_complete for search in self.searches)
 
-    def cancel(self) -> None:
-        for search in self.searches:
-            search.cancel()
-        # A thread that is compiling or connecting cannot stop yet, but nobody need wait for it.
-        self._end()
+    @property
+    def hold_up(self) -> str:
+        """Why the searches are at a standstill, or "" if they are not."""
+        return self._job.progress.hold_up
 
-    def _run(self, scheduler: str) -> None:
+    def cancel(self) -> None:
+        """End at once. A thread that is compiling or connecting stops later, unwatched."""
+        if self.is_running:
+            self._job.cancel()
+            self._end()
+
+    def _run(self, scheduler: str, progress: ProgressToken) -> None:
         if len(self.searches) > 1:
-            self.current = self.searches[0].totals_of(self.origin)
+            self.current = totals_of(self.origin, progress)
         for search in self.searches:
-            if self.is_running:
-                search.run(scheduler=scheduler or None)
+            search.run(scheduler=scheduler or None, progress=progress)
 
     def _take_progress(self) -> None:
         if not self.runs_made:
@@ -78,11 +83,9 @@ class Session(QObject):
         self._end()
         if isinstance(error, InputError):
             self.refused.emit(str(error))
-        elif error and not isinstance(error, Cancelled):
+        elif error:
             raise error
 
     def _end(self) -> None:
-        if self.is_running:
-            self.is_running = False
-            self._job.abandon()
-            self.ended.emit()
+        self.is_running = False
+        self.ended.emit()

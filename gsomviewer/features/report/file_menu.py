@@ -3,7 +3,7 @@
 from functools import partial
 
 from gsomviewer.app.shell import Shell
-from gsomviewer.app.widgets.tasks import Task
+from gsomviewer.app.widgets.job_dialog import JobDialog
 from gsomviewer.features.report.saving import FORMATS, write_report
 
 
@@ -15,7 +15,7 @@ def ask_and_write(shell: Shell) -> None:
         work = partial(
             write_report, shell.document.scenario, pinned.scenario if pinned else None, path
         )
-        task = Task(
+        dialog = JobDialog(
             shell, "Writing the report", work, lambda _: shell.notices.flash(f"Saved {path.name}")
         )
-        shell.closing.connect(task.reject)
+        shell.closing.connect(dialog.abandon)

@@ -4,11 +4,11 @@ from functools import partial
 from pathlib import Path
 from pkgutil import resolve_name
 
-from gsomviewer.app.widgets.tasks import Progress
 from gsomviewer.features.report.cases import run_case
 from gsomviewer.features.report.sections import build_report
 from solver.errors import InputError
 from solver.files import replacing
+from solver.progress import Progress, silently
 from solver.scenario import Scenario
 
 # By suffix: what the file dialog calls it, and its writer, which is imported when it is needed.
@@ -20,7 +20,7 @@ FORMATS = {
 
 
 def write_report(
-    scenario: Scenario, baseline: Scenario | None, path: Path, progress: Progress = lambda *_: None
+    scenario: Scenario, baseline: Scenario | None, path: Path, progress: Progress = silently
 ) -> None:
     """Simulate, and write the report whole or not at all. It may run on any thread.
 

@@ -1,18 +1,15 @@
-"""Saying how far an import has got. The listener cancels it by raising."""
+"""Dividing an import's progress among its stages."""
 
-from collections.abc import Callable, Iterable, Iterator, Sized
+from collections.abc import Iterable, Iterator, Sized
 from typing import TypeVar
+
+from solver.progress import Progress, silently
+
+__all__ = ["Progress", "silently", "tracked", "within"]
 
 Item = TypeVar("Item")
 
-# Called with the share done (None if unknown) and what is being done.
-Progress = Callable[[float | None, str], None]
-
 _MAX_BETWEEN_REPORTS = 500
-
-
-def silently(share: float | None, doing: str) -> None:
-    """The listener for those who do not care."""
 
 
 def within(progress: Progress, start: float, end: float) -> Progress:

@@ -20,7 +20,6 @@ from statistics import fmean
 from typing import NamedTuple
 from xml.etree import ElementTree
 
-from gsomviewer.formats.networks.progress import Progress, silently
 from gsomviewer.formats.networks.source import load_source
 from gsomviewer.formats.sumo.config import beside, is_file, load_named, read_config
 from gsomviewer.formats.sumo.demand_files import DemandFiles
@@ -29,6 +28,7 @@ from gsomviewer.formats.sumo.export import SumoPlan, additional_text, sumo_plans
 from gsomviewer.formats.sumo.programs import offset_s, programs_in_force
 from solver.errors import InputError
 from solver.extras import require
+from solver.progress import Progress, silently
 from solver.scenario import Scenario
 
 USUAL_SEEDS = 6
@@ -58,7 +58,7 @@ _OUR_OPTIONS = {
 class SumoResult(NamedTuple):
     """What SUMO found in one run, or the mean of several."""
 
-    delay_s: float  # a vehicle
+    delay_s: float  # per vehicle
     vehicles: float
     arrived: float
     nox_g: float

@@ -6,11 +6,11 @@ import pytest
 import gsomviewer
 from solver.analysis.green_bands import corridors, green_bands
 from solver.errors import InputError
+from solver.progress import Cancelled, ProgressToken
 from solver.retiming.request import Request
 from solver.retiming.results import objection
 from solver.retiming.retimer import Retimer
-from solver.retiming.trials import Outcome, RandomTrial, SteadyTrial, TrialRunner
-from solver.search.evaluator import Cancelled
+from solver.retiming.trials import Outcome, RandomTrial, SteadyTrial, TrialEvaluator
 from tests.support.arterials import arterial
 from tests.support.counts import counted_crossroads
 
@@ -45,7 +45,7 @@ def test_steady_costs_are_the_uniform_and_overflow_delays_of_the_manual():
     scenario = arterial(main=0, side=600, duration_s=3600)
     (rules,) = Request(scenario).rules
     trial = SteadyTrial("delay_hours", 1.0, 200.0, 360.0)
-    (costs,) = TrialRunner(scenario)(trial, [(rules.present,)])
+    (costs,) = TrialEvaluator(scenario)(trial, [(rules.present,)])
     x, capacity = 600 / 810, 810
     uniform_s = 0.5 * 60 * 0.55**2 / (1 - x * 0.45)
     dispersion = 4  # as is assumed of a flow that gives no counts by the minute
@@ -65,7 +65,7 @@ def test_a_corridor_gets_a_wave_both_ways_and_the_same_on_any_pool():
 def test_a_runner_sent_to_a_cluster_gives_the_same_numbers():
     scenario = arterial((0, 9), main=[(0, 500), (300, 700.1)])
     plans = [tuple(each.present for each in Request(scenario).rules)]
-    runner = TrialRunner(scenario)
+    runner = TrialEvaluator(scenario)
     twin = pickle.loads(pickle.dumps(runner))
     for trial in (SteadyTrial("co2_g", 1.1, 100.0, 300.0), RandomTrial(1.0, (3,))):
         assert np.array_equal(twin(trial, plans), runner(trial, plans))
@@ -140,10 +140,10 @@ def test_what_cannot_be_done_is_refused_with_its_cause(options, message):
 
 
 def test_cancelling_stops_it():
-    retimer = Retimer(Request(arterial((0, 0))))
+    progress = ProgressToken(cancel_when=lambda: bool(progress.share))
     with pytest.raises(Cancelled):
-        retimer.run(report=lambda: retimer.share_done and retimer.cancel())
-    assert 0 < retimer.share_done < 0.5
+        Retimer(Request(arterial((0, 0)))).run(progress=progress)
+    assert 0 < progress.share < 0.5
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,7 @@ import pytest
 
 import gsomviewer
 from solver.errors import InputError
-from solver.search import Search, pools
+from solver.search import Search, cluster
 from tests.support.searches import closed_address, finished, found, study
 
 distributed = pytest.importorskip("distributed")
@@ -73,14 +73,14 @@ def test_a_cluster_finds_what_a_thread_does_through_the_loss_of_a_worker(dask, s
 
 
 def test_a_scheduler_with_no_workers_says_how_to_start_one(scheduler, monkeypatch):
-    monkeypatch.setattr(pools, "_FIRST_WORKER_S", 0.2)
+    monkeypatch.setattr(cluster, "_FIRST_WORKER_S", 0.2)
     with pytest.raises(InputError, match="Start one with `dask worker tcp"):
         finished(study("merge", "J.beta=0:1:0.5"), scheduler=scheduler[1])
 
 
 @pytest.mark.parametrize("scheme", ["tcp", "tpc"])
 def test_an_unreachable_scheduler_is_named(monkeypatch, scheme):
-    monkeypatch.setattr(pools, "_CONNECT_S", 0.2)
+    monkeypatch.setattr(cluster, "_CONNECT_S", 0.2)
     address = closed_address().replace("tcp", scheme)
     with pytest.raises(InputError, match=f"Cannot reach a Dask scheduler at {address}"):
         finished(study("merge", "J.beta=0:1:0.5"), scheduler=address)

@@ -5,6 +5,7 @@ import pytest
 
 import gsomviewer
 from solver.errors import InputError
+from solver.progress import Cancelled, ProgressToken
 from solver.search import Search, summarise
 from solver.search.evolution import minimise
 from solver.search.ranking import best_runs
@@ -69,8 +70,10 @@ def test_a_search_with_no_valid_candidate_says_why():
 
 def test_cancelling_keeps_what_was_found():
     asked = study("merge-signal", "J.phase1=1:90:1", "J.phase2=1:90:1")
-    search = Search(asked, on_batch=lambda batch: search.cancel())
-    search.run(workers=2)
+    progress = ProgressToken()
+    search = Search(asked, on_batch=lambda batch: progress.cancel())
+    with pytest.raises(Cancelled):
+        search.run(workers=2, progress=progress)
     assert not search.is_complete
     assert 0 < search.results.runs.size < asked.runs / 10
     assert math.isfinite(summarise(search, asked.goal).best.totals["F"])
@@ -80,8 +83,10 @@ def test_cancelling_keeps_what_was_found():
 def test_a_resumed_search_repeats_no_run_and_ends_the_same(tmp_path, options):
     asked = study("merge-signal", *LIGHT, **options)
     resume_file = ResumeFile(tmp_path, asked, pytest.fail)
-    first = Search(asked, on_batch=lambda batch: (resume_file.append(batch), first.cancel()))
-    first.run(workers=1)
+    progress = ProgressToken()
+    first = Search(asked, on_batch=lambda batch: (resume_file.append(batch), progress.cancel()))
+    with pytest.raises(Cancelled):
+        first.run(workers=1, progress=progress)
     with resume_file.path.open("a") as file:
         file.write("\n[[[3, 4], [396.0, 38")  # as a kill leaves it
     known, fresh = resume_file.read(), {}

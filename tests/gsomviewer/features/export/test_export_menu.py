@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QApplication, QProgressDialog
 
 from gsomviewer import load
 from gsomviewer.app.shell import Area
-from gsomviewer.app.widgets.tasks import Task
+from gsomviewer.app.widgets.job_dialog import JobDialog
 from gsomviewer.features.export.film_dialog import FilmDialog
 from gsomviewer.features.export.hidden_window import wait_for_work
 from gsomviewer.features.export.pictures import picture_of
@@ -200,7 +200,7 @@ def test_an_abandoned_film_leaves_nothing(window, tmp_path, way):
     click(dialog.save)
     wait_until(lambda: any(folder.iterdir()))
     if way == "cancel":
-        QTest.keyClick(window.findChild(Task), Qt.Key.Key_Escape)
+        QTest.keyClick(window.findChild(JobDialog), Qt.Key.Key_Escape)
     else:
         window.close()
     wait_until(lambda: not any(folder.iterdir()), 30)

@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QDialogButtonBox, QLabel, QTextBrowser
 import gsomviewer.formats.network_import
 from gsomviewer.app.document import Selection
 from gsomviewer.app.panels import listing
-from gsomviewer.app.widgets.tasks import Task
+from gsomviewer.app.widgets.job_dialog import JobDialog
 from gsomviewer.features.importing.report_dialog import ReportDialog
 from tests.support.real_networks import (
     CROSS,
@@ -94,7 +94,7 @@ def test_unsaved_work_can_be_kept(window, town):
     before = window.document.scenario
     answer("Cancel")
     window.filing.open(town)
-    wait_until(lambda: not any(task.isVisible() for task in window.findChildren(Task)))
+    wait_until(lambda: not any(task.isVisible() for task in window.findChildren(JobDialog)))
     assert window.document.scenario is before
     assert window.findChild(ReportDialog) is None
 
@@ -115,14 +115,14 @@ def test_the_window_stays_live_and_cancel_stops_the_import(window, town, monkeyp
 
     monkeypatch.setattr(gsomviewer.formats.network_import, "import_network", held_up)
     choose(window, town)
-    task = window.findChild(Task)
+    task = window.findChild(JobDialog)
     wait_until(lambda: held.is_set() and task.findChild(QLabel).text() == "Reading slowly")
     window.player.seek(600)
     settle(window)
     click(task.findChild(QDialogButtonBox).buttons()[0])
     released.set()
     wait_until(lambda: outcomes)
-    assert outcomes == ["TaskCancelled"]
+    assert outcomes == ["Cancelled"]
     assert window.document.scenario is before
 
 

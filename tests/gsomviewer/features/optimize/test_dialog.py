@@ -11,7 +11,7 @@ from gsomviewer.features.optimize import setup_form
 from gsomviewer.features.optimize.optimise_dialog import OptimiseDialog
 from solver.edits import templates
 from solver.edits.signals import add_signals
-from solver.search import Axis, pools
+from solver.search import Axis, cluster
 from tests.support.arterials import arterial
 from tests.support.plots import choose
 from tests.support.searches import closed_address
@@ -262,12 +262,19 @@ def test_the_scenario_may_change_during_a_search_and_cancel_keeps_the_runs(optim
 
 def test_an_unreachable_scheduler_is_reported(optimise, monkeypatch):
     pytest.importorskip("distributed")
-    monkeypatch.setattr(pools, "_CONNECT_S", 0.2)
+    monkeypatch.setattr(cluster, "_CONNECT_S", 0.2)
     _, dialog = optimise("merge")
     dialog.form.scheduler.setText(closed_address())
     search(dialog)
     assert "Cannot reach a Dask scheduler" in shown_message()
     assert dialog.form.isVisible()
+
+
+def test_a_search_is_in_the_debug_log(optimise, caplog):
+    caplog.set_level("DEBUG", "gsomviewer")
+    search(optimise("merge")[1])
+    entries = [text.partition(" after")[0] for text in caplog.messages if "Searching" in text]
+    assert entries == ["Searching: started", "Searching: finished"]
 
 
 def test_closing_the_window_ends_the_search(optimise):

@@ -29,6 +29,14 @@ def finish(dialog):
     wait_until(lambda: not dialog.job)
 
 
+def test_a_cancelled_retiming_is_in_the_debug_log(retime, caplog):
+    caplog.set_level("DEBUG", "gsomviewer")
+    _, dialog = retime()
+    click(dialog.start)
+    wait_until(lambda: "Retiming: cancelled after" in caplog.text)
+    assert "Retiming: started" in caplog.messages
+
+
 def test_one_action_plays_the_new_plan_and_apply_is_one_undo_step(retime):
     window, dialog = retime()
     document = window.document
@@ -64,7 +72,7 @@ def test_the_selection_and_the_ticks_are_the_locks(retime):
     row = signals.visualItemRect(signals.topLevelItem(1).child(0))
     click(signals.viewport(), QPoint(row.left() + 10, row.center().y()))
     assert signals.locked == ["J1", "J2.phase1"] and dialog.job is None
-    assert job.retimer.share_done < 1
+    assert job.progress.is_cancelled()
     click(dialog.start)
     finish(dialog)
     controls = window.document.shown.controls()
