@@ -1,26 +1,21 @@
 """The results of `movement_results` in words and columns, for tables and reports."""
 
-import cmath
-import math
 from typing import NamedTuple
 
 from solver.analysis.movement_results import JunctionResults, Performance
-from solver.network.geometry import halves
 from solver.network.movements import (
-    Movement,
     lane_group_label,
     turn_deg,
     turn_word,
-    used_movements,
 )
+from solver.network.names import approach_label, turn_label
 from solver.network.network import Network
-from solver.schema import Node, Road
+from solver.schema import Node
 from solver.simulation.measures import Measure
 
 _NO_TRAFFIC = 0.05  # veh/h
-_BEND_WITHIN_DEG = 55
-_BOUNDS = ("east", "north-east", "north", "north-west", "west", "south-west", "south", "south-east")
-_SIDES = {2: ("left", "right"), 3: ("left", "middle", "right")}  # as drivers see them
+
+turn_name = turn_word  # the name by which the timing sheets call it
 
 # By the name that `Row.value` takes.
 COLUMNS = {
@@ -65,24 +60,6 @@ class Row(NamedTuple):
         return getattr(found, column)
 
 
-def approach_label(network: Network, road: Road) -> str:
-    """A road into a junction with its direction, and its side if a parallel one has the same."""
-    label = _name_and_direction(network, road)
-    named = (each for each in network.incoming[road.end] if each.name == road.name)
-    alike = [each for each in named if _name_and_direction(network, each) == label]
-    if len(alike) == 1:
-        return label
-    heading = sum(network.headings(each)[1] for each in alike)
-    left_m = {}
-    for each in alike:
-        middle = halves([complex(*point) for point in network.centre_line(each)])[1][0]
-        left_m[each.id] = round((middle * abs(heading) / heading).imag)
-    sides = _SIDES.get(len(alike))
-    if not sides or len(set(left_m.values())) < len(alike):
-        return f"{label}, road {road.id}"
-    return f"{label}, {sides[sum(m > left_m[road.id] for m in left_m.values())]} branch"
-
-
 def movement_rows(network: Network, results: JunctionResults) -> list[Row]:
     """A row for each movement with any traffic, from left to right on each approach."""
     rows = []
@@ -109,41 +86,6 @@ def lane_group_rows(network: Network, results: JunctionResults) -> list[Row]:
             lanes = lane_group_label(network, road, group, to)
             rows.append(Row(node, road_id, to, approach_label(network, road), lanes, performance))
     return rows
-
-
-def turn_name(network: Network, movement: Movement) -> str:
-    """Left, through, right or U-turn. A street that only bends at a junction goes through."""
-    road, word = network.roads[movement.road], turn_word(network, movement)
-    if word == "through" or not road.name or network.roads[movement.onto].name != road.name:
-        return word
-    ways = [m for m in used_movements(network, network.nodes[road.end]) if m.road == road.id]
-    straightest = min(ways, key=lambda way: abs(turn_deg(network, way)), default=None)
-    is_bend = movement == straightest and abs(turn_deg(network, movement)) < _BEND_WITHIN_DEG
-    return "through" if is_bend else word
-
-
-def turn_label(network: Network, movement: Movement) -> str:
-    """Such as "Left", with the road that it leads to where an approach has two such turns."""
-    road, word = network.roads[movement.road], turn_name(network, movement)
-    ways = [m for m in used_movements(network, network.nodes[road.end]) if m.road == road.id]
-    alike = [way.onto for way in ways if turn_name(network, way) == word]
-    title = word[0].upper() + word[1:]
-    if len(alike) < 2:
-        return title
-    has_names = len({network.roads[id].label for id in alike}) == len(alike)
-    return (
-        f"{title} to {network.roads[movement.onto].label if has_names else f'road {movement.onto}'}"
-    )
-
-
-def _name_and_direction(network: Network, road: Road) -> str:
-    turns = cmath.phase(network.headings(road)[1]) / math.tau
-    # The four main points serve, unless two approaches would share one.
-    others = (network.headings(each)[1] for each in network.incoming[road.end])
-    quarters = [round(4 * cmath.phase(heading) / math.tau) % 4 for heading in others]
-    is_shared = quarters.count(round(4 * turns) % 4) > 1
-    bound = _BOUNDS[(round(8 * turns) if is_shared else 2 * round(4 * turns)) % 8]
-    return f"{road.name or f'Road {road.id}'} {bound}bound"
 
 
 def _is_worth_listing(network: Network, node: Node) -> bool:

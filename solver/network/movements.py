@@ -1,20 +1,19 @@
-"""The ways through a junction: how each one turns, which ones conflict, and their lanes."""
+"""The ways through one node: how each one turns, which ones conflict, and their lanes."""
 
 import cmath
 import math
 from collections.abc import Iterable
-from enum import StrEnum
 from statistics import fmean
 from typing import NamedTuple
 
 from solver import limits
 from solver.network.geometry import angle_deg
 from solver.network.network import Network
+from solver.network.turns import U_TURN_BEYOND_DEG, Turn, far_side, turn_by_angle, u_turn_deg
 from solver.schema import LaneGroup, Node, Road
 from solver.schema.quantities import peak
+from solver.text import counted
 
-_THROUGH_WITHIN_DEG = 40
-_U_TURN_BEYOND_DEG = 155
 # Each road keeps to its own side of an arm, though both are drawn along its middle.
 _OWN_SIDE_DEG = 10
 
@@ -32,15 +31,6 @@ class Movement(NamedTuple):
     def name(self) -> str:
         """How a scenario file writes it."""
         return f"{self.road}>{self.onto}" if self.onto else self.road
-
-
-class Turn(StrEnum):
-    """Near is the turn that crosses no oncoming traffic: right, where traffic keeps right."""
-
-    NEAR = "near"
-    THROUGH = "through"
-    FAR = "far"
-    U_TURN = "U-turn"
 
 
 _TURNING_KMH = {Turn.NEAR: 20.0, Turn.FAR: 30.0, Turn.U_TURN: 15.0}
@@ -63,13 +53,13 @@ def used_movements(network: Network, node: Node) -> list[Movement]:
     """The movements whose share is above 0 at some time."""
     if not network.is_junction(node):
         return all_movements(network, node)
-    return [
-        Movement(road.id, onto.id)
-        for road in network.incoming[node.id]
-        for shares in [node.turns.get(road.id) or network.shares(node, road)]
-        for onto in network.outgoing[node.id]
-        if peak(shares.get(onto.id, 0.0)) > 0
-    ]
+    used = []
+    for road in network.incoming[node.id]:
+        shares = node.turns.get(road.id) or network.shares(node, road)
+        for onto in network.outgoing[node.id]:
+            if peak(shares.get(onto.id, 0.0)) > 0:
+                used.append(Movement(road.id, onto.id))
+    return used
 
 
 def movements_named(network: Network, node: Node, name: str) -> list[Movement]:
@@ -95,27 +85,39 @@ def turn_deg(network: Network, movement: Movement) -> float:
     """The change of heading, positive to the left. A U-turn goes round by the far side."""
     road, onto = network.roads[movement.road], network.roads[movement.onto]
     degrees = angle_deg(network.headings(road)[1], network.headings(onto)[0])
-    return 180.0 * _far_side(network) if abs(degrees) > _U_TURN_BEYOND_DEG else degrees
+    return u_turn_deg(network.driving_side) if abs(degrees) > U_TURN_BEYOND_DEG else degrees
 
 
 def turn_of(network: Network, movement: Movement) -> Turn:
     """Which way a movement turns. A street that only bends goes through."""
     if not movement.onto:
         return Turn.THROUGH
-    degrees = turn_deg(network, movement) * _far_side(network)
-    if degrees == 180:
-        return Turn.U_TURN
-    if abs(degrees) < _THROUGH_WITHIN_DEG or _only_bends(network, network.roads[movement.road].end):
+    turn = turn_by_angle(turn_deg(network, movement), network.driving_side)
+    if turn in (Turn.NEAR, Turn.FAR) and _only_bends(network, network.roads[movement.road].end):
         return Turn.THROUGH
-    return Turn.FAR if degrees > 0 else Turn.NEAR
+    return turn
 
 
 def turn_word(network: Network, movement: Movement) -> str:
     """Left, through, right or U-turn."""
-    turn = turn_of(network, movement)
-    if turn in (Turn.NEAR, Turn.FAR):
-        return "left" if turn_deg(network, movement) > 0 else "right"
-    return turn.value
+    return turn_of(network, movement).word(network.driving_side)
+
+
+def arrow_deg(network: Network, movement: Movement) -> float:
+    """The angle at which to draw a movement's arrow: 0 for through, and ±180 for a U-turn.
+
+    Where a road forks into two through movements, only the straighter arrow is straight.
+    """
+    if not movement.onto:
+        return 0.0
+    degrees = turn_deg(network, movement)
+    if turn_of(network, movement) is not Turn.THROUGH:
+        return degrees
+    road = network.roads[movement.road]
+    ways = movements_from(network, network.nodes[road.end], road)
+    through = [way for way in ways if turn_of(network, way) is Turn.THROUGH]
+    is_straightest = all(abs(degrees) <= abs(turn_deg(network, way)) for way in through)
+    return 0.0 if is_straightest else degrees
 
 
 def movement_label(network: Network, movement: Movement) -> str:
@@ -186,7 +188,7 @@ def paths_cross(network: Network, first: Movement, second: Movement) -> bool:
 def chord_of(network: Network, movement: Movement) -> Chord:
     arriving = network.headings(network.roads[movement.road])[1]
     leaving = network.headings(network.roads[movement.onto])[0]
-    shift = _OWN_SIDE_DEG * _far_side(network)
+    shift = _OWN_SIDE_DEG * far_side(network.driving_side)
     return math.degrees(cmath.phase(-arriving)) + shift, math.degrees(cmath.phase(leaving)) - shift
 
 
@@ -234,7 +236,8 @@ def lane_group_label(network: Network, road: Road, place: int, to: Iterable[str]
     turns = ", ".join(dict.fromkeys(turn_word(network, movement) for movement in movements))
     if group.length_m and group.lanes == 1:
         return f"Pocket: {turns}"
-    return f"{group.lanes} {'pocket ' * bool(group.length_m)}lane{'s' * (group.lanes > 1)}: {turns}"
+    lanes = counted(group.lanes, "pocket lane" if group.length_m else "lane")
+    return f"{lanes}: {turns}"
 
 
 def has_street_junctions(network: Network) -> bool:
@@ -251,12 +254,12 @@ def has_street_junctions(network: Network) -> bool:
     return False
 
 
-def _far_side(network: Network) -> int:
-    """The sign of the angle of a turn across oncoming traffic."""
-    return 1 if network.driving_side == "right" else -1
+def neighbour_count(network: Network, node_id: str) -> int:
+    """The number of nodes that roads join this one to."""
+    before = {road.start for road in network.incoming[node_id]}
+    return len(before | {road.end for road in network.outgoing[node_id]})
 
 
 def _only_bends(network: Network, node_id: str) -> bool:
     incoming, outgoing = network.incoming[node_id], network.outgoing[node_id]
-    neighbours = {road.start for road in incoming} | {road.end for road in outgoing}
-    return len(neighbours) <= 2 and len(incoming) == len(outgoing) <= 2
+    return len(incoming) == len(outgoing) <= 2 and neighbour_count(network, node_id) <= 2

@@ -3,15 +3,14 @@
 from collections.abc import Mapping, Sequence
 from copy import copy
 from operator import attrgetter
-from typing import Literal, Self
+from typing import Any, Self
 
 from solver.models.family import Family, capacity
 from solver.network import geometry
+from solver.network.turns import Side
 from solver.schema import Model, Node, Road
 from solver.schema.fleet import Fleet
 from solver.schema.quantities import DEFAULT_DRIVERS, Point, share_at
-
-Side = Literal["right", "left"]
 
 _ROAD_DETAILS = attrgetter("initial", "lane_groups", "trips_start", "trips_end", "meter", "lorry")
 _NODE_DETAILS = attrgetter("source", "exit", "turns", "priority", "minor", "give_way", "signal")
@@ -41,19 +40,23 @@ class Network:
         self.detailed_roads = {road.id: road for road in roads if any(_ROAD_DETAILS(road))}
         self.detailed_node_ids = _detailed_ids(self.nodes)
         self._headings: dict[str, tuple[complex, complex]] = {}
+        # What other modules have worked out from the layout alone, such as the junctions.
+        self.layout_cache: dict[str, Any] = {}
 
     def with_nodes(self, nodes: Mapping[str, Node]) -> Self:
         """The same roads, with other versions of these nodes."""
         twin = copy(self)
         twin.nodes = {**self.nodes, **nodes}
         twin.detailed_node_ids = self.detailed_node_ids.difference(nodes) | _detailed_ids(nodes)
+        if any(_layout_of(node) != _layout_of(self.nodes[id]) for id, node in nodes.items()):
+            twin.layout_cache = {}
         return twin
 
     def speed_kmh(self, road: Road) -> float:
         return road.speed_kmh or self.model.speed_kmh
 
     def saturation_flow(self, road: Road) -> float:
-        """The veh/h a lane that the triangular family aims for on this road."""
+        """The veh/h per lane that the triangular family aims for on this road."""
         return road.saturation_flow or self.model.saturation_flow
 
     def family(self, road: Road) -> Family:
@@ -140,6 +143,12 @@ class Network:
         weights = node.priority or {road.id: road.lanes * self.speed_kmh(road) for road in incoming}
         total = sum(weights.values())
         return {road.id: weights[road.id] / total for road in incoming}
+
+
+def _layout_of(node: Node) -> object:
+    """All of a node that decides which junction it is part of, and what that is called."""
+    signal = (node.signal.source_id,) if node.signal else None
+    return node.at, node.name, node.control, node.source is None, node.exit is None, signal
 
 
 def _detailed_ids(nodes: Mapping[str, Node]) -> set[str]:

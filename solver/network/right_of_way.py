@@ -10,7 +10,6 @@ from typing import NamedTuple
 from solver.network.geometry import angle_deg
 from solver.network.movements import (
     Movement,
-    Turn,
     all_movements,
     chord_of,
     chords_cross,
@@ -19,6 +18,7 @@ from solver.network.movements import (
     turn_of,
 )
 from solver.network.network import Network
+from solver.network.turns import FACING_BEYOND_DEG, Turn
 from solver.schema import GiveWay, Node
 
 
@@ -47,7 +47,6 @@ FROM_A_MINOR_ROAD = {
 ALL_WAY_STOP = Gaps(4.3, 3.9)
 
 _AS_USUAL = GiveWay()
-_FACING_BEYOND_DEG = 135
 _CROSSES_ONCOMING = (Turn.FAR, Turn.U_TURN)
 # A movement gives way to those of a lower rank that it meets.
 _MAJOR_RANKS = {Turn.THROUGH: 0, Turn.NEAR: 0, Turn.FAR: 1, Turn.U_TURN: 2}
@@ -95,7 +94,7 @@ def minor_roads(network: Network, node: Node) -> Collection[str]:
         streets += [
             (one, other)
             for one, other in combinations(headings, 2)
-            if abs(angle_deg(headings[one], headings[other])) > _FACING_BEYOND_DEG
+            if abs(angle_deg(headings[one], headings[other])) > FACING_BEYOND_DEG
         ]
     main = max(streets, key=lambda ids: (max(weights[id] for id in ids), len(ids)))
     return [id for id in headings if id not in main]

@@ -12,7 +12,6 @@ from solver.errors import InputError
 from solver.network.geometry import angle_deg
 from solver.network.movements import (
     Movement,
-    Turn,
     in_conflict,
     movements_from,
     paths_cross,
@@ -21,6 +20,7 @@ from solver.network.movements import (
 )
 from solver.network.network import Network
 from solver.network.right_of_way import minor_roads
+from solver.network.turns import FACING_BEYOND_DEG, Turn
 from solver.schema import Node, Phase, Road, Signal
 from solver.signals.timing import MIN_GREEN_S
 
@@ -35,8 +35,7 @@ _MAIN_MIN_GREEN_S = 7.0
 _LEADING_TURN_S = 8.0
 _CROSSING_GREEN_S, _CROSSING_RED_S, _CROSSING_MIN_RED_S = 40.0, 15.0, 10.0
 
-_FACING_BEYOND_DEG = 145
-_STREET_FACING_BEYOND_DEG = 135
+_PAPER_FACING_BEYOND_DEG = 145
 _ALONGSIDE_WITHIN_DEG = 35
 # Of two movements that meet, the one that comes later here gives way.
 _PRECEDENCE = (Turn.THROUGH, Turn.NEAR, Turn.FAR, Turn.U_TURN)
@@ -136,10 +135,10 @@ def go_together(network: Network, node: Node, first: Road, second: Road) -> bool
     """Whether two approaches share a green: they face each other, or one is the other's slip."""
     angle = abs(angle_deg(network.headings(first)[1], network.headings(second)[1]))
     if not network.model.has_street_rules:
-        return angle > _FACING_BEYOND_DEG
+        return angle > _PAPER_FACING_BEYOND_DEG
     # With fewer approaches, two side by side are a merge, which the signal is there to part.
     is_slip = angle < _ALONGSIDE_WITHIN_DEG and len(network.incoming[node.id]) > 3
-    if node.control == "roundabout" or not (is_slip or angle > _STREET_FACING_BEYOND_DEG):
+    if node.control == "roundabout" or not (is_slip or angle > FACING_BEYOND_DEG):
         return False
     through = _used(network, node, (first, second), [Turn.THROUGH])
     return not any(paths_cross(network, *pair) for pair in combinations(through, 2))

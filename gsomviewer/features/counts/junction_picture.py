@@ -12,12 +12,11 @@ from gsomviewer.app.widgets.choices import Choice
 from gsomviewer.app.widgets.theme import appearance, translucent
 from gsomviewer.formats.counts import Reading
 from gsomviewer.formats.counts.counted_flows import CountedFlows
-from gsomviewer.formats.counts.legs import JunctionMatch
-from gsomviewer.formats.counts.vocabulary import compass_point
+from gsomviewer.formats.counts.legs import JunctionMatch, junction_option
+from solver.network.turns import compass_point
 
 # As shares of a leg's length.
 _LANE, _BOX, _RING = 0.21, 0.42, 0.4
-_THROUGH_WITHIN_DEG = 40
 _LABEL_WIDTH_PX = 150
 _BESIDE = 0.35  # how far east or west a leg must point to have its label beside it
 
@@ -50,7 +49,9 @@ class JunctionPage(QWidget):
         """A junction with an open question comes to the front, or else the same one stays."""
         self._reading, matches = reading, reading.junctions
         shown_id = self.match.junction.id if self.match else None
-        self._choice.set_options({n: match.junction.text for n, match in enumerate(matches)})
+        self._choice.set_options(
+            {n: junction_option(match.junction) for n, match in enumerate(matches)}
+        )
         self._choice.setVisible(len(matches) > 1)
 
         def precedence(number: int) -> tuple[bool, bool]:
@@ -157,19 +158,18 @@ class JunctionPicture(QWidget):
     def _turn_deg(self, start: int, end: int | None) -> float:
         """From −180° for the sharpest left turn, through 0°, to 180° for a U-turn."""
         assert self.match
-        legs = self.match.junction.legs
         if end is None or end == start:
             return 180.0
-        return (legs[end].bearing_deg - legs[start].bearing_deg) % 360 - 180
+        return -self.match.movements.between(start, end).left_deg
 
     def _turn_text(self, start: int, end: int | None) -> str:
         assert self.match
-        if end is None or end == start:
-            return "all" if end is None else "U"
-        if len(self.match.junction.legs) > 4:
+        if end is None:
+            return "all"
+        if len(self.match.junction.legs) > 4 and end != start:
             return f"to {compass_point(self.match.junction.legs[end].bearing_deg)}"
-        degrees = self._turn_deg(start, end)
-        return "T" if abs(degrees) < _THROUGH_WITHIN_DEG else "L" if degrees < 0 else "R"
+        movements = self.match.movements
+        return movements.between(start, end).turn.word(movements.network.driving_side)[0].upper()
 
     @property
     def _leg_px(self) -> float:
@@ -251,13 +251,9 @@ class JunctionPicture(QWidget):
         lines = [(text, colour) for text, colour in looks if text]
         is_beside, line_px = abs(away.real) > _BESIDE, self.fontMetrics().height()
         flags = Qt.AlignmentFlag
-        side = (
-            flags.AlignHCenter
-            if not is_beside
-            else flags.AlignLeft
-            if away.real > 0
-            else flags.AlignRight
-        )
+        side = flags.AlignHCenter
+        if is_beside:
+            side = flags.AlignLeft if away.real > 0 else flags.AlignRight
         for row, (text, colour) in enumerate(lines):
             painter.setFont(appearance().font(0.9, bold=colour == named))
             painter.setPen(QColor(colour))

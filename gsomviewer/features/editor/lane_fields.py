@@ -7,11 +7,11 @@ from PySide6.QtWidgets import QHBoxLayout, QPushButton, QToolButton
 
 from gsomviewer.app.widgets.icons import icon_button
 from gsomviewer.app.widgets.text import as_rich_text, plain_label
-from gsomviewer.features.editor.compass import movement_text
 from gsomviewer.features.editor.form import Form, Span
 from solver import limits
 from solver.edits import approach_lanes
 from solver.network.movements import Movement, turn_deg
+from solver.network.names import movement_text
 from solver.network.network import Network
 from solver.schema import Road
 

@@ -14,10 +14,10 @@ from gsomviewer.app.map.camera import as_complex, as_point
 from gsomviewer.app.widgets.phase_diagram import arms_of, light_pen, paint_arrow
 from gsomviewer.app.widgets.text import as_rich_text
 from gsomviewer.app.widgets.theme import appearance, translucent
-from gsomviewer.features.editor.compass import movement_text
 from gsomviewer.features.editor.entry_table import keeps_key
 from solver.network.geometry import angle_deg
 from solver.network.movements import Movement, turn_deg
+from solver.network.names import movement_text
 from solver.network.network import Network
 from solver.schema import Node
 from solver.signals.lights import Light

@@ -5,7 +5,6 @@ from typing import Any
 
 from gsomviewer.app.panels.wording import KINDS_TIP
 from gsomviewer.features.editor import right_of_way_fields, turning_fields
-from gsomviewer.features.editor.compass import coming_from, going_to
 from gsomviewer.features.editor.editing import Change, Editing, ToolName
 from gsomviewer.features.editor.entry_table import EntryTable
 from gsomviewer.features.editor.form import FLOW, SHARE, Form, Span
@@ -16,6 +15,7 @@ from solver.edits.fields import set_node, set_source_kind
 from solver.edits.shares import share_setting, with_typed_share
 from solver.edits.signals import add_signals
 from solver.edits.topology import rename
+from solver.network.names import coming_from, going_to
 from solver.network.network import Network
 from solver.scenario import Scenario
 from solver.scenario.controls import ControlKind, control_name

@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from functools import partial
 
 from gsomviewer.app.widgets.text import Note, clock_text
-from gsomviewer.features.editor.compass import coming_from, going_to
 from gsomviewer.features.editor.editing import Change
 from gsomviewer.features.editor.entries import NumberEntry
 from gsomviewer.features.editor.entry_table import EntryTable
@@ -17,6 +16,7 @@ from solver.edits.shares import share_setting, turns_with, with_typed_share
 from solver.edits.turning_flows import set_turning_flow, turning_flow_controls
 from solver.errors import InputError
 from solver.network.movements import Movement, Turn, all_movements, turn_of, used_movements
+from solver.network.names import coming_from, going_to
 from solver.network.network import Network
 from solver.schema import Node
 from solver.schema.quantities import change_times_s

@@ -8,8 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from gsomviewer.formats.counts.counted_flows import CountedFlows
-from gsomviewer.formats.counts.junctions import Route, way_text
 from solver.arrays import Floats
+from solver.network.junction_movements import Route
+from solver.network.junctions import junctions_of
 from solver.network.movements import used_movements
 from solver.network.network import Network
 from solver.schema import Node, Road, Source
@@ -108,7 +109,12 @@ def find_imbalances(
         on_roads = steady_flows(cut, from_s, to_s).roads
         arriving[:, interval] = [on_roads[road_id] for road_id in inner]
     return [
-        Imbalance(network.roads[id], way_text(network, network.roads[id]), flows, inner[id])
+        Imbalance(
+            network.roads[id],
+            junctions_of(network).approach_label(network, network.roads[id]),
+            flows,
+            inner[id],
+        )
         for id, flows in zip(inner, np.round(arriving, 6), strict=True)
     ]
 

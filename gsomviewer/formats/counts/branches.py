@@ -4,13 +4,11 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from gsomviewer.formats.counts.counted_flows import ArmTurn, CountedFlows, added
-from gsomviewer.formats.counts.junctions import Junction, Route, way_text
 from gsomviewer.formats.counts.legs import JunctionMatch
 from gsomviewer.formats.counts.names import road_text
 from gsomviewer.formats.tables.cells import listed
 from gsomviewer.formats.tables.dialogue import Dialogue
-
-_THROUGH_WITHIN_DEG = 40
+from solver.network.junction_movements import JunctionMovements, Route
 
 
 def on_branches(
@@ -25,7 +23,7 @@ def on_branches(
             if first in routes:
                 routes |= {route: share * counted.routes[first] for route, share in shares.items()}
                 dialogue.note(
-                    f"Where parallel roads at {junction.id} serve one count, they share it by "
+                    f"Where parallel roads at {junction.title} serve one count, they share it by "
                     "their lanes."
                 )
         made = {route: legs for route, legs in match.routes.items() if route in routes}
@@ -42,27 +40,26 @@ def on_branches(
             for road in leg.roads_in:
                 if not any(route[0] == road.id for route in from_leg):
                     routes[road.id,] = 0 * added([routes[route] for route in from_leg])
-        if made and junction.side_roads:
+        side_roads = [road for leg in junction.side_legs for road in leg.roads_in]
+        if made and side_roads:
             dialogue.note(
-                f"Traffic from {listed(map(road_text, junction.side_roads))} joins within the slip "
-                f"roads of {junction.id}, so it comes on top of the counts."
+                f"Traffic from {listed(map(road_text, side_roads))} joins within the slip "
+                f"roads of {junction.title}, so it comes on top of the counts."
             )
         has_branches = len(junction.node_ids) > 1 or any(
             max(len(leg.roads_in), len(leg.roads_out)) > 1 for leg in junction.legs
         )
         if has_branches and not junction.is_roundabout:
             turns |= {
-                route: ArmTurn(junction.id, (start, end), _turn_name(junction, start, end))
+                route: ArmTurn(junction.id, (start, end), _turn_name(match.movements, start, end))
                 for route, (start, end) in made.items()
                 if end is not None and len(route) > 1
             }
     return replace(counted, routes=routes, turns=turns)
 
 
-def _turn_name(junction: Junction, start: int, end: int) -> str:
+def _turn_name(movements: JunctionMovements, start: int, end: int) -> str:
     """Such as "Main Street eastbound, left"."""
-    leg, onto = junction.legs[start], junction.legs[end]
-    degrees = (onto.bearing_deg - leg.bearing_deg) % 360 - 180
-    turn = "through" if abs(degrees) < _THROUGH_WITHIN_DEG else "left" if degrees < 0 else "right"
-    approach = way_text(junction.network, leg.roads_in[0])
-    return f"{approach}, {'U-turn' if start == end else turn}"
+    network, junction = movements.network, movements.junction
+    approach = junction.approach_label(network, junction.legs[start].roads_in[0])
+    return f"{approach}, {movements.between(start, end).turn.word(network.driving_side)}"

@@ -9,10 +9,12 @@ from typing import NamedTuple
 import numpy as np
 
 from gsomviewer.formats.counts.counted_flows import ArmTurn, CountedFlows
-from gsomviewer.formats.counts.junctions import Route, way_text
 from gsomviewer.formats.tables.cells import listed
 from solver.analysis.movement_results import lane_loads
+from solver.network.junction_movements import Route
+from solver.network.junctions import junctions_of
 from solver.network.movements import Movement, turn_word
+from solver.network.names import approach_label
 from solver.network.network import Network
 from solver.scenario import Scenario
 from solver.simulation import Run
@@ -33,6 +35,7 @@ class ComparedFlow(NamedTuple):
     counted: float
     simulated: float
     cause: str = ""  # what holds traffic back in the run, where much less passes than was counted
+    junction: str = ""  # the name and id of the whole junction that the node is part of
 
     @property
     def geh(self) -> float:
@@ -40,7 +43,7 @@ class ComparedFlow(NamedTuple):
 
     def texts(self) -> tuple[str, ...]:
         flows = f"{self.counted:,.0f}", f"{self.simulated:,.0f}"
-        return self.node, self.label, *flows, f"{self.geh:.1f}"
+        return self.junction or self.node, self.label, *flows, f"{self.geh:.1f}"
 
 
 def geh(simulated: float, counted: float) -> float:
@@ -66,7 +69,7 @@ class _Point(NamedTuple):
     onto: str = ""
 
 
-class _Place(NamedTuple):
+class _ComparedPlace(NamedTuple):
     """The first fields of a `ComparedFlow`."""
 
     node: str
@@ -101,12 +104,14 @@ def compare(
     }
     if not counted.turns_are_flows:
         vehicles = _scaled_to_approaches(vehicles, passed)
-    flows = [
-        ComparedFlow(*place, count / counted_h, simulated / counted_h)
-        for place, points in _places(network, vehicles, counted).items()
-        for count, simulated in [(sum(points.values()), sum(passed[at] for at in points))]
-        if count or simulated > 1e-6 or not place.onto
-    ]
+    flows = []
+    for place, points in _places(network, vehicles, counted).items():
+        count, simulated = sum(points.values()), sum(passed[point] for point in points)
+        if count or simulated > 1e-6 or not place.onto:
+            title = junctions_of(network).title_at(place.node)
+            flows.append(
+                ComparedFlow(*place, count / counted_h, simulated / counted_h, junction=title)
+            )
     short = {flow for flow in flows if flow.geh >= GOOD_GEH and flow.simulated < flow.counted}
     cause = _bottlenecks(run, end_s) if short else ""
     return [flow._replace(cause=cause) if flow in short else flow for flow in flows]
@@ -118,7 +123,7 @@ def _bottlenecks(run: Run, end_s: float) -> str:
     demand, capacity = lane_loads(run.mesh, run.lane_totals(), end_s)
     full = sorted(np.flatnonzero(demand > _AT_CAPACITY * capacity), key=lambda link: -demand[link])
     if held := [roads[run.mesh.link_road[link]] for link in full]:
-        places = listed((f"{way_text(network, road)} at {road.end}" for road in held), 3)
+        places = listed((f"{approach_label(network, road)} at {road.end}" for road in held), 3)
         return f"The lanes of {places} are at capacity: check their number and their green."
     waiting = zip(run.scenario.nodes, run.frame_at(end_s).waiting, strict=True)
     if sources := [node.id for node, vehicles in waiting if vehicles >= 1]:
@@ -141,13 +146,13 @@ def _scaled_to_approaches(
 
 def _places(
     network: Network, vehicles: Mapping[Route, float], counted: CountedFlows
-) -> dict[_Place, dict[_Point, float]]:
+) -> dict[_ComparedPlace, dict[_Point, float]]:
     """The counts at the points where a run can be measured, under the line that each is part of."""
     own = _own_points(vehicles, counted)
     inner_nodes = {network.roads[id].end for r in vehicles if len(r) > 2 for id in r[:-1]}
-    places: dict[_Place, dict[_Point, float]] = defaultdict(lambda: defaultdict(float))
-    of_turn: dict[ArmTurn, _Place] = {}
-    links: dict[_Place, dict[_Point, float]] = {}
+    places: dict[_ComparedPlace, dict[_Point, float]] = defaultdict(lambda: defaultdict(float))
+    of_turn: dict[ArmTurn, _ComparedPlace] = {}
+    links: dict[_ComparedPlace, dict[_Point, float]] = {}
     for route, count in vehicles.items():
         road = network.roads[route[0]]
         if len(route) == 1:
@@ -155,7 +160,9 @@ def _places(
             links[_place(network, point)] = {point: count}
         elif route in own:
             turn = counted.turns[route]
-            place = of_turn.setdefault(turn, _Place(turn.junction, road.id, route[-1], turn.label))
+            place = of_turn.setdefault(
+                turn, _ComparedPlace(turn.junction, road.id, route[-1], turn.label)
+            )
             places[place][own[route]] += count
         elif count or route not in counted.turns or not own:
             ends = [_Point(road.id), _Point(route[-1], at_end=False)]
@@ -198,9 +205,12 @@ def _passed(run: Run, time_s: float) -> dict[_Point, float]:
     return passed
 
 
-def _place(network: Network, point: _Point) -> _Place:
+def _place(network: Network, point: _Point) -> _ComparedPlace:
     road = network.roads[point.road]
-    label = "onto " * (not point.at_end) + way_text(network, road, point.at_end)
+    if point.at_end:
+        label = junctions_of(network).approach_label(network, road)
+    else:
+        label = f"onto {junctions_of(network).exit_label(network, road)}"
     if point.onto:
         label += f", {turn_word(network, Movement(road.id, point.onto))}"
-    return _Place(road.end if point.at_end else road.start, road.id, point.onto, label)
+    return _ComparedPlace(road.end if point.at_end else road.start, road.id, point.onto, label)

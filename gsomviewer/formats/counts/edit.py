@@ -9,9 +9,9 @@ import numpy as np
 
 from gsomviewer.formats.counts.balancing import Imbalance, find_imbalances, fitted_placeholders
 from gsomviewer.formats.counts.counted_flows import PERIOD_KEY, WHOLE_PERIOD, CountedFlows, added
-from gsomviewer.formats.counts.junctions import upstream
 from gsomviewer.formats.counts.names import Names, road_text
 from gsomviewer.formats.counts.record import with_record
+from gsomviewer.formats.counts.road_chains import upstream
 from gsomviewer.formats.tables.cells import listed
 from gsomviewer.formats.tables.dialogue import Dialogue
 from solver.arrays import Floats

@@ -7,7 +7,6 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from gsomviewer.formats.counts.counted_flows import CountedFlows, added, chosen_period
-from gsomviewer.formats.counts.junctions import Route
 from gsomviewer.formats.counts.labels import ALL_CLASSES, ON_RED, Measure
 from gsomviewer.formats.counts.layout import Count
 from gsomviewer.formats.counts.series import Flows, Merger, Series, TimedCount, too_large
@@ -24,6 +23,7 @@ from gsomviewer.formats.tables.units import (
 from solver import limits
 from solver.arrays import Floats
 from solver.errors import InputError
+from solver.network.junction_movements import Route
 from solver.text import span_text
 
 MAX_FLOWS = 2_000_000  # series × intervals

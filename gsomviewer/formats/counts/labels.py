@@ -10,6 +10,7 @@ from gsomviewer.formats.counts import vocabulary as known
 from gsomviewer.formats.counts.names import Names
 from gsomviewer.formats.tables.cells import plain, words_of
 from gsomviewer.formats.tables.units import without_unit
+from solver.network.turns import compass_point
 
 MAX_PLACES = 2000
 ALL_CLASSES = "all vehicles"
@@ -81,7 +82,7 @@ class Place(NamedTuple):
         if not self.is_pointed:
             return self.name
         assert self.compass_deg is not None
-        point = known.compass_point(self.compass_deg)
+        point = compass_point(self.compass_deg)
         return f"{self.name} {point}{'bound' if self.sense is Sense.TRAVEL else ''}".strip()
 
     def joined(self, other: "Place") -> "Place":

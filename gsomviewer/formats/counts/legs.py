@@ -1,23 +1,22 @@
 """Matching the legs and turns that a table names to those of one junction."""
 
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 
-from gsomviewer.formats.counts.junctions import (
-    Junction,
-    Leg,
-    Route,
-    apart_deg,
-    downstream,
-    upstream,
-)
 from gsomviewer.formats.counts.labels import Label, Place, Sense
 from gsomviewer.formats.counts.names import Names, street_key, streets_in
+from gsomviewer.formats.counts.road_chains import downstream, upstream
 from gsomviewer.formats.counts.vocabulary import TURN_DEG
 from gsomviewer.formats.tables.dialogue import LEAVE_OUT, Dialogue
 from solver.arrays import Floats
+from solver.network.junction_movements import JunctionMovements, Route
+from solver.network.junctions import Junction
+from solver.network.legs import Leg
+from solver.network.names import leg_label
+from solver.network.turns import apart_deg
 
 # Costs are degrees between what the table says and what the map shows.
 _MAX_EVIDENT_DEG = 67.0
@@ -34,14 +33,38 @@ _COMES_FROM, _HEADS_FOR = "The leg that traffic comes from", "The direction of t
 class JunctionMatch:
     """How a table was laid over a junction, for showing."""
 
-    junction: Junction
-    keeps_right: bool
+    movements: JunctionMovements
     names: dict[int, list[str]] = field(default_factory=dict)  # the table's, by leg number
     doubtful: set[int] = field(default_factory=set)  # legs whose question is still open
     routes: dict[Route, tuple[int, int | None]] = field(default_factory=dict)  # from and to legs
     question_keys: list[str] = field(default_factory=list)
     # Where a count is spread over parallel branches: each one's share, by the first of them.
     spread: dict[Route, dict[Route, float]] = field(default_factory=dict)
+
+    @property
+    def junction(self) -> Junction:
+        return self.movements.junction
+
+    @property
+    def keeps_right(self) -> bool:
+        return self.movements.network.driving_side == "right"
+
+
+def junction_option(junction: Junction, name: str | None = None) -> str:
+    """A junction in a list to choose from. Its id comes first, so that the id is an answer."""
+    parts = [junction.id]
+    if junction.is_roundabout:
+        parts.append("roundabout")
+    name = name or junction.name.removesuffix(f" ({junction.id})")
+    if name != junction.id:
+        parts.append(name)
+    return ", ".join(parts)
+
+
+def _leg_options(legs: Sequence[Leg]) -> dict[str, int]:
+    """Each leg's number, by a text that is different for every one."""
+    uses = Counter(map(leg_label, legs))
+    return {leg_label(leg, with_ids=uses[leg_label(leg)] > 1): n for n, leg in enumerate(legs)}
 
 
 class LegMatcher:
@@ -50,6 +73,7 @@ class LegMatcher:
     def __init__(self, match: JunctionMatch, names: Names, dialogue: Dialogue) -> None:
         self._match, self._names, self._dialogue = match, names, dialogue
         self._junction, self._legs = match.junction, match.junction.legs
+        self._options = _leg_options(self._legs)
 
     def routes(self, labels: Mapping[Label, bool]) -> dict[Label, Route]:
         """The route of each label that has one. `labels` says which have any traffic."""
@@ -94,10 +118,11 @@ class LegMatcher:
             )
             if start is None or (end is None and label.is_movement):
                 continue
-            if ways := self._junction.ways(start, end):
+            if ways := self._match.movements.routes(start, end):
                 routes[label] = next(iter(ways))
                 self._match.routes |= dict.fromkeys(ways, (start, end))
-                self._match.spread |= {routes[label]: ways} if len(ways) > 1 else {}
+                if len(ways) > 1:
+                    self._match.spread[routes[label]] = ways
             elif is_used:
                 text = f"{label.origin.text} {label.turn or f'to {label.destination.text}'}"
                 question = f"No road leads “{text}” through {self._junction.id}"
@@ -121,8 +146,10 @@ class LegMatcher:
 
     def _accept_ids(self, questions: Sequence[tuple[str, str]]) -> None:
         """An answer may name a leg by its roads' ids, which its option does not show."""
-        options = self._junction.leg_numbers
-        with_ids = {self._legs[number].text_with_ids: text for text, number in options.items()}
+        with_ids = {
+            leg_label(self._legs[number], with_ids=True): text
+            for text, number in self._options.items()
+        }
         for key, text in questions:
             self._dialogue.accept(key, text, with_ids | {LEAVE_OUT: LEAVE_OUT})
 
@@ -137,7 +164,9 @@ class LegMatcher:
             question = "Where the table gives an approach a compass point, that is"
             answer = self._dialogue.ask("compass", question, (_COMES_FROM, _HEADS_FOR), evident)
             is_travel = answer == _HEADS_FOR
-        return Place(place.name, (place.compass_deg + 180 * (is_travel and not leaves)) % 360)
+        if is_travel and not leaves:
+            return Place(place.name, (place.compass_deg + 180) % 360)
+        return Place(place.name, place.compass_deg)
 
     def _matched_legs(
         self, texts: Mapping[Place, str], entering: set[Place], leaving: set[Place]
@@ -147,7 +176,7 @@ class LegMatcher:
         costs = np.array(
             [[self._cost(p, leg, p in entering, p in leaving) for leg in self._legs] for p in used]
         ).reshape(len(used), len(self._legs))
-        options = self._junction.leg_numbers
+        options = self._options
         questions = [
             (f"leg {self._junction.id} {texts[p]}", f"Which leg is “{texts[p] or 'the approach'}”?")
             for p in used
@@ -161,11 +190,13 @@ class LegMatcher:
             if number is not None:
                 legs[place] = number
                 self._match.names.setdefault(number, []).append(texts[place])
-                self._match.doubtful |= set() if is_settled else {number}
+                if not is_settled:
+                    self._match.doubtful.add(number)
         for place in texts.keys() - used:
             spare = set(options.values()) - set(legs.values())
             near = [n for n in spare if self._cost(place, self._legs[n], False, False) < 45]
-            legs |= {place: near[0]} if len(near) == 1 else {}
+            if len(near) == 1:
+                legs[place] = near[0]
         return legs
 
     def _favour_clockwise(
@@ -197,7 +228,7 @@ class LegMatcher:
         if self._goes_by(leg, place.name):
             return cost - _STREET_DEG * (3 if self._is_id(place.name) else 1)
         is_on_another = any(self._goes_by(other, place.name) for other in self._legs)
-        return cost + _STREET_DEG * is_on_another
+        return cost + _STREET_DEG if is_on_another else cost
 
     def _is_id(self, name: str) -> bool:
         return sum(self._goes_by(leg, name) for leg in self._legs) == 1 and (
@@ -229,7 +260,7 @@ class LegMatcher:
             aim_deg = self._legs[start].bearing_deg + 180 - TURN_DEG[turn]
             for number, leg in enumerate(self._legs):
                 off_deg = apart_deg(aim_deg, leg.bearing_deg)
-                if number != start and self._junction.ways(start, number):
+                if number != start and self._match.movements.routes(start, number):
                     costs[row, number] = off_deg
                 elif number != start and off_deg <= _SURELY_WITHIN_DEG:
                     costs[row, number] = off_deg + _WRONG_WAY_DEG
@@ -242,7 +273,7 @@ class LegMatcher:
             for turn in used
         ]
         self._accept_ids(questions)
-        found = self._assign(costs, questions, self._junction.leg_numbers, asks_all=False)
+        found = self._assign(costs, questions, self._options, asks_all=False)
         return {"U-turn": start} | {turn: leg for turn, (leg, _) in zip(used, found, strict=True)}
 
     def _assign(

@@ -6,21 +6,16 @@ from collections.abc import Iterable, Mapping
 from functools import cached_property
 from itertools import pairwise
 
-from gsomviewer.formats.counts.junctions import (
-    Junction,
-    Route,
-    apart_deg,
-    bearing_deg,
-    downstream,
-    find_junctions,
-    upstream,
-)
 from gsomviewer.formats.counts.labels import DIRECTION, MAX_PLACES, Label, Place, Sense, read_label
-from gsomviewer.formats.counts.legs import JunctionMatch, LegMatcher
+from gsomviewer.formats.counts.legs import JunctionMatch, LegMatcher, junction_option
 from gsomviewer.formats.counts.names import Names, road_text, street_key, streets_in
+from gsomviewer.formats.counts.road_chains import downstream, upstream
 from gsomviewer.formats.tables.cells import Row, filled, listed
 from gsomviewer.formats.tables.dialogue import LEAVE_OUT, Dialogue
 from solver.errors import InputError
+from solver.network.junction_movements import JunctionMovements, Route
+from solver.network.junctions import Junction, junctions_of
+from solver.network.turns import apart_deg, bearing_deg
 from solver.schema import Road
 
 _MAX_SITES_ASKED_SINGLY = 8
@@ -34,6 +29,7 @@ class Matcher:
         self._names, self._network, self._dialogue = names, names.network, dialogue
         self._titles = [[cell.text for cell in filled(row)] for row in titles]
         self._apart: list[str] = []
+        self._movements: dict[Junction, JunctionMovements] = {}
         self.matches: dict[str, JunctionMatch] = {}
 
     def routes(self, labels: Mapping[Label, bool]) -> dict[Label, Route]:
@@ -70,15 +66,24 @@ class Matcher:
 
     @cached_property
     def _junctions(self) -> list[Junction]:
-        return find_junctions(self._network)
+        return [junction for junction in junctions_of(self._network) if junction.has_turns]
 
     @cached_property
     def _junction_at(self) -> dict[str, Junction]:
         return {id: junction for junction in self._junctions for id in junction.node_ids}
 
     def _match(self, junction: Junction) -> JunctionMatch:
-        keeps_right = self._network.driving_side == "right"
-        return self.matches.setdefault(junction.id, JunctionMatch(junction, keeps_right))
+        return self.matches.setdefault(junction.id, JunctionMatch(self._movements_of(junction)))
+
+    def _movements_of(self, junction: Junction) -> JunctionMovements:
+        if junction not in self._movements:
+            self._movements[junction] = JunctionMovements(self._network, junction)
+        return self._movements[junction]
+
+    def _route_across(self, road: Road, onto: Road) -> Route | None:
+        """The way from one road to another through the junction at its end, if there is one."""
+        junction = self._junction_at.get(road.end)
+        return self._movements_of(junction).route(road, onto) if junction else None
 
     def _is_by_legs(self, label: Label) -> bool:
         names, origin, destination = self._names, label.origin, label.destination
@@ -104,7 +109,7 @@ class Matcher:
 
         def option(road: Road) -> str:
             is_entry = names.is_entry(network.nodes[road.start])
-            return f"{road.start}, onto " * is_entry + road_text(road)
+            return f"{road.start}, onto {road_text(road)}" if is_entry else road_text(road)
 
         offered = (*roads, *self._entries) if not place or not roads else roads
         options = {LEAVE_OUT: None, **{option(road): (road.id,) for road in offered}}
@@ -172,22 +177,19 @@ class Matcher:
         at = f" at {label.site}" if label.site else ""
         key = f"turn {origin} to {destination}{at}"
         chosen = self._dialogue.choose(key, f"Which turn is {movement}{at}?", options)
-        return chosen and self._shown(chosen)
+        return self._shown(chosen) if chosen else None
 
     def _between(self, arriving: list[Road], leaving: list[Road], site: str) -> list[Route]:
         """The routes that cross one junction from one of these roads to one of those."""
         network = self._network
         found: list[Route] = []
         for road, onto in self._names.joined(arriving, leaving):
-            junction = self._junction_at.get(road.end)
-            found.append((junction and junction.route(road, onto)) or (road.id, onto.id))
+            found.append(self._route_across(road, onto) or (road.id, onto.id))
         if not found:
             ins = {(end := downstream(network, road)[-1]).id: end for road in arriving}
             outs = {(start := upstream(network, onto)[-1]).id: start for onto in leaving}
             for road in ins.values():
-                junction = self._junction_at.get(road.end)
-                routes = (junction.route(road, onto) for onto in outs.values()) if junction else ()
-                found += filter(None, routes)
+                found += filter(None, (self._route_across(road, onto) for onto in outs.values()))
         at_site = {id for node in self._names.nodes(site) for id in self._nodes_with(node.id)}
         return [route for route in found if not at_site or network.roads[route[0]].end in at_site]
 
@@ -237,13 +239,15 @@ class Matcher:
             likely |= {kept: self._likely_junctions(kept, sites[kept], 1)} if kept else {}
         chosen = {}
         for site, found in likely.items():
-            offered = {junction.text: junction for junction in (*found, *self._junctions)}
+            offered = {junction_option(each): each for each in (*found, *self._junctions)}
             key = f"junction {site}".strip()
             question = f"Which junction is “{site}”?" if site else "Which junction was counted?"
             if len(found) == 1 and (found[0].id == site or (len(offered) == 1 and not site)):
                 chosen[site] = found[0]
                 continue
-            evident = found[0].text if len(found) == 1 else None
+            evident = junction_option(found[0]) if len(found) == 1 else None
+            by_streets = {_by_streets(each): option for option, each in offered.items()}
+            self._dialogue.accept(key, question, by_streets | {LEAVE_OUT: LEAVE_OUT})
             self._dialogue.ask(key, question, [*offered, LEAVE_OUT], evident)
             if junction := offered.get(self._dialogue.questions[key].answer or ""):
                 chosen[site] = junction
@@ -261,7 +265,7 @@ class Matcher:
         }
         if sites == 1:
             streets |= {s for line in self._titles for text in line for s in streets_in(text)}
-        shared = {junction: len(junction.streets & streets) for junction in self._junctions}
+        shared = {junction: len(_street_keys(junction) & streets) for junction in self._junctions}
         if (most := max(shared.values())) > 1:
             return [junction for junction, count in shared.items() if count == most]
         return self._junctions if sites == 1 == len(self._junctions) else []
@@ -282,3 +286,13 @@ class Matcher:
         return label._replace(
             origin=explained(label.origin), destination=explained(label.destination)
         )
+
+
+def _street_keys(junction: Junction) -> set[str]:
+    return {street_key(road.name) for leg in junction.legs for road in leg.roads if road.name}
+
+
+def _by_streets(junction: Junction) -> str:
+    """An answer may also name a junction by its streets, as in "Main Street and Mill Lane"."""
+    streets = dict.fromkeys(leg.street for leg in junction.legs if leg.street)
+    return junction_option(junction, " and ".join(streets))

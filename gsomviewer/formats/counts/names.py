@@ -33,7 +33,11 @@ class Names:
                 self._imported[name].append(road)
         for node in network.nodes.values():
             imported = node.signal.source_id if node.signal else None
-            for name in {_folded(node.id), _folded(imported or node.id)}:
+            for name in {
+                _folded(node.id),
+                _folded(imported or node.id),
+                _folded(node.name or node.id),
+            }:
                 self._nodes[name].append(node)
 
     @cached_property
@@ -53,7 +57,7 @@ class Names:
         return []
 
     def nodes(self, name: str) -> list[Node]:
-        """By their ids, or by the ids of their signals in an imported file."""
+        """By their ids or names, or by the ids of their signals in an imported file."""
         found = self._nodes.get(_folded(name)) or self._nodes.get(_folded(without_unit(name)), [])
         is_exact = name in self.network.nodes
         return [n for n in found if not is_exact or n.id == name or _folded(n.id) != _folded(name)]

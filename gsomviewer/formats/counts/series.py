@@ -9,7 +9,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gsomviewer.formats.counts.junctions import Route
 from gsomviewer.formats.counts.labels import Label
 from gsomviewer.formats.counts.layout import Count
 from gsomviewer.formats.tables.cells import Cell
@@ -18,6 +17,7 @@ from gsomviewer.formats.tables.intervals import Interval
 from gsomviewer.formats.tables.times import DAY_S
 from solver import limits
 from solver.errors import InputError
+from solver.network.junction_movements import Route
 
 Flows = dict[Interval, float]  # in veh/h
 

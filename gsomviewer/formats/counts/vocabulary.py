@@ -57,7 +57,6 @@ COMPASS = _index(
         315: "nw northwest nordwest",
     }
 )
-POINTS = ("north", "north-east", "east", "south-east", "south", "south-west", "west", "north-west")
 BOUND = {word + end: degrees for word, degrees in COMPASS.items() for end in ("b", "bound")}
 
 # The usual change of heading, in degrees to the left.
@@ -176,7 +175,3 @@ def kind_of(vehicle_class: str) -> VehicleKind | None:
     if VehicleKind.CAR in kinds and {"car", "cars"} & {*words}:  # cars and light goods
         return VehicleKind.CAR
     return next((kind for kind in dict.fromkeys(VEHICLES.values()) if kind in kinds), None)
-
-
-def compass_point(bearing_deg: float) -> str:
-    return POINTS[round(bearing_deg / 45) % 8]

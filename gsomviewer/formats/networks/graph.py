@@ -11,16 +11,15 @@ from gsomviewer.formats.networks.limits import MAX_LINKS, check_count
 from gsomviewer.formats.networks.report import Report, Section
 from solver import limits
 from solver.network.geometry import angle_deg, first_heading, last_heading, length_of
+from solver.network.turns import U_TURN_BEYOND_DEG, Side, Turn, turn_by_angle
 from solver.schema import SumoOrigin
 from solver.schema.fleet import USUAL_FLEET, Fleet
 from solver.schema.quantities import Schedule
 
-Side = Literal["right", "left"]
 Arrow = Literal["left", "through", "right", "U-turn"]
 
 SLOWEST_KMH = 5.0
 _MAX_LINKS_AT_A_PLACE = 200
-_U_TURN_DEG = 155
 _U_TURN_TO_SAME_PLACE_DEG = 120
 
 
@@ -57,13 +56,13 @@ class Lane(NamedTuple):
 
 
 @dataclass(eq=False, slots=True)
-class Turn:
+class TurnDetails:
     """What a file says of one movement. Get it with `Link.turn`, and set only what is known."""
 
     # A letter of `lights` for each phase of the link's program. With none it is never stopped.
     lights: str = ""
     # The movements that it gives way to, in place of what signs and geometry imply: [] for none.
-    gives_way_to: list["Turn"] | None = field(default=None, repr=False)
+    gives_way_to: list["TurnDetails"] | None = field(default=None, repr=False)
     critical_gap_s: float | None = None
     follow_up_s: float | None = None
     turning_factor: float | None = None  # how many through cars one of its cars counts as
@@ -87,7 +86,7 @@ class Link:
     id: str = ""
     source_ids: tuple[str, ...] = ()  # the file's names for it; `Graph.add` defaults it to `id`
     name: str = ""
-    saturation_flow: float | None = None  # veh/h a lane: a stated capacity, divided by the lanes
+    saturation_flow: float | None = None  # veh/h per lane: a stated capacity, divided by the lanes
     is_ring: bool = False  # part of a roundabout, to which the entries give way
     precedence: Precedence = Precedence.UNKNOWN
     light: Program | None = None  # UNTIMED for a signal with no plan
@@ -96,16 +95,18 @@ class Link:
     onward: list["Link"] = field(default_factory=list, repr=False)
     # Its lanes from left to right, pockets included. With none, all lanes lead everywhere.
     stop_line: list[Lane] = field(default_factory=list, repr=False)
-    turns: dict["Link", Turn] = field(default_factory=dict, repr=False)  # only `onward` ones count
+    turns: dict["Link", TurnDetails] = field(
+        default_factory=dict, repr=False
+    )  # only `onward` ones count
     # Restrictions that reach past the next link: True for "only to this", False for "not to this".
     far_turns: dict["Link", bool] = field(default_factory=dict, repr=False)
     # The veh/h that start on it. Unless `Graph.has_demand`, only a constant at a source counts.
     inflow: Schedule | None = None
     trips_end: Schedule = 0.0  # the share that goes no further, where `Graph.has_demand`
 
-    def turn(self, onto: "Link") -> Turn:
+    def turn(self, onto: "Link") -> TurnDetails:
         """The movement from this link onto another, made on first use."""
-        return self.turns.setdefault(onto, Turn())
+        return self.turns.setdefault(onto, TurnDetails())
 
     @property
     def is_described(self) -> bool:
@@ -131,9 +132,15 @@ class Link:
     def turn_deg(self, onto: "Link") -> float:
         return angle_deg(self.last_heading, first_heading(onto.line))
 
+    def turn_class(self, onto: "Link", side: Side) -> Turn:
+        """Which way the movement onto another link turns, by the model's angles."""
+        if self.is_u_turn(onto):
+            return Turn.U_TURN
+        return turn_by_angle(self.turn_deg(onto), side)
+
     def is_u_turn(self, onto: "Link") -> bool:
         if onto.end is not self.start:
-            return abs(self.turn_deg(onto)) > _U_TURN_DEG
+            return abs(self.turn_deg(onto)) > U_TURN_BEYOND_DEG
         is_mirrored = onto is not self and onto.via == self.via[::-1]
         return is_mirrored or abs(self.turn_deg(onto)) > _U_TURN_TO_SAME_PLACE_DEG
 

@@ -4,10 +4,9 @@ from collections.abc import Mapping
 from itertools import groupby
 from typing import Any
 
-from gsomviewer.formats.networks.graph import Arrow, Lane, Link, Side
+from gsomviewer.formats.networks.graph import Arrow, Lane, Link
 from solver import limits
-
-_THROUGH_WITHIN_DEG = 40
+from solver.network.turns import THROUGH_WITHIN_DEG, Side, u_turn_deg
 
 
 def lane_groups(link: Link, ids: Mapping[Link, str], side: Side) -> list[dict[str, Any]]:
@@ -44,7 +43,7 @@ def _served(link: Link, lane: Lane) -> list[Link]:
 
 def _left_deg(link: Link, onto: Link, side: Side) -> float:
     if link.is_u_turn(onto):
-        return 180 if side == "right" else -180
+        return u_turn_deg(side)
     return link.turn_deg(onto)
 
 
@@ -56,7 +55,7 @@ def _pointed_at(link: Link, arrow: Arrow) -> list[Link]:
     if not angles:
         return []
     straightest = min(angles, key=lambda onto: abs(angles[onto]))
-    has_through = abs(angles[straightest]) < _THROUGH_WITHIN_DEG
+    has_through = abs(angles[straightest]) < THROUGH_WITHIN_DEG
     if arrow == "through":
         return [straightest]
     sign = 1 if arrow == "left" else -1

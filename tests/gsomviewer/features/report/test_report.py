@@ -12,9 +12,9 @@ from gsomviewer.cli import main
 from gsomviewer.features.report import pdf_writer
 from gsomviewer.features.report.content import Column, Report, Row, Section, Table
 from gsomviewer.features.report.saving import write_report
-from solver.analysis.movement_rows import approach_label, turn_label
 from solver.edits import templates
 from solver.network.movements import Movement
+from solver.network.names import approach_label, turn_label
 from tests.support.counts import applied, counted_crossroads, read, star
 from tests.support.junctions import pocket_crossroads
 from tests.support.streets import crossroads
@@ -280,7 +280,7 @@ def test_parallel_approaches_of_one_street_are_told_apart_by_their_side():
     assert [label.split("bound")[1] for label in labels] == [", left branch", ", right branch", ""]
 
 
-def test_a_street_that_bends_at_a_junction_goes_through():
+def test_a_street_that_bends_by_45_degrees_at_a_junction_turns_as_it_does_in_the_model():
     network = star({180: "High Street", 315: "High Street", 90: "Mill Lane"}).network
     turns = [turn_label(network, Movement("in180", onto)) for onto in ("out315", "out90")]
-    assert turns == ["Through", "Right"]
+    assert turns == ["Left", "Right"]

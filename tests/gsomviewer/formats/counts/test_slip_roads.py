@@ -5,9 +5,9 @@ import random
 import pytest
 
 from gsomviewer.formats.counts.comparison import compare, summary
-from gsomviewer.formats.counts.junctions import find_junctions
 from gsomviewer.formats.counts.record import counted_periods
 from gsomviewer.formats.network_import import import_network
+from solver.network.junctions import junctions_of
 from solver.scenario import Scenario
 from solver.signals.loads import steady_flows
 from tests.support.counts import CROSS, applied, read
@@ -89,7 +89,7 @@ def test_a_street_that_cuts_a_corner_between_two_crossroads_is_no_slip_road(impo
     nodes, ways = crossroads((0,), reach_m=100)
     nodes |= {40: (100, -200), 41: (-200, 100)}
     ways += [way(10, 40), way(11, 41)]
-    assert [len(j.node_ids) for j in find_junctions(imported(nodes, ways).network)] == [1, 1, 1]
+    assert [len(j.node_ids) for j in junctions_of(imported(nodes, ways).network)] == [1, 1, 1]
 
 
 def test_a_side_street_within_the_slip_roads_is_named_and_is_no_leg(imported):
