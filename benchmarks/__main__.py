@@ -18,7 +18,8 @@ _NAMES = (
 
 
 def main(lima_folder: list[str]) -> None:
-    for name, *arguments in [*zip(_NAMES), *(("importing", folder) for folder in lima_folder)]:
+    commands = [[name] for name in _NAMES] + [["importing", folder] for folder in lima_folder]
+    for name, *arguments in commands:
         subprocess.run([sys.executable, "-m", f"benchmarks.{name}", *arguments], check=True)
 
 

@@ -30,10 +30,10 @@ _ELECTRIC_TWINS = {
     "MC_": "MC_BEV",
 }
 # From, to and step, in m/s and m/s². The check's points lie between those of the fit.
-Span = tuple[float, float, float]
-_FITTED: tuple[Span, Span] = ((0, 36, 1), (0, 3, 0.25))
-_COASTING: tuple[Span, Span] = ((5, 25, 20), (-1, 0, 0.001))
-_TOWN: tuple[Span, Span] = ((0.1, 17, 0.4), (-2.98, 2.6, 0.07))
+Sweep = tuple[float, float, float]
+_FITTED: tuple[Sweep, Sweep] = ((0, 36, 1), (0, 3, 0.25))
+_COASTING: tuple[Sweep, Sweep] = ((5, 25, 20), (-1, 0, 0.001))
+_TOWN: tuple[Sweep, Sweep] = ((0.1, 17, 0.4), (-2.98, 2.6, 0.07))
 
 _HEADING = '''"""Fits to the HBEFA4 tables of `emissionsMap`, in Eclipse SUMO {version}.
 
@@ -47,7 +47,7 @@ FITS: dict[str, tuple[tuple[float, ...], ...]] = {{
 '''
 
 
-def sumo_table(name: str, speeds: Span, accelerations: Span) -> dict[str, Floats]:
+def sumo_table(name: str, speeds: Sweep, accelerations: Sweep) -> dict[str, Floats]:
     """The columns `v`, `a` and each pollutant's, in mg/s, on level road."""
     program = Path(require("sumo", "sumo", "Reading SUMO's rates").__path__[0], "bin/emissionsMap")
     options = [
@@ -65,7 +65,7 @@ def sumo_table(name: str, speeds: Span, accelerations: Span) -> dict[str, Floats
     return table | {"v": v, "a": a}
 
 
-def exhaust_table(name: str, speeds: Span, accelerations: Span) -> dict[str, Floats]:
+def exhaust_table(name: str, speeds: Sweep, accelerations: Sweep) -> dict[str, Floats]:
     """The same, with the particles of a like electric vehicle taken off."""
     table = sumo_table(name, speeds, accelerations)
     for start, twin in _ELECTRIC_TWINS.items():
@@ -112,4 +112,7 @@ def check() -> None:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--refit", action="store_true", help="write the fits, and check nothing")
-    refit() if parser.parse_args().refit else check()
+    if parser.parse_args().refit:
+        refit()
+    else:
+        check()

@@ -20,10 +20,11 @@ def grid(size: int = GRID_SIZE, cell_m: float = 100.0, duration_s: float = HOUR_
     source = Source(flow=((0.0, flow), (GRID_DEMAND_S, 0.0)))
     nodes, roads = [], []
     for x, y in product(range(-1, size + 1), repeat=2):
-        outside = (x in (-1, size)) + (y in (-1, size))
-        if outside < 2:
-            at = (x * BLOCK_M, y * BLOCK_M)
-            nodes.append(Node(id=f"{x},{y}", at=at, source=source if outside else None))
+        is_beyond_x, is_beyond_y = x in (-1, size), y in (-1, size)
+        if is_beyond_x and is_beyond_y:
+            continue  # no street reaches a corner
+        at, is_end = (x * BLOCK_M, y * BLOCK_M), is_beyond_x or is_beyond_y
+        nodes.append(Node(id=f"{x},{y}", at=at, source=source if is_end else None))
     for street in streets(size):
         roads += [Road(id=f"{a}>{b}", start=a, end=b) for a, b in pairwise(street)]
     simulation = Simulation(duration_s=duration_s, cell_m=cell_m)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from xml.etree.ElementTree import Element, ElementTree, SubElement
 
 from benchmarks import networks
-from benchmarks.timing import Timing
+from benchmarks.timing import Elapsed
 from solver.scenario import Scenario
 
 # What the roundabout's sources send at 40 veh/km, for 20 minutes.
@@ -35,7 +35,7 @@ def grid_trips() -> list[Trip]:
     return [Trip([f"{a}>{b}" for a, b in pairwise(street)], flow) for street in streets]
 
 
-def time_uxsim(scenario: Scenario, trips: list[Trip]) -> Timing:
+def time_uxsim(scenario: Scenario, trips: list[Trip]) -> Elapsed:
     """The C++ engine with platoons of 5 and logging off."""
     import uxsim
 
@@ -70,10 +70,10 @@ def time_uxsim(scenario: Scenario, trips: list[Trip]) -> Timing:
     world.finalize_scenario()
     built = time.perf_counter()
     world.exec_simulation()
-    return Timing(built - start, time.perf_counter() - built)
+    return Elapsed(built - start, time.perf_counter() - built)
 
 
-def compiled_unsim(scenario: Scenario) -> Callable[[], Timing]:
+def compiled_unsim(scenario: Scenario) -> Callable[[], Elapsed]:
     """Times UNsim's quickest mode on lines of roads: compiled by JAX, and with no gradients.
 
     Its building and compiling, which take seconds, are left out.
@@ -99,10 +99,10 @@ def compiled_unsim(scenario: Scenario) -> Callable[[], Timing]:
     parameters, config = world_to_jax(world)
     solve = jax.jit(lambda p: total_travel_time(simulate(p, config, differentiable=False), config))
 
-    def timed() -> Timing:
+    def timed() -> Elapsed:
         start = time.perf_counter()
         solve(parameters).block_until_ready()
-        return Timing(0.0, time.perf_counter() - start)
+        return Elapsed(0.0, time.perf_counter() - start)
 
     return timed
 

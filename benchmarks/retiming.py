@@ -72,7 +72,7 @@ def by_quarter_hours(scenario: Scenario) -> Scenario:
             id: {onto: [(s, share(id, list(row), onto, s)) for s in flows] for onto in row}
             for id, row in node.turns.items()
         }
-        source = node.source and node.source.replace(flow=means(node.source.inflow))
+        source = node.source.replace(flow=means(node.source.inflow)) if node.source else None
         return node.replace(turns=turns, source=source)
 
     def ending(road: Road, start_s: int) -> float:
@@ -81,10 +81,11 @@ def by_quarter_hours(scenario: Scenario) -> Scenario:
         return max(1 - going_on / mean.roads[road.id], 0.0) if mean.roads[road.id] else 0.0
 
     def road_of(road: Road) -> Road:
-        return road.replace(
-            trips_start=road.trips_start and means(road.trips_start),
-            trips_end=road.trips_end and [(s, ending(road, s)) for s in flows],
-        )
+        if road.trips_start:
+            road = road.replace(trips_start=means(road.trips_start))
+        if road.trips_end:
+            road = road.replace(trips_end=[(s, ending(road, s)) for s in flows])
+        return road
 
     return scenario.replace(
         nodes=[*map(node_of, scenario.nodes)], roads=[*map(road_of, scenario.roads)]

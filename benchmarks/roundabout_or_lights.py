@@ -26,28 +26,28 @@ _SEEDS = (1, 2)
 _LAYOUTS = {"Roundabout": "give-way-roundabout", "Lights": "roundabout-or-lights"}
 
 
-class Trip(NamedTuple):
-    """What the average vehicle takes and emits, its wait to enter included in the time."""
+class MeanTrip(NamedTuple):
+    """The travel time and emissions per vehicle. The time includes the wait to enter."""
 
     time_s: float
     nox_mg: float
     co2_g: float
 
 
-Simulator = Callable[[Scenario, float], Trip]
+Simulator = Callable[[Scenario, float], MeanTrip]
 
 
-def ours(scenario: Scenario, flow: float) -> Trip:
+def ours(scenario: Scenario, flow: float) -> MeanTrip:
     source = {"flow": [(0, flow), (DEMAND_S, 0)]}
     scenario = scenario.replace(simulation=scenario.simulation.replace(duration_s=DURATION_S))
     totals = simulate(
         scenario.with_parts([node.replace(source=source) for node in scenario.nodes if node.source])
     )
     sums = (3600 * totals.vehicle_hours, 1000 * totals.nox_g, totals.co2_g)
-    return Trip(*(each / totals.entered for each in sums))
+    return MeanTrip(*(each / totals.entered for each in sums))
 
 
-def sumos(scenario: Scenario, flow: float) -> Trip:
+def sumos(scenario: Scenario, flow: float) -> MeanTrip:
     """The same with SUMO's default drivers, who arrive at random. Every vehicle is a car's size."""
     trips: list[ElementTree.Element] = []
     with tempfile.TemporaryDirectory() as folder:
@@ -58,21 +58,23 @@ def sumos(scenario: Scenario, flow: float) -> Trip:
             _call(folder, f"sumo -n net.xml -r demand.xml --tripinfo t.xml --seed {seed} {options}")
             trips += ElementTree.parse(Path(folder, "t.xml")).findall("tripinfo")
     emitted = [each.attrib for trip in trips for each in trip.iter("emissions")]
-    return Trip(
+    return MeanTrip(
         fmean(float(t.attrib["duration"]) + float(t.attrib["departDelay"]) for t in trips),
         fmean(float(each["NOx_abs"]) for each in emitted),
         fmean(float(each["CO2_abs"]) for each in emitted) / 1000,
     )
 
 
-def at_its_best(simulator: Simulator, scenario: Scenario, flow: float) -> tuple[Trip, float | None]:
+def at_its_best(
+    simulator: Simulator, scenario: Scenario, flow: float
+) -> tuple[MeanTrip, float | None]:
     """The least of each figure over the cycles, and the quickest cycle if there are lights."""
     scenario = scenario.replace(events=())
     signals = [control_name(node.id, ControlKind.CYCLE) for node in scenario.nodes if node.signal]
     if not signals:
         return simulator(scenario, flow), None
     trips = {s: simulator(scenario.with_controls({signals[0]: s}), flow) for s in CYCLES_S}
-    return Trip(*map(min, zip(*trips.values(), strict=True))), min(trips, key=trips.__getitem__)
+    return MeanTrip(*map(min, zip(*trips.values(), strict=True))), min(trips, key=trips.__getitem__)
 
 
 def _call(folder: str | Path, command: str) -> None:
@@ -125,24 +127,17 @@ def _demand(scenario: Scenario, flow: float) -> str:
         for name, share in scenario.fleet.mix().items()
     ]
     crossing = load(_LAYOUTS["Lights"]).network  # the two layouts name their arms alike
-    flows = [
-        _xml(
-            "flow",
-            id=f"{road.id}-{onto}",
-            type="fleet",
-            from_=road.id,
-            to=onto,
-            end=DEMAND_S,
-            period=f"exp({flow * share / 3600:.6f})",
-        )
-        for road in crossing.incoming["J"]
-        for onto, share in crossing.shares(crossing.nodes["J"], road).items()
-        if share
-    ]
+    flows = []
+    for road in crossing.incoming["J"]:
+        for onto, share in crossing.shares(crossing.nodes["J"], road).items():
+            if share:
+                route = {"id": f"{road.id}-{onto}", "type": "fleet", "from_": road.id, "to": onto}
+                period = f"exp({flow * share / 3600:.6f})"
+                flows.append(_xml("flow", **route, end=DEMAND_S, period=period))
     return _xml("routes", _xml("vTypeDistribution", *types, id="fleet"), *flows)
 
 
-def draw(trips: dict[tuple[str, str], list[Trip]], path: Path) -> None:
+def draw(trips: dict[tuple[str, str], list[MeanTrip]], path: Path) -> None:
     from matplotlib.figure import Figure
 
     figure = Figure(figsize=(3.2, 4.2), layout="constrained")
@@ -152,7 +147,7 @@ def draw(trips: dict[tuple[str, str], list[Trip]], path: Path) -> None:
         style, label = ("o-", layout) if simulator == "here" else ("x:", f"{layout}, SUMO")
         plots[0].plot(FLOWS, [t.nox_mg for t in series], style, color=colour, label=label)
         plots[1].plot(FLOWS, [t.time_s for t in series], style, color=colour)
-    for plot, title in zip(plots, ("NOx a vehicle (mg)", "Time a vehicle (s)"), strict=True):
+    for plot, title in zip(plots, ("NOx per vehicle (mg)", "Time per vehicle (s)"), strict=True):
         plot.set(ylabel=title, ylim=(0, None), xticks=FLOWS)
         plot.spines[["top", "right"]].set_visible(False)
     plots[1].set_xlabel("Demand on each arm (veh/h)")
@@ -164,7 +159,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--figure", type=Path, metavar="FILE.png", help="draw the results too")
     arguments = parser.parse_args()
-    trips: dict[tuple[str, str], list[Trip]] = {}
+    trips: dict[tuple[str, str], list[MeanTrip]] = {}
     print(f"| veh/h on each arm | {' | '.join(map(str, FLOWS))} |\n{'|---' * (1 + len(FLOWS))}|")
     for where, simulator in (("here", ours), ("in SUMO", sumos)):
         for layout, name in _LAYOUTS.items():

@@ -12,7 +12,7 @@ import gsomviewer
 from benchmarks import networks, peers
 from benchmarks.report import report
 from benchmarks.timing import (
-    Timing,
+    Elapsed,
     keep_to_one_core,
     medians,
     report_tenfold,
@@ -57,9 +57,9 @@ def compare_with_unsim() -> None:
 def compare_with_checkout(folder: str) -> None:
     """Each version runs in a process of its own, which finds its packages in its folder."""
 
-    def timed(timer: subprocess.Popen) -> Timing:
+    def timed(timer: subprocess.Popen) -> Elapsed:
         print(file=timer.stdin, flush=True)
-        return Timing(0.0, float(timer.stdout.readline()))
+        return Elapsed(0.0, float(timer.stdout.readline()))
 
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
     for example in ("roundabout", "roundabout-signals"):
@@ -77,10 +77,10 @@ def scaling() -> None:
     report("a cell-step at 1,000,000 cells", large, "ns")
     report("their ratio", large / small, "×", most=2)
 
-    def from_text(text: str) -> Timing:
+    def from_text(text: str) -> Elapsed:
         start = time.perf_counter()
         scenario = parse_scenario(text)
-        return Timing(time.perf_counter() - start, sum(time_ours(scenario)))
+        return Elapsed(time.perf_counter() - start, sum(time_ours(scenario)))
 
     cases = [(10_000, 1000), (100_000, 1000), (10_000, 10_000)]
     texts = [scenario_text(networks.chain(*case, cells_per_road=10)) for case in cases]

@@ -15,7 +15,7 @@ from pathlib import Path
 import gsomviewer
 from benchmarks.report import report
 from benchmarks.timing import (
-    Timing,
+    Elapsed,
     keep_to_one_core,
     medians,
     report_tenfold,
@@ -30,7 +30,7 @@ from solver.scenario import Scenario
 from solver.simulation import Run
 
 
-def time_sumo(config: Path, *, meso: bool) -> Timing:
+def time_sumo(config: Path, *, meso: bool) -> Elapsed:
     """The whole `sumo` process, with no emissions. It runs in a copy, which takes its outputs."""
     end_s = read_config(load_source(config, lambda *_: None)).end_s
     options = f"--end {end_s} --mesosim {meso} --xml-validation never --no-step-log --no-warnings"
@@ -41,10 +41,10 @@ def time_sumo(config: Path, *, meso: bool) -> Timing:
         folder.chmod(0o700)
         command, start = [sumo_program(), "-c", config.name, *options.split()], time.perf_counter()
         subprocess.run(command, cwd=folder, check=True, capture_output=True)
-        return Timing(0.0, time.perf_counter() - start)
+        return Elapsed(0.0, time.perf_counter() - start)
 
 
-def time_first_run(scenario: Scenario) -> Timing:
+def time_first_run(scenario: Scenario) -> Elapsed:
     """A copy knows nothing yet of its junctions' shapes."""
     return time_ours(scenario.replace())
 
@@ -53,7 +53,7 @@ def compare(config: Path, scenario: Scenario) -> None:
     runs = partial(time_first_run, scenario), partial(time_ours, scenario, Run(scenario).mesh)
     sumos = [partial(time_sumo, config, meso=meso) for meso in (True, False)]
 
-    def both_runs(which: int) -> Timing:
+    def both_runs(which: int) -> Elapsed:
         return medians(5, runs[which])[0]  # SUMO has just emptied the processor's caches
 
     first, later, meso, micro = medians(3, partial(both_runs, 0), partial(both_runs, 1), *sumos)

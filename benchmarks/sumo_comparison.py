@@ -43,7 +43,7 @@ class Ours(NamedTuple):
 
 
 def random_plan(scenario: Scenario, rng: random.Random) -> Scenario:
-    """Each green from half to twice its own, in whole seconds and safe, and any offsets."""
+    """Random offsets, and greens from half to twice their length but not below their minimum."""
     retimed: dict[str | None, Signal] = {}
     nodes = []
     for node in scenario.nodes:
@@ -79,7 +79,7 @@ def sumos(config: Path, scenario: Scenario, seeds: int, cache: Path | None) -> S
     """SUMO's mean result under a scenario's plans."""
     plans = sumo_plans(scenario)
     key = f"{config.resolve()} {seeds} {additional_text(plan.logic for plan in plans)}"
-    kept = cache and cache / f"{hashlib.sha256(key.encode()).hexdigest()[:20]}.json"
+    kept = cache / f"{hashlib.sha256(key.encode()).hexdigest()[:20]}.json" if cache else None
     if kept and kept.exists():
         return SumoResult(*json.loads(kept.read_text()))
     result = mean_of(run_sumo(config, [plans], seeds, workers=1)[0])

@@ -85,7 +85,7 @@ def gaps() -> Iterable[str]:
             nodes += f'<node id="{arm}{i}" x="{x}" y="{y + 600 * i}"/>'
             for start, end in (f"{arm}c", f"c{arm}"):
                 ends = f'from="{start}{i}" to="{end}{i}"'
-                edges += f'<edge id="{start}{end}{i}" {ends} priority="{1 + (y == 0)}"/>'
+                edges += f'<edge id="{start}{end}{i}" {ends} priority="{2 if y == 0 else 1}"/>'
         start, end, _ = _MOVEMENTS[name]
         traffic += _flow(f"minor{i}", f"{start}c{i}", f"c{end}{i}", 'perHour="1700"')
         traffic += _flow(f"major{i}", f"wc{i}", f"ce{i}", f'period="exp({flow / 3600})"')

@@ -15,7 +15,7 @@ from solver.scenario import Scenario
 from solver.simulation import Mesh, Run
 
 
-class Timing(NamedTuple):
+class Elapsed(NamedTuple):
     build_s: float
     solve_s: float
 
@@ -26,25 +26,25 @@ def keep_to_one_core() -> None:
         os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
 
 
-def time_ours(scenario: Scenario, mesh: Mesh | None = None) -> Timing:
+def time_ours(scenario: Scenario, mesh: Mesh | None = None) -> Elapsed:
     """Building lays out the arrays, on a new mesh by default. Solving ends with the totals."""
     start = time.perf_counter()
     run = Run(scenario, Mesh(scenario) if mesh is None else mesh)
     built = time.perf_counter()
     run.finish()
-    return Timing(built - start, time.perf_counter() - built)
+    return Elapsed(built - start, time.perf_counter() - built)
 
 
-def medians(rounds: int, *contenders: Callable[[], Timing], repeats: int = 1) -> list[Timing]:
-    """They take turns, so that a slow spell of the machine falls on all alike."""
+def medians(rounds: int, *contenders: Callable[[], Elapsed], repeats: int = 1) -> list[Elapsed]:
+    """Each contender's median times. They take turns, so a slow spell affects them all alike."""
     timings = [
         [[contender() for _ in range(repeats)] for contender in contenders]
         for _ in range(rounds + 1)
     ]
-    return [Timing(*pair) for pair in np.median(timings[1:], axis=(0, 2))]
+    return [Elapsed(*pair) for pair in np.median(timings[1:], axis=(0, 2))]
 
 
-def report_timing(name: str, timing: Timing) -> None:
+def report_timing(name: str, timing: Elapsed) -> None:
     if timing.build_s:
         report(f"{name}: build", 1000 * timing.build_s, "ms")
     report(f"{name}: solve", 1000 * timing.solve_s, "ms")

@@ -22,7 +22,7 @@ from solver.signals.lights import Light, shown_spans
 Tables = dict[tuple[str, str, str], dict[str, str]]
 
 
-class Column(NamedTuple):
+class CountedMovement(NamedTuple):
     """One movement of [Lanes]."""
 
     node: str
@@ -45,18 +45,18 @@ def read_tables(path: Path) -> Tables:
     return tables
 
 
-def counted_columns(tables: Tables) -> Iterator[Column]:
+def counted_columns(tables: Tables) -> Iterator[CountedMovement]:
     for section, node, record in list(tables):
         if (section, record) == ("Lanes", "Volume"):
             ups, dests = (tables["Lanes", node, key] for key in ("Up Node", "Dest Node"))
             for name, volume in tables[section, node, record].items():
                 if float(volume):
-                    yield Column(
+                    yield CountedMovement(
                         node, name, Movement(f"{ups[name]}_{node}", f"{node}_{dests[name]}")
                     )
 
 
-def wrong_lanes(tables: Tables, scenario: Scenario, column: Column) -> bool:
+def wrong_lanes(tables: Tables, scenario: Scenario, column: CountedMovement) -> bool:
     """Whether the approach has other lanes than its link, or the movement fewer than its own."""
     groups = lane_groups(scenario.network, scenario.network.roads[column.movement.road])
     serving = sum(group.lanes for group in groups if column.movement.onto in group.to)
@@ -78,12 +78,14 @@ def steady_flows(scenario: Scenario) -> dict[Movement, float]:
             entering = source.inflow_at(0) if source else arriving[road.id]
             starting, ending = road.trips_start or 0, road.trips_end
             assert isinstance(starting, float | int) and isinstance(ending, float)
-            for onto, share in network.shares(end, road).items() if end.turns else ():
+            if not end.turns:
+                continue
+            for onto, share in network.shares(end, road).items():
                 flows[Movement(road.id, onto)] = (entering + starting) * (1 - ending) * share
     return flows
 
 
-def wrong_tenths(tables: Tables, scenario: Scenario, column: Column) -> int:
+def wrong_tenths(tables: Tables, scenario: Scenario, column: CountedMovement) -> int:
     """The tenths of a second in the cycle in which the movement's green is not the file's.
 
     A right turn that may go on red never stops, so only its greens are compared.
@@ -104,12 +106,11 @@ def wrong_tenths(tables: Tables, scenario: Scenario, column: Column) -> int:
     on_red = (
         column.name.endswith("R") and tables["Lanes", node.id, "Allow RTOR"][column.name] == "1"
     )
-    shown = {
-        tenth % round(10 * node.signal.cycle_s)
-        for span in shown_spans(scenario.network, node)[column.movement]
-        if span.light is Light.GREEN or (span.light is Light.PERMITTED and not on_red)
-        for tenth in range(*(round(10 * (t + node.signal.offset_s)) for t in span[:2]))
-    }
+    shown = set()
+    for span in shown_spans(scenario.network, node)[column.movement]:
+        if span.light is Light.GREEN or (span.light is Light.PERMITTED and not on_red):
+            start, end = (round(10 * (time_s + node.signal.offset_s)) for time_s in span[:2])
+            shown |= {tenth % round(10 * node.signal.cycle_s) for tenth in range(start, end)}
     return len(stated - shown if on_red else stated ^ shown)
 
 

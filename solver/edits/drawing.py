@@ -19,7 +19,10 @@ _NOTHING_AT_END = {"trips_end": 0.0, "lane_groups": (), "meter": None}
 def draw_road(
     scenario: Scenario, line: Sequence[Point], *, two_way: bool, bridge: bool = False
 ) -> Scenario:
-    """Lay a road along a line. It joins what its ends touch and, unless a bridge, what it meets."""
+    """Lay a road along a line, joined to whatever its ends touch.
+
+    Unless it is a bridge, it also makes a junction with each road that it crosses.
+    """
     stretches = _stretches(Lines(scenario.network), line, bridge)
     stops = list(dict.fromkeys(at for points in stretches for at in (points[0], points[-1])))
     for at in stops:
@@ -28,7 +31,10 @@ def draw_road(
     ids = {at: lines.node_near(at) or draft.add_node(at) for at in stops}
     for first, *via, last in stretches:
         start, end = ids[first], ids[last]
-        for way in [(start, end, tuple(via)), (end, start, tuple(via[::-1]))][: 1 + two_way]:
+        ways = [(start, end, tuple(via))]
+        if two_way:
+            ways.append((end, start, tuple(via[::-1])))
+        for way in ways:
             present = scenario.network.outgoing.get(way[0], [])
             if not any((r.start, r.end, r.via, r.bend_deg) == (*way, 0) for r in present):
                 draft.add_road(way[0], way[1], via=way[2])
@@ -94,7 +100,7 @@ def turned_round(network: Network, road: Road) -> Road:
 
 
 def _stretches(lines: Lines, line: Sequence[Point], bridge: bool) -> list[list[Point]]:
-    """The line, cut wherever it meets the network. A loop needs two bends to be one."""
+    """The line, cut wherever it meets the network. A loop is kept only if it has two bends."""
     stretches = [[line[0]]]
     for start, end in pairwise(line):
         if math.dist(start, end) > TOUCHING_M:
@@ -114,8 +120,11 @@ def _halves(network: Network, road: Road, at: Point, node_id: str, new_id: str) 
     cut_m = share * network.length_m(road)
 
     def half(part: float, via: Sequence[Point], **changes: object) -> Road:
+        length_m = None
+        if road.length_m is not None:
+            length_m = max(round(part * road.length_m, 3), 0.001)
         return road.replace(
-            length_m=road.length_m and max(round(part * road.length_m, 3), 0.001),
+            length_m=length_m,
             bend_deg=round(part * road.bend_deg, 6),
             via=[point for point in via if math.dist(point, at) > TOUCHING_M],
             **changes,

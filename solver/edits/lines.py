@@ -1,4 +1,4 @@
-"""Where roads pass and cross. Sums are done on complex numbers: x + iy."""
+"""Where roads pass and cross. Points are computed as complex numbers, x + iy."""
 
 import math
 from collections.abc import Collection, Sequence
@@ -29,12 +29,11 @@ class Lines:
     def __init__(self, network: Network, without_nodes: Collection[str] = ()) -> None:
         self._nodes = [node for node in network.nodes.values() if node.id not in without_nodes]
         self._places = np.array([complex(*node.at) for node in self._nodes], complex)
-        pieces = [
-            (road.id, complex(*start), complex(*end))
-            for road in network.roads.values()
-            if road.start not in without_nodes and road.end not in without_nodes
-            for start, end in pairwise(network.centre_line(road))
-        ]
+        pieces = []
+        for road in network.roads.values():
+            if road.start not in without_nodes and road.end not in without_nodes:
+                for start, end in pairwise(network.centre_line(road)):
+                    pieces.append((road.id, complex(*start), complex(*end)))
         self._road_ids = [id for id, _, _ in pieces]
         self._starts = np.array([start for _, start, _ in pieces], complex)
         self._spans = np.array([end - start for _, start, end in pieces], complex)

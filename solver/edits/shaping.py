@@ -1,4 +1,4 @@
-"""Moving nodes and bending roads. What meets what stays the same."""
+"""Moving nodes and bending roads. The network's connections do not change."""
 
 import cmath
 import math
@@ -21,7 +21,9 @@ def shifted(network: Network, node_ids: Collection[str], shift: complex) -> Part
         return as_pair(complex(*at) + shift)
 
     nodes = [network.nodes[id] for id in node_ids]
-    roads = [r for id in node_ids for r in network.outgoing[id] if r.via and r.end in node_ids]
+    roads = []
+    for id in node_ids:
+        roads += [road for road in network.outgoing[id] if road.via and road.end in node_ids]
     return [
         *(node.replace(at=moved(node.at)) for node in nodes),
         *(road.replace(via=[*map(moved, road.via)]) for road in roads),

@@ -14,15 +14,15 @@ ShareOwner = tuple[str, str | None]
 
 
 def shares_named(network: Network, node: Node) -> dict[str, ShareOwner]:
-    """Whose share each of a node's α, β, turn and priority controls is."""
+    """The movement or approach that each of a node's α, β, turn and priority controls sets."""
     ways = [None, *(road.id for road in network.outgoing[node.id])]
-    return {
-        name: (road.id, onto_id)
-        for road in network.incoming[node.id]
-        for onto_id in ways
-        for name, value in share_setting(network, node, road.id, onto_id, 1.0).items()
-        if value == 1.0
-    }
+    owners = {}
+    for road in network.incoming[node.id]:
+        for onto_id in ways:
+            for name, value in share_setting(network, node, road.id, onto_id, 1.0).items():
+                if value == 1.0:  # and not 1 − α or 1 − β, which belong to the other road
+                    owners[name] = road.id, onto_id
+    return owners
 
 
 def share_setting(

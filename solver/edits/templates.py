@@ -22,7 +22,7 @@ _CELL_M, _JUNCTION_CELL_M = 20.0, 10.0
 _TOWN_KMH, _OPEN_ROAD_KMH = 50.0, 70.0
 _STRAIGHT_ON = 0.7
 _RING_PRIORITY = 0.9
-# Drivers round a ring at the speed that pulls them sideways by this much, in m/s².
+# The lateral acceleration a, in m/s², that sets a roundabout's speed limit: v = √(a·radius).
 _SIDEWAYS_ACCELERATION = 2.7
 _SLOWEST_RING_KMH = 25
 
@@ -68,7 +68,7 @@ def merge(
 def diverge(
     length_m: float = 500, lanes: int = 1, flow: float = 1200, turning: float = 30
 ) -> Scenario:
-    """One road parts in two."""
+    """One road splits into two."""
     draft = Draft(blank("Diverge", speed_kmh=_OPEN_ROAD_KMH))
     places = {"in": -length_m, "J": 0, "main": length_m, "ramp": cmath.rect(length_m, -0.45)}
     _lay(draft, places, [("in", "J"), ("J", "main"), ("J", "ramp")], lanes=lanes)
@@ -93,13 +93,13 @@ def roundabout(
     _lay(draft, _circle(ring, radius_m), [*pairwise(lap)], bend_deg=bend_deg, speed_kmh=speed_kmh)
     _lay(draft, _circle(ends, radius_m + length_m), _both_ways(list(zip(ends, ring, strict=True))))
     draft = Draft(scenario := _fed(draft.finish(), flow))
-    # A driver goes half way round on average, as if bound for any other arm alike.
+    # A driver goes half way round on average, as if every other arm were equally likely.
     leaving = round(2 / arms, 12)
     for id in ring:
         circling, entry = scenario.network.incoming[id]
         onward, exit = scenario.network.outgoing[id]
         turns = {circling.id: {onward.id: round(1 - leaving, 12), exit.id: leaving}}
-        # With the first claim on space too, the ring keeps moving when it is full.
+        # Circulating traffic also gets most of the supply, so a full ring keeps moving.
         priority = {circling.id: _RING_PRIORITY, entry.id: round(1 - _RING_PRIORITY, 12)}
         draft.nodes[id] = draft.nodes[id].replace(
             control="roundabout", minor=[entry.id], turns=turns, priority=priority

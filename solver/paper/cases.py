@@ -24,7 +24,7 @@ _EXAMPLES = {
 }
 
 
-class Case(NamedTuple):
+class PaperCase(NamedTuple):
     controls: tuple[str, ...]  # those that the paper optimises
     values: tuple[float, ...]  # its optimum
     traffic: Mapping[str, float]
@@ -35,7 +35,7 @@ class Case(NamedTuple):
         return example.with_controls({**self.traffic, **optimum})
 
 
-def roundabout(density: float, *values: float) -> Case:
+def roundabout(density: float, *values: float) -> PaperCase:
     """Return the roundabout's case with two β or four phase lengths."""
     controls = PRIORITIES if len(values) == len(PRIORITIES) else LIGHTS
-    return Case(controls, values, {"west.inflow": density, "east.inflow": density})
+    return PaperCase(controls, values, {"west.inflow": density, "east.inflow": density})

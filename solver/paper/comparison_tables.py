@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 
 from solver.paper.cases import Examples
-from solver.paper.published import EMISSIONS, MERGE, ROUNDABOUT, ControlRow
+from solver.paper.published import EMISSIONS, MERGE, ROUNDABOUT, PublishedRow
 from solver.search import Plan
 from solver.simulation import Run, Totals
 
@@ -27,7 +27,7 @@ def published_tables(examples: Examples) -> str:
     )
 
 
-def optima_table(title: str, optima: Iterable[tuple[ControlRow, Plan]]) -> str:
+def optima_table(title: str, optima: Iterable[tuple[PublishedRow, Plan]]) -> str:
     """The paper's optimum beside the one found here, each with its own totals."""
     lines = []
     for row, plan in optima:
@@ -38,7 +38,7 @@ def optima_table(title: str, optima: Iterable[tuple[ControlRow, Plan]]) -> str:
     return _table(title, ["", "optimum paper", "ours", *_TERM_HEADS], lines)
 
 
-def _terms_table(title: str, results: Iterable[tuple[ControlRow, Totals]]) -> str:
+def _terms_table(title: str, results: Iterable[tuple[PublishedRow, Totals]]) -> str:
     lines = [
         [row.title, _listed(row.case.values), *_term_cells(row, totals.as_dict())]
         for row, totals in results
@@ -46,7 +46,7 @@ def _terms_table(title: str, results: Iterable[tuple[ControlRow, Totals]]) -> st
     return _table(f"{title}, at the paper's optima", ["", "controls", *_TERM_HEADS], lines)
 
 
-def _emissions_table(results: Sequence[tuple[ControlRow, Totals]]) -> str:
+def _emissions_table(results: Sequence[tuple[PublishedRow, Totals]]) -> str:
     lines = [
         [
             row.title,
@@ -59,7 +59,7 @@ def _emissions_table(results: Sequence[tuple[ControlRow, Totals]]) -> str:
     return _table("Roundabout emissions, at the paper's optima", heads, lines)
 
 
-def _lights_table(results: Sequence[tuple[ControlRow, Totals]]) -> str:
+def _lights_table(results: Sequence[tuple[PublishedRow, Totals]]) -> str:
     lines = [
         [
             results[first][0].title.partition(",")[0],
@@ -71,7 +71,7 @@ def _lights_table(results: Sequence[tuple[ControlRow, Totals]]) -> str:
     return _table("NOx with lights, against priorities", ["", "paper", "ours"], lines)
 
 
-def _term_cells(row: ControlRow, ours: Mapping[str, float]) -> list[str]:
+def _term_cells(row: PublishedRow, ours: Mapping[str, float]) -> list[str]:
     return [cell for key in _TERMS for cell in _beside(getattr(row, key), ours[key], 2, 3)]
 
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from solver.paper.cases import Examples
 from solver.paper.presets import preset_for
-from solver.paper.published import ControlRow
+from solver.paper.published import PublishedRow
 from solver.schema import Objective
 from solver.search import Goal, Search
 from solver.search.runs import Result
@@ -13,8 +13,8 @@ from solver.search.study import Point
 
 
 def search_rows(
-    rows: Iterable[ControlRow], examples: Examples, run: Callable[[str, Search], None]
-) -> Iterator[tuple[ControlRow, Search]]:
+    rows: Iterable[PublishedRow], examples: Examples, run: Callable[[str, Search], None]
+) -> Iterator[tuple[PublishedRow, Search]]:
     """Yield each row with its search, which `run` finishes. Rows share runs across weights."""
     known_by_title: dict[str, dict[Point, Result]] = {}
     for row in rows:

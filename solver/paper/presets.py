@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from solver.paper.cases import LIGHTS, MERGE_LIGHT, MERGE_PRIORITY, PRIORITIES, Case, Examples
-from solver.paper.published import MERGE, ROUNDABOUT, ControlRow
+from solver.paper.cases import LIGHTS, MERGE_LIGHT, MERGE_PRIORITY, PRIORITIES, Examples, PaperCase
+from solver.paper.published import MERGE, ROUNDABOUT, PublishedRow
 from solver.search import Axis, Goal, Study
 from solver.search.study import USUAL_BUDGET
 
@@ -26,7 +26,7 @@ _MAP_BUDGET = 400
 
 class Preset(NamedTuple):
     title: str
-    case: Case
+    case: PaperCase
     choices: tuple[Axis, ...]
     method: str = "grid"
     conditions: tuple[Axis, ...] = ()
@@ -38,7 +38,7 @@ class Preset(NamedTuple):
         return Study(scenario, self.choices, goal, self.method, self.conditions, budget=self.budget)
 
 
-def preset_for(row: ControlRow) -> Preset:
+def preset_for(row: PublishedRow) -> Preset:
     """The search behind a row of the paper's tables."""
     controls = row.case.controls
     choices = tuple(Axis((name,), *_RANGES[controls]) for name in controls)
@@ -49,8 +49,8 @@ def preset_for(row: ControlRow) -> Preset:
 
 def _maps(state: str, density: float) -> tuple[Preset, Preset]:
     traffic = dict.fromkeys(_MAIN_ROAD, density)
-    priority = Case(MERGE_PRIORITY, (0.5,), {**traffic, "J.strict": 1})
-    light = Case(MERGE_LIGHT, (10, 10), traffic)
+    priority = PaperCase(MERGE_PRIORITY, (0.5,), {**traffic, "J.strict": 1})
+    light = PaperCase(MERGE_LIGHT, (10, 10), traffic)
     # From 1 s, so that the ratio of the phases is always a number.
     phases = tuple(Axis((name,), 1, 90, 1) for name in MERGE_LIGHT)
     return (

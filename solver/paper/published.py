@@ -2,38 +2,38 @@
 
 from typing import NamedTuple
 
-from solver.paper.cases import MERGE_LIGHT, MERGE_PRIORITY, Case, roundabout
+from solver.paper.cases import MERGE_LIGHT, MERGE_PRIORITY, PaperCase, roundabout
 
 
-class ControlRow(NamedTuple):
+class PublishedRow(NamedTuple):
     title: str
-    case: Case
+    case: PaperCase
     F_E: float
     F_T: float
     F: float
     weights: tuple[float, float] = (1, 1)  # of F_E and F_T
 
 
-def _row(density: int, values: tuple[float, ...], *totals: float) -> ControlRow:
+def _row(density: int, values: tuple[float, ...], *totals: float) -> PublishedRow:
     case = roundabout(density, *values)
     kind = "priorities" if len(values) == 2 else "lights"
-    return ControlRow(f"density {density}, {kind}", case, totals[0], totals[1], totals[2])
+    return PublishedRow(f"density {density}, {kind}", case, totals[0], totals[1], totals[2])
 
 
-def _weighed(weights: tuple[float, float], *rows: ControlRow) -> list[ControlRow]:
+def _weighed(weights: tuple[float, float], *rows: PublishedRow) -> list[PublishedRow]:
     return [row._replace(weights=weights) for row in rows]
 
 
 _LIGHT, _HEAVY = (62, 26, 27, 47), (69, 29, 27, 44)
 
 MERGE = [
-    ControlRow(
-        "priority, strict", Case(MERGE_PRIORITY, (0.64,), {"J.strict": 1}), 4.45, 3.66, 8.05
+    PublishedRow(
+        "priority, strict", PaperCase(MERGE_PRIORITY, (0.64,), {"J.strict": 1}), 4.45, 3.66, 8.05
     ),
-    ControlRow(
-        "priority, adaptive", Case(MERGE_PRIORITY, (0.64,), {"J.strict": 0}), 4.45, 3.66, 8.05
+    PublishedRow(
+        "priority, adaptive", PaperCase(MERGE_PRIORITY, (0.64,), {"J.strict": 0}), 4.45, 3.66, 8.05
     ),
-    ControlRow("light", Case(MERGE_LIGHT, (5, 10), {}), 4.39, 3.78, 8.18),
+    PublishedRow("light", PaperCase(MERGE_LIGHT, (5, 10), {}), 4.39, 3.78, 8.18),
 ]
 
 ROUNDABOUT = [

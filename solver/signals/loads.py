@@ -51,7 +51,10 @@ def steady_flows(network: Network, from_s: float, to_s: float) -> Flows:
 
 def demand_changes_s(network: Network) -> list[float]:
     """Return 0 s, and every time at which an inflow, its drivers or a share changes."""
-    shares = [s for n in network.nodes.values() for row in n.turns.values() for s in row.values()]
+    shares: list[Schedule] = []
+    for node in network.nodes.values():
+        for row in node.turns.values():
+            shares += row.values()
     shares += [road.trips_end for road in network.roads.values()]
     shares += [node.source.drivers for node in network.nodes.values() if node.source]
     return change_times_s([*_inflows(network), *shares])
@@ -114,7 +117,10 @@ def _feed(network: Network, road: Road, time_s: float) -> tuple[float, float]:
 
 
 def _spread(network: Network, feeds: Floats, times_s: Sequence[float], weights: Floats) -> Flows:
-    """Pass on `feeds`, which go by road, time and `_feed`'s two parts, and average over time."""
+    """Propagate the inflows through the turning shares, and average the flows over time.
+
+    `feeds` is indexed by road, by time, and by the two values that `_feed` returns.
+    """
     index = {id: number for number, id in enumerate(network.roads)}
     movements, shares = _movement_shares(network, times_s)
     origins = np.array([index[movement.road] for movement in movements], int)

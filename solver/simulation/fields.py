@@ -17,14 +17,14 @@ _TRAFFIC = ("density", "speed_kmh", "flow", "drivers")
 
 @dataclass(frozen=True, eq=False)
 class Fields:
-    """Every cell over a run. The last five arrays have a row a time and a column a cell.
+    """Every cell over a run. The last five arrays have a row per time and a column per cell.
 
     Attributes:
         time_s: The sampled times.
         road: Each cell's road id.
         x_m: Each cell's centre, from the start of its road.
         density: In veh/km per lane.
-        speed_kmh: The speed that traffic makes, which is 0 where a red light holds it.
+        speed_kmh: The actual speed, which is 0 where a red light holds the traffic.
         flow: In veh/h over all lanes.
         drivers: θ, from 0 for the slowest to 1 for the fastest.
         nox_g_per_h: What the whole cell emits.

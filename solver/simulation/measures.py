@@ -28,10 +28,12 @@ MEASURES = {
     "co2_g": Measure("CO₂", "g", 0, "Carbon dioxide emitted"),
     "pm_g": Measure("Particles", "g", 3, "Particles from exhausts, without tyres and brakes"),
     "fuel_g": Measure("Fuel", "g", 0, "Petrol and diesel burnt"),
-    "stops": Measure("Stops", "", 0, "Full stops, with a slowing counted as part of one"),
+    "stops": Measure(
+        "Stops", "", 0, "Equivalent full stops: slowing down counts as part of a stop"
+    ),
     "vehicle_km": Measure("Distance", "veh·km", 1, "Distance driven by all vehicles"),
-    "vehicle_hours": Measure("Travel time", "veh·h", 2, "Time spent, waiting outside included"),
-    "delay_hours": Measure("Delay", "veh·h", 2, "Time spent beyond driving at the speed limit"),
+    "vehicle_hours": Measure("Travel time", "veh·h", 2, "Total time, including entry queues"),
+    "delay_hours": Measure("Delay", "veh·h", 2, "Travel time less the free-flow travel time"),
     "F_E": Measure("F_E", "", 3, "The objective's emission term"),
     "F_T": Measure("F_T", "", 3, "The objective's travel-time term"),
     "F": Measure("F", "", 3, "The objective: the weighted sum of F_E and F_T"),

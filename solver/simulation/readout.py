@@ -19,21 +19,21 @@ _CONNECTION_SUMS = ("vehicles", "waiting_s", "capacity_vehicles", "stops")
 class LaneTotals(NamedTuple):
     """A run so far by link, and by *connection*: a movement on a link into a street junction."""
 
-    # One value a link.
+    # One value per link.
     vehicles_in: Floats
     delay_s: Floats
     stops: Floats
     free_flow_s: Floats  # the time that the distance driven takes at the limit
     emitted_g: Floats  # a row for each pollutant
-    # One value a road: the queue outside, for those that traffic enters the network by.
+    # One value per road: the queue that waits to enter the network by it.
     outside: Floats
     outside_s: Floats
-    # One value a connection.
+    # One value per connection.
     link: Integers
     onto: Integers  # the road that it leads to, or −1 for the trips that end
     vehicles: Floats  # that have passed
     waiting_s: Floats  # inside the junction
-    capacity_vehicles: Floats  # that could have passed the stop line with the link to themselves
+    capacity_vehicles: Floats  # that could have passed, given sole use of the link
     junction_stops: Floats
 
 
@@ -156,7 +156,7 @@ def _waiting_by_node(scenario: Scenario, kernel: Kernel) -> Floats:
 def _with_waiting(
     scenario: Scenario, mesh: Mesh, kernel: Kernel, cells: Cells, in_junction: Floats
 ) -> Cells:
-    """Show those who wait inside a junction at its stop line, filling the cells back from there."""
+    """Add the vehicles that wait inside a junction to the cells behind its stop line."""
     connections, lane_km = kernel.connections, mesh.link_lane_km
     last = mesh.link_starts + mesh.link_counts - 1
     room = np.maximum(scenario.model.jam_density - cells.density, 0.0) * lane_km

@@ -1,4 +1,4 @@
-"""A run that starts again with other versions of a few nodes, for far less than a new one costs."""
+"""A run that can restart with a few nodes changed, which is far cheaper than building a new run."""
 
 from collections.abc import Collection, Sequence
 
@@ -8,7 +8,7 @@ from solver.simulation.run import Run
 
 
 class Rerun(Run):
-    """A run whose numbers are a new Run's. No event may change the nodes that vary."""
+    """Gives the same results as a new Run would. No event may change the nodes that vary."""
 
     def __init__(
         self,
@@ -22,6 +22,6 @@ class Rerun(Run):
         self._start = self._kernel.snapshot()
 
     def restart(self, nodes: Sequence[Node]) -> None:
-        """Begin again with a checked version of every node that varies. `scenario` stays."""
+        """Restart with a validated version of every varying node. `scenario` is not updated."""
         self._kernel.restart(self._start, nodes)
         self.step, self._recent_frames = -1, {}

@@ -24,7 +24,7 @@ class RoadTotals(NamedTuple):
 
 
 class TotalsByRoad(Mapping[str, RoadTotals]):
-    """Each road's totals by its id, kept as one array so that big networks cost nothing unread."""
+    """Each road's totals by its id, kept in one array and unpacked only when read."""
 
     def __init__(self, road_index: Mapping[str, int], columns: Floats) -> None:
         self._road_index = road_index
@@ -123,21 +123,21 @@ class Frame:
 
     time_s: float
     mesh: Mesh
-    # One value a cell.
+    # One value per cell.
     density: Floats  # veh/km per lane
-    speed_kmh: Floats  # what traffic makes, which is less than V(ρ, θ) where it is held back
+    speed_kmh: Floats  # the actual speed, which is less than V(ρ, θ) where traffic is held back
     drivers: Floats
     emitted_g_per_h: Floats  # a row for each of the scenario's pollutants
-    # One value a road, counted from the start of the run.
+    # One value per road, counted from the start of the run.
     vehicles_in: Floats
     vehicles_out: Floats
-    # One value a node: the queue outside a flow source.
+    # One value per node: the queue outside a flow source.
     waiting: Floats
-    # One value a link cell, for each lane group's own queue.
+    # One value per link cell, for each lane group's own queue.
     link_density: Floats
     link_speed_kmh: Floats
     link_vehicles_out: Floats  # one value a link, counted from the start of the run
-    # One value a node: a signal shows the lights of this long ago, as `EventTimeline.as_run` says.
+    # One value per node: how far its signal lags behind its plan. See `EventTimeline.as_run`.
     signal_lag_s: Floats = field(default_factory=_none)
     # One value for each road with a meter, and for each with a lorry.
     meter_flow: Floats = field(default_factory=_none)  # veh/h

@@ -120,7 +120,7 @@ class Run:
         return step >= self.step or (step == self.step - 1 and step in self._recent_frames)
 
     def copy(self) -> Self:
-        """Another run at the same step, for far less than a new one costs, but for `curve`."""
+        """A copy at the same step, which is far cheaper than a new run. `curve` is not copied."""
         twin = copy(self)
         twin._kernel, twin._recent_frames = self._kernel.copy(), {}
         return twin
@@ -166,7 +166,9 @@ class Run:
 def _mesh_for(scenario: Scenario, offered: Mesh | None) -> Mesh:
     global _last_mesh
     mesh = _last_mesh if offered is None else offered
-    _last_mesh = mesh = mesh if mesh is not None and mesh.fits(scenario) else Mesh(scenario)
+    if mesh is None or not mesh.fits(scenario):
+        mesh = Mesh(scenario)
+    _last_mesh = mesh
     return mesh
 
 
@@ -176,7 +178,6 @@ def _speed_changes(scenario: Scenario, mesh: Mesh) -> dict[int, dict[int, float]
     for road_id, versions in scenario.timeline.roads.items():
         for from_s, road in versions[1:]:
             step = math.ceil(from_s / scenario.step_s - ROUNDING)
-            changes.setdefault(step, {})[mesh.road_index[road_id]] = scenario.network.speed_kmh(
-                road
-            )
+            limit_kmh = scenario.network.speed_kmh(road)
+            changes.setdefault(step, {})[mesh.road_index[road_id]] = limit_kmh
     return dict(sorted(changes.items()))
