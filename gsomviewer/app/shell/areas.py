@@ -84,11 +84,16 @@ class Areas(QSplitter):
     def set_offered(self, key: str, is_offered: bool) -> None:
         """Show or hide the tab of a view in the bottom area."""
         tabs, page = self.tabs[Area.BOTTOM], self._pages[key][1]
-        if (key in self._withheld) == is_offered:
-            self._withheld ^= {key}
-            if tabs.currentWidget() is page:
-                tabs.setCurrentIndex(0)
-            tabs.setTabVisible(tabs.indexOf(page), is_offered)
+        was_offered = key not in self._withheld
+        if is_offered == was_offered:
+            return
+        if is_offered:
+            self._withheld.remove(key)
+        else:
+            self._withheld.add(key)
+        if tabs.currentWidget() is page:
+            tabs.setCurrentIndex(0)
+        tabs.setTabVisible(tabs.indexOf(page), is_offered)
 
     def put_above_right(self, widget: QWidget) -> None:
         self._right_layout.insertWidget(0, widget)

@@ -46,7 +46,7 @@ class Menus:
         icon: str = "",
     ) -> QAction:
         action = QAction(text, self._window)
-        # Or else macOS moves entries into its own menu by their words, and merges those alike.
+        # Without a role, macOS guesses one from the text and moves the entry to its own menu.
         action.setMenuRole(_MAC_ROLES.get(text, QAction.MenuRole.NoRole))
         action.triggered.connect(lambda: run())
         action.setShortcuts([key for shortcut in shortcuts for key in _keys(shortcut)])
@@ -77,7 +77,7 @@ class Menus:
         icon: str = "",
         checked: bool = False,
     ) -> QAction:
-        """Add an entry with a tick. `switch` hears only the user, and not `setChecked`."""
+        """Add an entry with a tick. Only the user calls `switch`; `setChecked` does not."""
         action = self.add(place, text, lambda: switch(action.isChecked()), *shortcuts, icon=icon)
         action.setCheckable(True)
         action.setChecked(checked)

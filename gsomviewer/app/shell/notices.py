@@ -8,7 +8,7 @@ _MARGIN_PX = 8
 
 
 class Notices(QLabel):
-    """Shows a passing notice if there is one, or else the standing ones, a line each."""
+    """Shows a temporary notice if there is one, and otherwise the lasting ones, one per line."""
 
     def __init__(self, over: QWidget) -> None:
         super().__init__(over)
@@ -32,7 +32,8 @@ class Notices(QLabel):
         """Say something until the same topic is given an empty text."""
         if self._standing.get(topic, "") != text:
             self._standing.pop(topic, None)
-            self._standing |= {topic: text} if text else {}
+            if text:
+                self._standing[topic] = text
             if not self._timer.isActive():
                 self._show_standing()
 

@@ -22,7 +22,7 @@ from solver.scenario import Scenario
 class Shell(QMainWindow):
     """The main window, with the document, the player, the map, and places for features."""
 
-    closing = Signal()  # for good: stop any work
+    closing = Signal()  # the window is really closing, so background work must stop
 
     def __init__(self, scenario: Scenario, settings: QSettings) -> None:
         super().__init__()

@@ -137,10 +137,13 @@ def _connect_map(shell: Shell) -> None:
         is_preview = document.shown is not document.scenario
         shell.notices.keep("preview", "Previewing. Nothing is applied yet." if is_preview else "")
 
+    def show_moment() -> None:
+        view.show_frame(player.moment.frame if player.moment else None)
+
     document.opened.connect(show_opened)
     document.changed.connect(show_scenario)
     document.selection_changed.connect(show_scenario)
-    player.moment_changed.connect(lambda: view.show_frame(player.moment and player.moment.frame))
+    player.moment_changed.connect(show_moment)
     player.state_changed.connect(show_state)
     view.picked.connect(lambda selection: document.select(*selection))
     show_state()

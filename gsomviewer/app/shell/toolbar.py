@@ -1,4 +1,4 @@
-"""The toolbar, whose buttons lose their words before any of them loses its place."""
+"""The toolbar. When it is short of room, its buttons drop their text rather than overflow."""
 
 from PySide6.QtCore import QEvent, Qt, QTimer
 from PySide6.QtGui import QAction
@@ -25,7 +25,10 @@ class Toolbar(QToolBar):
     def add_tool(self, tool: QWidget | QAction, *, right: bool) -> QAction:
         """Put something after those already on its side."""
         if isinstance(tool, QAction):
-            self.addAction(tool) if right else self.insertAction(self._gap, tool)
+            if right:
+                self.addAction(tool)
+            else:
+                self.insertAction(self._gap, tool)
             return tool
         return self.addWidget(tool) if right else self.insertWidget(self._gap, tool)
 
@@ -35,7 +38,7 @@ class Toolbar(QToolBar):
         return super().event(event)
 
     def _fit_buttons(self) -> None:
-        """Show only their icons, from the left, until all the buttons fit."""
+        """Reduce buttons to their icons, starting from the left, until all of them fit."""
         shown = [action for action in self.actions() if action.isVisible()]
         # Changing a button lays the toolbar out again, which must not start this over.
         basis = self.width(), self.font(), [(action, action.iconText()) for action in shown]

@@ -11,7 +11,7 @@ from PySide6.QtGui import QFontMetricsF, QTextDocumentFragment
 _OVERHANG_LINES = 0.6
 
 
-class Axis(pg.AxisItem):
+class PlotAxis(pg.AxisItem):
     """An axis whose title shortens, and whose numbers thin out, where they would overprint."""
 
     _shown_title: str | None = None

@@ -46,7 +46,9 @@ class BandPicture:
         self._names_width = min(names_width + 2, box.width() / 6)
         left = self._names_width + metrics.horizontalAdvance("00,000 m") + line
         # Room for the longest note that a drag could make, so that the scale holds still.
-        right = metrics.horizontalAdvance("+000.0 s of 000") * bool(notes) + line
+        right = line
+        if notes:
+            right += metrics.horizontalAdvance("+000.0 s of 000")
         self.plot = box.adjusted(left, 1.6 * line, -right, -2.4 * line)
         cycle_s = max(each.cycle_s for each in signals)
         travel_s = max(band.stop_lines[-1].travel_s for band in bands)
@@ -77,9 +79,9 @@ class BandPicture:
         painter.setClipRect(self.plot, Qt.ClipOperation.IntersectClip)
         for band, colour in zip(self._bands, self._theme.series, strict=False):
             self._paint_band(painter, band, colour, 1.0)
-            # Where none goes all the way, those from one signal to the next show what is amiss.
-            for block in [] if band.width_s else block_bands(band):
-                self._paint_band(painter, block, colour, 0.3)
+            if not band.width_s:  # the bands between adjacent signals show where progression fails
+                for block in block_bands(band):
+                    self._paint_band(painter, block, colour, 0.3)
         half = 0.3 * self._line
         tops = (0.0, -half) if len(self._bands) == 2 else (-half / 2,)
         for band, top in zip(self._bands, tops, strict=True):
@@ -173,7 +175,7 @@ def band_text(band: Band) -> str:
     if band.period_s is None:
         return "No band: the cycles differ"
     if not band.width_s:
-        return "No band all the way"
+        return "No through band"
     return (
         f"Bandwidth {band.width_s:.0f} s, {band.width_s / band.period_s * 100:.0f} % of the cycle"
     )

@@ -49,7 +49,7 @@ class NumberField(QDoubleSpinBox):
         return QValidator.State.Intermediate, text, position
 
     def fixup(self, text: str) -> str:
-        """Say why the old value comes back. Qt's own would drop a comma, as a thousands mark."""
+        """Say why the typed value is refused. Qt's own `fixup` would delete a decimal comma."""
         if self.isVisible() and self._typed(text):
             try:
                 parse_number(self._typed(text))

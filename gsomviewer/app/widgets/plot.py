@@ -9,7 +9,7 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPainterPath, QPalette, QPen
 from PySide6.QtWidgets import QGraphicsItem, QHBoxLayout, QLabel, QVBoxLayout, QWidget
 
-from gsomviewer.app.widgets.axis import Axis
+from gsomviewer.app.widgets.axis import PlotAxis
 from gsomviewer.app.widgets.text import ElidedLabel
 from gsomviewer.app.widgets.theme import appearance, translucent
 from gsomviewer.app.widgets.view import View
@@ -38,7 +38,7 @@ class Figure(pg.GraphicsLayoutWidget):
 
         Labels are rich text. `place` may give row, col, rowspan and colspan.
         """
-        axes = {side: Axis(side) for side in ("left", "bottom")}
+        axes = {side: PlotAxis(side) for side in ("left", "bottom")}
         plot = self.addPlot(enableMenu=False, axisItems=axes, **place)
         plot.setLabels(bottom=x_label, left=y_label)
         plot.setMouseEnabled(False, False)
@@ -151,7 +151,7 @@ def plot_pen(
 
 
 def round_ceiling(value: float, current: float = 0.0) -> float:
-    """A round top for an axis. The `current` one stays while it serves, to keep a drag steady."""
+    """A round upper limit for an axis. `current` is kept while it fits, so the axis holds still."""
     if 0.45 * current < value <= current:
         return current
     if value <= 1e-9:
@@ -176,7 +176,9 @@ def time_axis(duration_s: float) -> tuple[str, float]:
     """The label for a time axis over a whole run, and the seconds in its unit."""
     if duration_s <= 600:
         return "Time (s)", 1.0
-    return ("Time (min)", 60.0) if duration_s <= 4 * 3600 else ("Time (h)", 3600.0)
+    if duration_s <= 4 * 3600:
+        return "Time (min)", 60.0
+    return "Time (h)", 3600.0
 
 
 def _widened(pen: QPen | None, factor: float) -> QPen | None:

@@ -26,7 +26,7 @@ class QuestionList(Scroller):
         self._asked: set[str] = set()
 
     def show_questions(self, questions: Sequence[Question], notes: Sequence[str]) -> None:
-        """Those that the user must answer come first, and stay there once answered."""
+        """Show questions and notes. Open questions come first, and stay there once answered."""
         focused = [key for key, field in self._fields.items() if field.hasFocus()]
         still_open = [question.key for question in questions if question.answer is None]
         self._asked = {*self._asked, *still_open} if questions else set()
@@ -37,7 +37,8 @@ class QuestionList(Scroller):
         grid.setColumnStretch(0, 9)
         grid.setColumnStretch(1, 10)
         for question in sorted(questions, key=self._precedence):
-            label = plain_label(question.text, "warning" * (question.answer is None), wrap=True)
+            role = "warning" if question.answer is None else ""
+            label = plain_label(question.text, role, wrap=True)
             field = self._fields[question.key] = self._field(question)
             row = grid.rowCount()
             if len(question.answer or max(question.options, key=len)) > _LONGEST_BESIDE:
@@ -59,7 +60,7 @@ class QuestionList(Scroller):
             self.ensureWidgetVisible(self._fields[wanted[0]])
 
     def _precedence(self, question: Question) -> tuple[bool, bool]:
-        """After what must be answered come the period and the car equivalents."""
+        """A sort key: open questions, then the period and the car equivalents, then the rest."""
         is_setting = question.key == PERIOD_KEY or question.largest is not None
         return question.key not in self._asked, not is_setting
 

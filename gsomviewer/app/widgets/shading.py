@@ -55,7 +55,7 @@ class Shading(NamedTuple):
         return self.colours_of(self.values(frame), frame.density, scenario_top, theme)
 
     def link_values(self, frame: Frame) -> Floats:
-        """One value a link cell: the lane group's own where it is known, or else the road's."""
+        """One value per link cell: the lane group's own where it is known, or else the road's."""
         mesh, density, speed_kmh = frame.mesh, frame.link_density, frame.link_speed_kmh
         if self.key == "flow":
             return density * speed_kmh * mesh.link_lanes.repeat(mesh.link_counts)
@@ -105,9 +105,9 @@ def _exhaust(pollutant: str) -> Shading:
 
 
 def _top_g_per_h_km(scenario: Scenario, pollutant: str) -> float:
-    """About twice what a standing queue emits, or what a lane does as it pulls away.
+    """The top of a pollutant's colour scale: twice a standing queue's rate, or a discharging one's.
 
-    A fleet's sliders leave it alone, so that the colours follow them.
+    It ignores the fleet's sliders, so that moving one visibly changes the colours.
     """
     if scenario.fleet is None:
         return 100.0 * round(6 + 30 * scenario.model.diesel_share) if pollutant == "nox" else 8e5

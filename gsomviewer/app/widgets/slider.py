@@ -8,7 +8,7 @@ from gsomviewer.app.widgets.number_field import NumberField
 from gsomviewer.app.widgets.text import ElidedLabel
 from gsomviewer.app.widgets.theme import appearance
 
-Range = tuple[float, float]
+SliderRange = tuple[float, float]
 
 _HANDLE_PX = 16
 _LABEL_PX = 64
@@ -55,7 +55,9 @@ class SliderRow(QWidget):
     # The value, and a token that is the same throughout one drag and None outside one.
     edited = Signal(float, object)
 
-    def __init__(self, label: str, unit: str, allowed: Range, usual: Range, step: float) -> None:
+    def __init__(
+        self, label: str, unit: str, allowed: SliderRange, usual: SliderRange, step: float
+    ) -> None:
         super().__init__()
         self._step, self._usual = step, usual
         self._gesture: object = None
@@ -74,7 +76,7 @@ class SliderRow(QWidget):
         self.field.valueChanged.connect(self._typed)
         appearance().changed.connect(self._fit_to_type)
 
-    def show_value(self, value: float, usual: Range | None = None) -> None:
+    def show_value(self, value: float, usual: SliderRange | None = None) -> None:
         self.field.show_value(value)
         self._usual = usual or self._usual
         if not self.slider.isSliderDown():

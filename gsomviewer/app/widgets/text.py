@@ -62,7 +62,7 @@ class ElidedLabel(QLabel):
 
 
 class Note(QLabel):
-    """Wrapped plain text for a QFormLayout, which can give a QLabel another width's height."""
+    """Wrapped plain text for a QFormLayout, which can size a plain QLabel for the wrong width."""
 
     def __init__(self, text: str = "", role: str = "") -> None:
         super().__init__(text, wordWrap=True)
@@ -109,5 +109,5 @@ def clock_text(time_s: float, duration_s: float) -> str:
 
 
 def model_title(kind: str) -> str:
-    """Write a model's kind as a name: the short ones are initials."""
+    """A model's name as it is shown. Short kinds, such as "arz", are acronyms."""
     return kind.upper() if len(kind) <= len("cgarz") else kind.capitalize()

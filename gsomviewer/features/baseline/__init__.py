@@ -20,10 +20,16 @@ def install(shell: Shell) -> None:
             player.pin(player.outcome)
 
     def set_pinned(is_pinned: bool) -> None:
-        pin_once_solved() if is_pinned else player.pin(None)
+        if is_pinned:
+            pin_once_solved()
+        else:
+            player.pin(None)
 
     def set_beside(is_shown: bool) -> None:
-        areas.show_view(KEY) if is_shown else areas.hide_view(KEY)
+        if is_shown:
+            areas.show_view(KEY)
+        else:
+            areas.hide_view(KEY)
 
     def show_baseline() -> None:
         is_pinned = player.baseline is not None

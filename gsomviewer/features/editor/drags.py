@@ -25,7 +25,7 @@ from solver.schema.quantities import Point
 _MAX_ROADS_LIVE = 120
 
 
-class Drag:
+class MapDrag:
     label = "Move"
 
     def __init__(self, editing: Editing, view: MapView) -> None:
@@ -75,8 +75,8 @@ class Drag:
             yield centre_line(road, *ends)
 
 
-class NodeDrag(Drag):
-    """One node, which joins the node or road that it is dropped on."""
+class NodeDrag(MapDrag):
+    """Drags one node, which joins the node or road that it is dropped on."""
 
     label = "Move a node"
 
@@ -107,8 +107,8 @@ class NodeDrag(Drag):
         return drop_node(self._before, self._node.id, self._snap.at) if is_joining else moved
 
 
-class GroupDrag(Drag):
-    """The whole selection, by whole steps of the grid."""
+class GroupDrag(MapDrag):
+    """Drags the whole selection, by whole steps of the grid."""
 
     def __init__(self, editing: Editing, view: MapView, start: QPointF) -> None:
         super().__init__(editing, view)
@@ -124,8 +124,8 @@ class GroupDrag(Drag):
         return shaping.shifted(self._network, self._node_ids, shift)
 
 
-class BendDrag(Drag):
-    """The bend of this index, or else a new one where the road was taken hold of."""
+class BendDrag(MapDrag):
+    """Drags the bend at `index`. If that is None, it adds a bend where the road was grabbed."""
 
     label = "Bend a road"
 
@@ -145,7 +145,7 @@ class BendDrag(Drag):
         return shaping.bent(self._network, self._road, via)
 
 
-class ArcDrag(Drag):
+class ArcDrag(MapDrag):
     label = "Curve a road"
 
     def __init__(self, editing: Editing, view: MapView, road: Road) -> None:

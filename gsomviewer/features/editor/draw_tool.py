@@ -34,7 +34,7 @@ class DrawTool(EditTool):
         if not network.roads:
             return "Click where a road starts, and then where it ends."
         if any(len(network.incoming[id]) > 2 and not n.signal for id, n in network.nodes.items()):
-            return "Draw on, or choose Signal above and click a junction to give it lights."
+            return "Keep drawing, or choose Signal above and click a junction to signalise it."
         return "Draw a road across another to make a junction. Loose ends let traffic in and out."
 
     def forget(self) -> None:
@@ -119,7 +119,9 @@ class DrawTool(EditTool):
 
     def _lay(self, line: list[Point], event: QMouseEvent | QKeyEvent) -> bool:
         editing, two_way = self.editing, self.editing.tool is ToolName.TWO_WAY
-        return len(line) >= 2 and editing.attempt(
+        if len(line) < 2:
+            return False
+        return editing.attempt(
             "Draw a road",
             lambda: draw_road(editing.scenario, line, two_way=two_way, bridge=has_ctrl(event)),
         )

@@ -15,7 +15,7 @@ DRAG_PX = 5
 class EditTool(Tool):
     """A tool that edits the network on the map.
 
-    `hint_changed` is for a change of hint that the document does not show.
+    A tool calls `hint_changed` when its hint changes without any change to the document.
     """
 
     shows_readout = False

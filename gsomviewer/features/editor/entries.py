@@ -1,4 +1,4 @@
-"""Fields that say when the user has finished with them, and never fire for a value shown."""
+"""Fields that emit `entered` when the user finishes an entry, but not when code sets a value."""
 
 from PySide6.QtCore import QEvent, Signal
 from PySide6.QtGui import QFocusEvent, QKeyEvent, QKeySequence, QValidator

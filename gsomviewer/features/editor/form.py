@@ -54,7 +54,7 @@ class Form(QWidget):
         super().__init__()
         self.editing = editing
         self.fields: dict[str, Any] = {}
-        self.is_retired = False  # a field that loses the focus as it goes must not edit
+        self.is_retired = False  # once replaced, its fields must not edit as they lose the focus
         self._showers: list[Callable[[], object]] = []
         self.rows = _rows()
         column = QVBoxLayout(self)
@@ -91,7 +91,7 @@ class Form(QWidget):
         self.rows.addRow(Note(text, "caption"))
 
     def add_source_ids(self, *ids: str) -> None:
-        """Say what an imported file calls the part. Such ids can be longer than the panel."""
+        """Show a node's or road's ids in the imported file, which can be wider than the panel."""
         note = ElidedLabel(f"Imported as {', '.join(ids)}", "caption")
         note.setToolTip(as_rich_text("\n".join(ids)))
         self.rows.addRow(note)
@@ -175,7 +175,7 @@ class Form(QWidget):
 
     @contextmanager
     def folded(self, title: str) -> Iterator[None]:
-        """Put the rows that are added meanwhile under a title that must be clicked to show them."""
+        """Put the rows added inside this `with` block in a collapsible section."""
         outer, inner, unfolded = self.rows, QWidget(), self.editing.unfolded
         button = self.fields[title] = icon_button("chevron-right", title)
         button.setText(title)

@@ -38,6 +38,6 @@ class Inspector(FormPanel):
         if len(nodes) <= 1:
             return NodeForm(editing, nodes[0]) if nodes else ScenarioForm(editing)
         form = Form(editing)
-        form.add_note("They join where the one that was picked last stands.")
+        form.add_note("The joined node takes the position of the one selected last.")
         form.add_row("", form.edit_button("Join nodes", lambda: join(editing.scenario, nodes)))
         return form

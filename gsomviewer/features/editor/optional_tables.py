@@ -30,16 +30,16 @@ METER = OptionalTable(
         "density": ("Set point", _DENSITY),
         "gain": ("Gain", Span(0, 10_000, "km/h", 5)),
         "period_s": ("Period", Span(1, limits.MAX_SECONDS, "s", 10)),
-        "min_flow": ("Least flow", FLOW),
+        "min_flow": ("Minimum flow", FLOW),
         "queue_limit": ("Queue limit, or 0", Span(0, 1e6, "veh", 5)),
     },
 )
 ADAPTATION = OptionalTable(
     "Drivers adapt to the density",
     {
-        "time_s": ("They take", Span(0.1, limits.MAX_SECONDS, "s")),
-        "density": ("They slow round", _DENSITY),
-        "width": ("Over a range of", _DENSITY),
+        "time_s": ("Relaxation time", Span(0.1, limits.MAX_SECONDS, "s")),
+        "density": ("Transition density", _DENSITY),
+        "width": ("Transition width", _DENSITY),
         "strength": ("Strength", SHARE),
     },
 )
@@ -61,5 +61,6 @@ def add_optional_table(form: Form, table: OptionalTable, read: Read, write: Writ
         is_unset = value == 0 and type(read()).model_fields[key].default is None
         return write(read().replace(**{key: None if is_unset else value}))
 
-    for key, (label, span) in table.numbers.items() if read() else ():
-        form.add_number(label, span, partial(read_number, key), partial(write_number, key))
+    if read():
+        for key, (label, span) in table.numbers.items():
+            form.add_number(label, span, partial(read_number, key), partial(write_number, key))

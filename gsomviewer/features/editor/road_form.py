@@ -37,7 +37,7 @@ def layout_key(network: Network, ids: Sequence[str]) -> object:
 
 
 def _trip_keys(network: Network, road: Road) -> list[str]:
-    """The keys for trips to show: those of a street between junctions, and any that are set."""
+    """Which trip fields to show: both on a street between junctions, and otherwise any in use."""
     ends = {"trips_start": road.start, "trips_end": road.end}
     is_inner = all(network.is_junction(network.nodes[id]) for id in ends.values())
     is_street = is_inner and network.model.has_street_rules
@@ -52,7 +52,7 @@ class RoadForm(Form):
             self.add_text("Id", lambda: ids[0], self._renamed)
             self.fields["Id"].entered.connect(self._follow_id)
         else:
-            self.add_note(f"These are the values of road {ids[0]}. What you enter goes to all.")
+            self.add_note(f"These are the values of road {ids[0]}. A change applies to all.")
         self.add_text("Name", *self._plain("name"))
         self.add_number("Lanes", Span(1, limits.MAX_LANES, decimals=0), *self._plain("lanes"))
         self.add_optional(
@@ -72,7 +72,9 @@ class RoadForm(Form):
                 "the model's",
                 lambda: self._road.saturation_flow is None,
             )
-            self.fields["Saturation flow"].setToolTip("What one lane discharges from a queue")
+            self.fields["Saturation flow"].setToolTip(
+                "The rate at which a queue discharges, per lane"
+            )
         self.add_optional(
             "Length",
             Span(0.001, limits.MAX_METRES, "m", 10),
@@ -95,7 +97,7 @@ class RoadForm(Form):
         self.add_heading("Traffic at the start")
         self.add_list(
             "Initial traffic",
-            ("From (m)", "veh/km a lane", "Drivers, 0 to 1"),
+            ("From (m)", "veh/km per lane", "Drivers, 0 to 1"),
             lambda: [(s.from_m, s.density, s.drivers) for s in self._road.initial],
             self._with_initial,
             self._new_stretch,

@@ -33,7 +33,7 @@ _NUMBERS = {
         "jam_density": ("Jam density", Span(1, 10_000, "veh/km")),
         "free_density": ("Free flow up to", Span(0.01, 10_000, "veh/km")),
         "slow_fraction": ("Slow drivers' speed", SHARE._replace(low=0.01, unit="× limit")),
-        "saturation_flow": ("Saturation flow a lane", SATURATION_FLOW),
+        "saturation_flow": ("Lane saturation flow", SATURATION_FLOW),
         "near_turn_factor": ("Near turn factor", _FACTOR),
         "far_turn_factor": ("Far turn factor", _FACTOR),
         "start_up_loss_s": ("Start-up loss", _LOST),
@@ -59,7 +59,9 @@ def unused_keys(scenario: Scenario) -> set[str]:
         unused |= {"start_up_loss_s", "green_extension_s"}
     if scenario.model.adaptation is None:
         unused.add("adaptation")
-    return unused | ({"diesel_share"} if scenario.fleet else set())
+    if scenario.fleet:
+        unused.add("diesel_share")
+    return unused
 
 
 class ScenarioForm(Form):

@@ -20,12 +20,12 @@ def add_schedule(
     write: Callable[[object], Scenario],
     steady: tuple[Read, Write] | None = None,
 ) -> None:
-    """Add the fields for a value as it now is. The form must be made anew when its type changes.
+    """Add a field for a number, or a table for a schedule. Rebuild the form if that changes.
 
     Args:
         form: The form.
         label: What the value is called.
-        span: What it takes. One with a unit is an inflow, which is 0 before its first entry.
+        span: Its range and unit. A value with a unit is a flow, which is 0 before its first entry.
         read: Gives the value as at the start of the run.
         write: Makes the edit for a new number or schedule.
         steady: Takes the place of `read` and `write` for a number, if that is a control.

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QMenu
 
 from gsomviewer.app.map.view import Hit, MapView
 from gsomviewer.features.editor import overlay
-from gsomviewer.features.editor.drags import ArcDrag, BendDrag, Drag, GroupDrag, NodeDrag
+from gsomviewer.features.editor.drags import ArcDrag, BendDrag, GroupDrag, MapDrag, NodeDrag
 from gsomviewer.features.editor.edit_tool import DRAG_PX, EditTool, has_ctrl, has_shift, is_left
 from gsomviewer.features.editor.editing import Editing
 from gsomviewer.features.editor.snapping import Snapper, grid_m
@@ -36,7 +36,7 @@ class SelectTool(EditTool):
         super().__init__(editing, view, hint_changed)
         self._menu = menu
         self._press: _Press | None = None
-        self._drag: Drag | None = None
+        self._drag: MapDrag | None = None
         self._band: QRectF | None = None
 
     def hint(self) -> str:
@@ -138,11 +138,9 @@ class SelectTool(EditTool):
 
     @property
     def _road(self) -> Road | None:
-        """The selected road, if nothing but its other side is selected with it."""
-        (node_ids, road_ids), network = (
-            self.editing.document.selection,
-            self.editing.scenario.network,
-        )
+        """The selected road, if it is selected alone or only with its opposite direction."""
+        node_ids, road_ids = self.editing.document.selection
+        network = self.editing.scenario.network
         if node_ids or not road_ids:
             return None
         road = network.roads[road_ids[0]]
@@ -166,7 +164,7 @@ class SelectTool(EditTool):
         """
         return bend is not None or hit.node is not None or self._is_selected(hit)
 
-    def _drag_from(self, press: _Press) -> Drag | None:
+    def _drag_from(self, press: _Press) -> MapDrag | None:
         """The drag that starts here, or None for a rubber band."""
         editing, view, road, hit = self.editing, self.view, self._road, press.hit
         if road and (press.bend is not None or self._is_selected(hit)):

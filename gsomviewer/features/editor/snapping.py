@@ -36,7 +36,7 @@ class Snapper:
         at = world_at(camera, position)
         on_grid = as_pair(to_grid(camera, complex(*at)))
         if on_road := self._lines.on_road_near(at, reach_m):
-            # Level with a point of the grid, so that streets meet squarely.
+            # Prefer the point nearest to a grid point, so that streets meet at right angles.
             return Snap(self._lines.on_road_near(on_grid, 2 * reach_m) or on_road, True)
         return Snap(on_grid, bool(self._lines.roads_through(on_grid)))
 

@@ -52,7 +52,7 @@ class Workbench(QObject):
         shell, name, old_tool = self._shell, self._editing.tool, self._tool
         if old_tool:
             old_tool.abandon()
-        self._tool = name and self._new_tool(name)
+        self._tool = self._new_tool(name) if name else None
         shell.map.set_tool(self._tool or Tool())
         shell.map.setCursor(self._tool.cursor if self._tool else Qt.CursorShape.ArrowCursor)
         if self._tool:
@@ -76,7 +76,9 @@ class Workbench(QObject):
             return SelectTool(*shared, self._menu)
         if name is ToolName.DETECTOR:
             return DetectorTool(*shared)
-        return SignalTool(*shared) if name is ToolName.SIGNAL else DrawTool(*shared)
+        if name is ToolName.SIGNAL:
+            return SignalTool(*shared)
+        return DrawTool(*shared)
 
     def _open_panels(self) -> None:
         for key in _PANELS:

@@ -36,7 +36,7 @@ def install(shell: Shell) -> None:
         return resolve_name(f"{__name__}.{name}")(shell.document, shell.player, *more)
 
     def make_room_again() -> None:
-        """Editing and lessons give the height back to the map."""
+        """Enlarge the plots again, since editing and lessons give their height to the map."""
         areas = shell.areas
         is_tall = not {*_VIEWS, "movements"}.isdisjoint(areas.showing())
         if is_tall and shell.isVisible() and not areas.is_split_by_hand:
@@ -74,5 +74,5 @@ def _add_totals_and_roads(shell: Shell) -> None:
         if document.selection.roads and "totals" in areas.showing():
             areas.show_view("roads")
 
-    # Later, once the document has heard of the pick.
+    # Deferred, so that the document's selection has been updated first.
     shell.map.picked.connect(lambda: QTimer.singleShot(0, shell, plot_picked_road))

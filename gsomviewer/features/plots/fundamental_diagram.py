@@ -113,8 +113,9 @@ class FundamentalDiagram(PlotView):
         if self._is_new("family", (family, moment.scenario.model, limit, road.lanes, has_data)):
             self._draw_family(family, moment.scenario.model, limit, road.lanes)
             self.measured.set_ranges()
-            for name in ("slow", "fast") if has_data else ():
-                self._names[name].hide()  # they would lie among the readings
+            if has_data:  # these labels would lie among the readings
+                self._names["slow"].hide()
+                self._names["fast"].hide()
             self.plots["ends"].setVisible(not has_data)
             self.figure.ci.layout.setColumnMaximumWidth(2, 0 if has_data else _ANY_WIDTH_PX)
         if has_data:
@@ -131,7 +132,9 @@ class FundamentalDiagram(PlotView):
         names[0].setAnchor((1, 1) if needed_px <= self.plots["ends"].vb.width() else (1, -0.2))
 
     def _is_new(self, part: str, basis: object) -> bool:
-        is_new, self._drawn[part] = self._drawn.get(part) != basis, basis
+        """Whether a part's inputs have changed since the last call, so that it needs redrawing."""
+        is_new = self._drawn.get(part) != basis
+        self._drawn[part] = basis
         return is_new
 
     def _draw_family(self, family: Family, model: Model, limit: float, lanes: int) -> None:
@@ -152,12 +155,13 @@ class FundamentalDiagram(PlotView):
             self._names[name].setVisible(capacity(family, 0.0) < capacity(family, 1.0))
 
     def _draw_adaptation(self, family: Family, model: Model, scale: float, top: float) -> None:
-        """The flow of drivers who have adapted, and the densities at which it breaks up."""
+        """Draw the equilibrium flow of adapting drivers, and the densities where it is unstable."""
         density = np.linspace(0, model.jam_density, 141 if model.adaptation else 0)
         drivers = adapted_drivers(model.adaptation, density) if model.adaptation else density
         flows = map(family.flow, (density / model.jam_density).tolist(), drivers.tolist())
         self.adapted.setData(density, scale * np.fromiter(flows, float))
-        low, high = (unstable := unstable_densities(model, family)) or (0.0, 0.0)
+        unstable = unstable_densities(model, family)
+        low, high = unstable or (0.0, 0.0)
         self.unstable.setData([low, low, high, high], [0, top, top, 0])
         self._names["unstable"].setPos((low + high) / 2, 0)
         self._names["unstable"].setVisible(unstable is not None)
@@ -207,7 +211,7 @@ class FundamentalDiagram(PlotView):
 
 
 def _link_cells(mesh: Mesh, road: Road) -> Integers:
-    """A road's cells, with each lane group's apart."""
+    """A road's link cells, in which each lane group has cells of its own."""
     links = mesh.links_of(road.id)
     return np.arange(mesh.link_cells_of(links[0]).start, mesh.link_cells_of(links[-1]).stop)
 

@@ -51,7 +51,7 @@ class HeatMap:
         shading: Shading,
         top: float,
     ) -> None:
-        """Show a row of values for each of some even times, and nothing where `density` is 0."""
+        """Show one row of values per evenly spaced time. Where `density` is 0 the road is blank."""
         theme = appearance().theme
         ramp = shading.colours(theme)
         colours = shading.colours_of(values, density, top, theme)

@@ -118,7 +118,7 @@ class JunctionDiagram(PlotView):
         self.explanation.setFixedHeight(_EXPLANATION_LINES * line_px)
 
     def _node(self, scenario: Scenario) -> str | None:
-        """The selected node, an end of the selected road, or else the first that has a plane."""
+        """The selected node, an end of the selected road, or else the first merge or diverge."""
         network, selection = scenario.network, self._document.selection
         if self._chosen[0] != (network, selection):
             roads = [network.roads[id] for id in reversed(selection.roads) if id in network.roads]
@@ -131,7 +131,7 @@ class JunctionDiagram(PlotView):
     def _refresh(self) -> None:
         moment = self._player.moment
         node = self._node(moment.scenario) if moment else None
-        self.plot.setOpacity(node is not None)  # hiding it would collapse the layout
+        self.plot.setOpacity(0.0 if node is None else 1.0)  # hiding it would collapse the layout
         if moment is None or node is None:
             self.state = None
             self.caption.show_text(_why_empty(moment.scenario) if moment else "", "")
@@ -290,5 +290,6 @@ def _explain_diverge(diverge: Diverge) -> str:
     sentence = f"The supply of {diverge.full.label} binds."
     if diverge.alpha in (0, 1):
         return sentence
-    other = diverge.pair[diverge.full is diverge.pair[0]]
+    first, second = diverge.pair
+    other = second if diverge.full is first else first
     return f"{sentence} Vehicles keep their order, so those for {other.label} wait too."

@@ -59,7 +59,7 @@ class Marks(QObject):
         fill: float = 0.0,
         is_still: bool = False,
     ) -> pg.PlotCurveItem:
-        """Add a line, which breaks at NaN. One that `is_still` between frames is kept as pixels."""
+        """Add a line, which breaks at NaN. `is_still` caches one that seldom changes as pixels."""
         line = pg.PlotCurveItem(antialias=True, connect="finite")
         if is_still:
             line.setCacheMode(QGraphicsItem.CacheMode.DeviceCoordinateCache)

@@ -62,13 +62,13 @@ class MeasuredPictures(PlotView):
         for plot, picture, line, speed_kmh in zip(
             self.plots, self.pictures, self._splits, speeds, strict=True
         ):
-            is_known = 1.0 * ~np.isnan(speed_kmh)
+            is_known = np.where(np.isnan(speed_kmh), 0.0, 1.0)
             field = np.nan_to_num(speed_kmh)
             picture.show_field(field, is_known, time_s / unit_s, edges_m, shading, top)
             plot.setYRange(0, at_m[-1], padding=0)
             set_segments(line, [(split, 0, split, at_m[-1])])
         self.caption.show_text(
             "Measured speed on the left, simulated on the right. "
-            "A fit sees nothing after the dashed line.",
+            "The fit uses only the data before the dashed line.",
             "",
         )

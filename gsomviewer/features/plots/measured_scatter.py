@@ -59,7 +59,9 @@ class MeasuredScatter(QObject):
 
     def set_ranges(self) -> None:
         """Make room for both the data and the curve, if there is data."""
-        for key, plot in self._plots.items() if self.is_shown and self._tops else ():
+        if not (self.is_shown and self._tops):
+            return
+        for key, plot in self._plots.items():
             plot.setRange(
                 xRange=(0, self._tops["density"]), yRange=(0, self._tops[key]), padding=0.04
             )

@@ -1,4 +1,4 @@
-"""The network fundamental diagram, drawn up to the present time over the whole run's loop."""
+"""The network fundamental diagram: the whole run drawn faintly, and the part played in bold."""
 
 import numpy as np
 
@@ -71,7 +71,7 @@ class NetworkDiagramPlot(PlotView):
             dot.setData(vehicles[-1:], np.nan_to_num(each[-1:]))
         now = f"{vehicles[-1]:,.0f} vehicles drive {values[0][-1]:,.0f} veh·km/h." if count else ""
         self.caption.show_text(
-            now, "A loop shows a network that empties by another way than it filled."
+            now, "A loop is hysteresis: the network empties along a different curve."
         )
 
 

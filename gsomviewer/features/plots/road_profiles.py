@@ -81,7 +81,10 @@ class RoadPlots(PlotView):
         )
         self._edges_m = np.append(0, np.cumsum(mesh.cell_m[mesh.road_of[self._cells]]))
         names = " → ".join(road.label for road in roads[:6]) + (" → …" if len(roads) > 6 else "")
-        self.caption.show_text(*(f"Along {names}, per lane.", hint) if roads else ("No roads.", ""))
+        if roads:
+            self.caption.show_text(f"Along {names}, per lane.", hint)
+        else:
+            self.caption.show_text("No roads.", "")
         for key, plot in self.plots.items():
             plot.setXRange(0, self._edges_m[-1] or 1, padding=0.02)
             self._set_top(key, self._shading(key).top(scenario))

@@ -25,7 +25,7 @@ from solver.simulation import RoadTotals
 from solver.simulation.measures import EMISSION_KEYS, MEASURES
 
 
-class Column(NamedTuple):
+class RoadColumn(NamedTuple):
     """One column of numbers."""
 
     key: str
@@ -41,7 +41,7 @@ class RoadTable(View):
         super().__init__()
         self._document, self._player = document, player
         self._is_following = False
-        self.model = _Model(self)
+        self.model = _RoadTableModel(self)
         self.grid = grid = QTableView(showGrid=False, wordWrap=False)
         grid.setAlternatingRowColors(True)
         grid.setModel(self.model)
@@ -110,14 +110,14 @@ class RoadTable(View):
                 self.grid.scrollTo(self.model.index(row, 0))
 
 
-class _Model(QAbstractTableModel):
+class _RoadTableModel(QAbstractTableModel):
     """The table's rows, sorted with NumPy: a proxy would call Python for every comparison."""
 
     def __init__(self, parent: View) -> None:
         super().__init__(parent)
         self.ids: list[str] = []
         self.names: list[str] = []
-        self.columns: list[Column] = []  # after the first, which names the road
+        self.columns: list[RoadColumn] = []  # after the first, which names the road
         self.order: list[int] = []  # the road in each row
         self._sorting = -1, Qt.SortOrder.AscendingOrder
 
@@ -161,11 +161,12 @@ class _Model(QAbstractTableModel):
         if index.column() == 0:
             return self._label(road) if role == ROLE.DisplayRole else None
         column = self.columns[index.column() - 1]
-        text = format(value := column.values[road], column.number_format)
+        value = column.values[road]
+        text = format(value, column.number_format)
         if role == ROLE.DisplayRole:
             return "–" if math.isnan(value) else text.replace("-", "−")
-        is_change = column.key.endswith("_change") and re.search("[1-9]", text)
-        if role == ROLE.ForegroundRole and is_change:
+        is_nonzero = re.search("[1-9]", text) is not None  # as shown, after rounding
+        if role == ROLE.ForegroundRole and column.key.endswith("_change") and is_nonzero:
             return QColor(appearance().theme.bad if value > 0 else appearance().theme.good)
         return None
 
@@ -184,28 +185,32 @@ class _Model(QAbstractTableModel):
             self.order = list(roads)
 
 
-def _columns(outcome: Outcome, baseline: Outcome | None, emission: str) -> list[Column]:
+def _columns(outcome: Outcome, baseline: Outcome | None, emission: str) -> list[RoadColumn]:
     ids = [road.id for road in outcome.scenario.roads]
     totals, measure = _by_road(outcome, ids), MEASURES[emission]
     out, hours, delay_hours = totals["vehicles_out"], totals["vehicle_hours"], totals["delay_hours"]
     digits = f"z,.{measure.decimals}f"
     delay_each_s = 3600 * delay_hours / np.where(out >= 1, out, np.nan)
     columns = [
-        Column("length_m", "Length\n(m)", ",.0f", np.array(outcome.scenario.lengths_m)),
-        Column("vehicles_out", "Vehicles\nout", "z,.1f", out),
-        Column("vehicle_hours", "Travel time\n(veh·h)", "z,.2f", hours),
-        Column("delay_hours", "Delay\n(veh·h)", "z,.2f", delay_hours),
-        Column("delay_s_per_vehicle", "Delay each\n(s)", "z,.1f", delay_each_s),
-        Column(emission, f"{measure.label}\n(g)", digits, totals[emission]),
+        RoadColumn("length_m", "Length\n(m)", ",.0f", np.array(outcome.scenario.lengths_m)),
+        RoadColumn("vehicles_out", "Vehicles\nout", "z,.1f", out),
+        RoadColumn("vehicle_hours", "Travel time\n(veh·h)", "z,.2f", hours),
+        RoadColumn("delay_hours", "Delay\n(veh·h)", "z,.2f", delay_hours),
+        RoadColumn("delay_s_per_vehicle", "Delay per\nvehicle (s)", "z,.1f", delay_each_s),
+        RoadColumn(emission, f"{measure.label}\n(g)", digits, totals[emission]),
     ]
     if outcome.scenario.fleet:
         stops_each = totals["stops"] / np.where(out >= 1, out, np.nan)
-        columns.insert(-1, Column("stops_per_vehicle", "Stops\neach", "z,.2f", stops_each))
+        columns.insert(
+            -1, RoadColumn("stops_per_vehicle", "Stops per\nvehicle", "z,.2f", stops_each)
+        )
     if baseline:
         change = {key: totals[key] - base for key, base in _by_road(baseline, ids).items()}
         columns += [
-            Column("delay_hours_change", "Δ delay\n(veh·h)", "+z,.2f", change["delay_hours"]),
-            Column(f"{emission}_change", f"Δ {measure.label}\n(g)", f"+{digits}", change[emission]),
+            RoadColumn("delay_hours_change", "Δ delay\n(veh·h)", "+z,.2f", change["delay_hours"]),
+            RoadColumn(
+                f"{emission}_change", f"Δ {measure.label}\n(g)", f"+{digits}", change[emission]
+            ),
         ]
     return columns
 

@@ -36,7 +36,7 @@ class RouteChoice(Choice):
         self.setAccessibleName("Route")
         self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         self.setMinimumContentsLength(14)
-        self.setMinimumWidth(90)  # it gives way first when a presenter shows the controls too
+        self.setMinimumWidth(90)  # it shrinks first when a presentation also shows the controls
         self.chosen.connect(self._choose)
 
     def follow_document(self) -> None:
@@ -53,7 +53,7 @@ class RouteChoice(Choice):
             chain = routes.joined(network, selection.roads)
             self.hint = "" if chain else "The selected roads do not join end to end."
             chain = chain or selection.roads[-1:]
-            self._offer(_SELECTED, "Selected road" + "s" * (len(chain) > 1), chain)
+            self._offer(_SELECTED, "Selected roads" if len(chain) > 1 else "Selected road", chain)
             self._offer(_MAIN, "Main route through it", routes.main_route(network, chain))
         elif arriving:
             self._offer(_MAIN, "Main route through it", routes.main_route(network, (arriving[0],)))

@@ -16,7 +16,7 @@ _RELAYOUT_MS = 100
 _SCREEN_PX_PER_SCALE = 1000
 _SCALES = (1.3, 2.5)
 _SIDE_SHARE = 0.3
-# Between a lesson and the controls, the diagrams need both panels and the type to give way.
+# With a lesson on one side and the controls on the other, the panels and the type must shrink.
 _CROWDED_SIDE_SHARES, _CROWDED_TYPE = (0.24, 0.27), 0.85
 
 
@@ -37,7 +37,7 @@ class Presenter(QObject):
         self._shell = shell
         self._before: _Before | None = None
         self._is_crowded: bool | None = None
-        # Later, since the next lesson closes one panel and opens another, and new type is slow.
+        # Deferred, since changing lesson closes one panel and opens another, and resizing is slow.
         shell.areas.changed.connect(lambda: QTimer.singleShot(0, self, self._fit_to_panels))
         menus = shell.menus
         self._toggle = menus.add_toggle("View/looks", "P&resent", self._switch, "F5", "F11")
@@ -45,7 +45,7 @@ class Presenter(QObject):
         self._keys = [
             self._key("Leave the presentation", "Esc", partial(self._switch, False)),
             self._key("Skip back, when presenting", "Shift+Left", partial(self._skip, -1)),
-            self._key("Skip on, when presenting", "Shift+Right", partial(self._skip, 1)),
+            self._key("Skip forward, when presenting", "Shift+Right", partial(self._skip, 1)),
         ]
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
@@ -70,7 +70,10 @@ class Presenter(QObject):
             key.setEnabled(is_presenting)
         self._shell.menuBar().setVisible(not is_presenting)
         self._shell.toolbar.setVisible(not is_presenting)
-        self._begin() if is_presenting else self._end()
+        if is_presenting:
+            self._begin()
+        else:
+            self._end()
 
     def _begin(self) -> None:
         shell, areas = self._shell, self._shell.areas
@@ -90,7 +93,7 @@ class Presenter(QObject):
         shell.notices.flash(_KEYS)
 
     def _fit_to_panels(self) -> None:
-        """Size the type and the side panels, whenever there come to be two of those, or fewer."""
+        """Resize the type and the side panels whenever a second side panel opens or closes."""
         areas = self._shell.areas
         is_crowded = areas.is_area_shown(Area.LEFT) and areas.is_area_shown(Area.RIGHT)
         if self._before is None or is_crowded == self._is_crowded:
@@ -108,8 +111,12 @@ class Presenter(QObject):
             areas, width = self._shell.areas, self._shell.screen().size().width()
             shares = _CROWDED_SIDE_SHARES if self._is_crowded else (_SIDE_SHARE, _SIDE_SHARE)
             left, right = (round(share * width) for share in shares)
-            shown = left * areas.is_area_shown(Area.LEFT) + right * areas.is_area_shown(Area.RIGHT)
-            areas.splitters["columns"].setSizes([left, width - shown, right])
+            middle = width
+            if areas.is_area_shown(Area.LEFT):
+                middle -= left
+            if areas.is_area_shown(Area.RIGHT):
+                middle -= right
+            areas.splitters["columns"].setSizes([left, middle, right])
 
     def _end(self) -> None:
         shell, before, self._before = self._shell, self._before, None

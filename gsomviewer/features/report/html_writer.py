@@ -73,7 +73,8 @@ def _block(block: Block) -> str:
     if isinstance(block, Heading):
         return f"<h3>{_text(block.text)}</h3>"
     if isinstance(block, Paragraph):
-        return f'<p class="{"box " * (block.tone in TONES)}{block.tone}">{_text(block.text)}</p>'
+        classes = f"box {block.tone}" if block.tone in TONES else block.tone
+        return f'<p class="{classes}">{_text(block.text)}</p>'
     if isinstance(block, Figure):
         source = f"data:image/png;base64,{base64.b64encode(block.png()).decode()}"
         size = f'width="{block.width}" height="{block.height}"'
@@ -94,7 +95,8 @@ def _rows(table: Table) -> Iterator[str]:
         for c in table.columns
         if c.detail
     )
-    yield f"<thead><tr>{''.join(titles)}</tr>{f'<tr>{details}</tr>' * bool(details)}</thead>"
+    details_row = f"<tr>{details}</tr>" if details else ""
+    yield f"<thead><tr>{''.join(titles)}</tr>{details_row}</thead>"
     group = ""
     for row in table.rows:
         if row.group != group:
@@ -106,9 +108,12 @@ def _rows(table: Table) -> Iterator[str]:
 
 
 def _cell(column: Column, cell: Cell, text: str) -> str:
-    is_short = max(map(len, text.split("\n"))) <= _SHORT_LINE
-    classes = "short " * is_short + (cell.tone if isinstance(cell, Toned) else "")
-    return f'<td align="{column.side}" class="{classes.strip()}">{_text(text)}</td>'
+    classes = []
+    if max(map(len, text.split("\n"))) <= _SHORT_LINE:
+        classes.append("short")
+    if isinstance(cell, Toned):
+        classes.append(cell.tone)
+    return f'<td align="{column.side}" class="{" ".join(classes)}">{_text(text)}</td>'
 
 
 def _text(text: str) -> str:

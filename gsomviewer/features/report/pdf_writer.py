@@ -47,15 +47,15 @@ _MAX_LINES = 24  # in one cell or heading
 _SHORT_TABLE_ROWS = 10
 _SHARES_LEFT = {"left": 0.0, "center": 0.5, "right": 1.0}
 
-Paint = Callable[[QPainter], None]
+PaintStrip = Callable[[QPainter], None]
 
 
 class _Strip(NamedTuple):
     """A part of a page, as wide as the text, that is never cut."""
 
     height: float
-    paint: Paint | None = None  # None for a gap
-    holds_next: bool = False
+    paint: PaintStrip | None = None  # None for a gap
+    holds_next: bool = False  # keep it on the same page as the next strip
     starts_page: bool = False
     header: "_Strip | None" = None  # to repeat, should this strip begin a page
 
@@ -78,10 +78,8 @@ class _Text:
 
     def paint(self, painter: QPainter, x: float = 0, y: float = 0, only: int | None = None) -> None:
         """Draw it with its top left corner here, or else only one of its lines."""
-        lines, metrics = (
-            self.lines if only is None else [self.lines[only]],
-            QFontMetricsF(self._font),
-        )
+        lines = self.lines if only is None else [self.lines[only]]
+        metrics = QFontMetricsF(self._font)
         if len(lines) > _MAX_LINES:
             lines = [*lines[: _MAX_LINES - 1], "…"]
         painter.setFont(self._font)
@@ -122,9 +120,11 @@ def write_pdf(report: Report, path: Path, tick: Callable[[], None]) -> None:
 
 def _paginated(strips: Sequence[_Strip]) -> list[list[tuple[float, _Strip]]]:
     """Each page's strips, with the height at which each begins."""
-    needs = [0.0] * (len(strips) + 1)  # the room for a strip and those that it holds to it
+    needs = [0.0] * (len(strips) + 1)  # the height of a strip and of those kept with it
     for index in reversed(range(len(strips))):
-        needs[index] = strips[index].height + strips[index].holds_next * needs[index + 1]
+        needs[index] = strips[index].height
+        if strips[index].holds_next:
+            needs[index] += needs[index + 1]
     pages: list[list[tuple[float, _Strip]]] = [[]]
     y = 0.0
     for strip, need in zip(strips, needs, strict=False):
@@ -159,8 +159,12 @@ def _strips(report: Report) -> Iterator[_Strip]:
             # A heading's first paragraph goes with what it introduces, and a note with its table.
             is_first = isinstance(earlier, Heading | None) and isinstance(block, Paragraph)
             is_lead = is_first and isinstance(later, Table | Figure)
-            has_note = isinstance(block, Table) and isinstance(later, Paragraph) and later.tone
-            free = 0 if is_lead else len(strips) - 2 * bool(has_note)
+            if is_lead:
+                free = 0
+            elif isinstance(block, Table) and isinstance(later, Paragraph) and later.tone:
+                free = len(strips) - 2  # the last row and the gap below it
+            else:
+                free = len(strips)
             yield from strips[:free]
             yield from (strip._replace(holds_next=True) for strip in strips[free:])
 
@@ -198,7 +202,12 @@ def _paragraph(block: Paragraph) -> Iterator[_Strip]:
 
 
 def _table(table: Table) -> Iterator[_Strip]:
-    size_px = 9 if len(table.columns) > 11 else 10 if len(table.columns) > 6 else 11
+    if len(table.columns) > 11:
+        size_px = 9
+    elif len(table.columns) > 6:
+        size_px = 10
+    else:
+        size_px = 11
     widths = _column_widths(table, size_px)
     header = _header(table, widths, size_px)
     yield header
@@ -217,13 +226,13 @@ def _table(table: Table) -> Iterator[_Strip]:
 
 def _header(table: Table, widths: Sequence[float], size_px: int) -> _Strip:
     lefts, placed = _lefts(widths), []
-    details_px = _LINE_SPACING * size_px * table.has_details
+    details_px = _LINE_SPACING * size_px if table.has_details else 0.0
     for title, first, count in table.titles():
         column, width = table.columns[first], sum(widths[first : first + count]) - 2 * _PAD_X
         text = _Text(
             title, font(size_px, bold=True), width, INK, "center" if count > 1 else column.side
         )
-        placed.append((text, lefts[first], details_px * bool(column.detail)))
+        placed.append((text, lefts[first], details_px if column.detail else 0.0))
     for column, left, width in zip(table.columns, lefts, widths, strict=True):
         placed.append(
             (_Text(column.detail, font(size_px), width - 2 * _PAD_X, MUTED, column.side), left, 0)
@@ -267,9 +276,10 @@ def _column_widths(table: Table, size_px: int) -> list[float]:
             lines = {line for row in texts for line in row[place].split("\n")}
             cells_px = max(map(plain.horizontalAdvance, [*lines, table.columns[place].detail]))
             widths.append(max(title_px, cells_px) + 2 * _PAD_X + 1)
-    is_text = [column.decimals is None for column in table.columns]
+    # Text can wrap, so its columns are narrowed before those of numbers.
+    weights = [1.5 if column.decimals is None else 1.0 for column in table.columns]
     while (excess := sum(widths) - WIDTH) > 0.01:
-        widest = max(range(len(widths)), key=lambda place: widths[place] * (1 + is_text[place] / 2))
+        widest = max(range(len(widths)), key=lambda place: widths[place] * weights[place])
         widths[widest] -= min(excess, max(widths[widest] / 20, 1))
     return [width + (WIDTH - sum(widths)) / len(widths) for width in widths]
 

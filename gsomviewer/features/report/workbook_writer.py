@@ -80,11 +80,10 @@ class _Sheet:
 
     def paragraph(self, block: Paragraph) -> None:
         looks: dict[str, object] = {"text_wrap": True, "valign": "top"}
-        if block.tone:
-            is_box = block.tone in TONES
-            looks |= (
-                {"bold": True, "bg_color": TONES[block.tone]} if is_box else {"font_color": MUTED}
-            )
+        if block.tone in TONES:
+            looks |= {"bold": True, "bg_color": TONES[block.tone]}
+        elif block.tone:
+            looks["font_color"] = MUTED
         spans = range(2, len(self._widths) + 1)
         count = next(n for n in spans if sum(self._widths[:n]) >= _PARAGRAPH_WIDTH)
         for line in block.text.split("\n"):
@@ -115,12 +114,14 @@ class _Sheet:
             self._sheet.write_string(top, place, title, self._format(**looks))
             tallest = max(tallest, _height_points(title, self._widths[place] - 1))
         self._sheet.set_row(top, tallest)
-        for self.row, row in enumerate(table.rows, top + 1):
+        for row in table.rows:
+            self.row += 1
             heights = map(_height_points, table.texts(row), self._widths)
             self._sheet.set_row(self.row, max(heights))
             for place, (column, cell) in enumerate(zip(table.columns, row.cells, strict=True)):
                 looks = {"align": column.side, "valign": "top", "bottom": 1, "bottom_color": RULE}
-                looks |= {"bg_color": TONES[cell.tone]} if isinstance(cell, Toned) else {}
+                if isinstance(cell, Toned):
+                    looks["bg_color"] = TONES[cell.tone]
                 value = value_of(cell)
                 if value is None:
                     self._sheet.write_blank(self.row, place, None, self._format(**looks))
@@ -135,7 +136,8 @@ class _Sheet:
                     )
         if len(self._tables) == 1 and len(table.rows) > 1:
             self._sheet.autofilter(top, 0, self.row, len(table.columns) - 1)
-            self._sheet.freeze_panes((top + 1) * (top < 6), 0)
+            frozen_rows = top + 1 if top < 6 else 0  # more would fill the screen
+            self._sheet.freeze_panes(frozen_rows, 0)
         self.row += 1
 
     def _merged(self, row: int, first: int, count: int, text: str, style: Any) -> None:

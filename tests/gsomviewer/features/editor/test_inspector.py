@@ -209,7 +209,13 @@ def test_names_show_as_typed_and_are_saved(edit, tmp_path, name):
 
 
 def test_street_fields_appear_only_where_they_apply(edit):
-    street = {"Saturation flow", "Saturation flow a lane", "Junction", "Turning flows", "Lane 1: 3"}
+    street = {
+        "Saturation flow",
+        "Lane saturation flow",
+        "Junction",
+        "Turning flows",
+        "Lane 1: 3",
+    }
 
     def shown(scenario):
         window = edit(scenario)
