@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.analysis.space_time import Leg, SpaceTime
+from solver.analysis.space_time import RoadSample, SpaceTime
 from solver.analysis.trajectories import travel_times_s
 from solver.arrays import Floats
 from solver.network.network import Network
@@ -47,7 +47,7 @@ def cumulative_curves(sample: SpaceTime) -> Cumulative:
     )
 
 
-def _going_on(sample: SpaceTime, leg: Leg, onward: Leg) -> Floats:
+def _going_on(sample: SpaceTime, leg: RoadSample, onward: RoadSample) -> Floats:
     """The cumulative count of those who turn from one leg into the next."""
     network = sample.scenario.network
     road = network.roads[leg.road]

@@ -2,7 +2,7 @@
 
 All are means over the whole run. *Delay* is what the simulation gives on the approach, with the
 wait outside the network if traffic enters there. *Control delay* adds what a steady fluid leaves
-out, by the Highway Capacity Manual's formulas: queues that form by chance, and slowing for a sign.
+out, by the Highway Capacity Manual's formulas: random (overflow) queues, and slowing for a sign.
 """
 
 import math
@@ -36,12 +36,12 @@ class Performance(NamedTuple):
     demand: float  # veh/h that arrived
     capacity: float  # veh/h
     v_c: float  # demand over capacity
-    delay_s: float  # a vehicle
+    delay_s: float  # per vehicle
     control_delay_s: float
     level_of_service: str
     mean_queue: float  # vehicles
     longest_queue: float  # a movement's is that of the lane group it waits in
-    stops: float  # a vehicle, with a slowing counted as part of one
+    stops: float  # per vehicle. Slowing down counts as part of one
 
 
 class MovementResult(NamedTuple):
@@ -70,7 +70,7 @@ class JunctionResults(NamedTuple):
 
 
 class LaneLoads(NamedTuple):
-    """One value a link of the mesh, in veh/h; 0 unless it ends at a street junction's stop line."""
+    """One value per link of the mesh, in veh/h; 0 unless it ends at a junction's stop line."""
 
     demand: Floats
     capacity: Floats
@@ -93,7 +93,7 @@ def lane_loads(mesh: Mesh, lanes: LaneTotals, duration_s: float) -> LaneLoads:
 def overflow_delay_s(
     demand: Floats, capacity: Floats, hours: float, is_signal: bool = True
 ) -> Floats:
-    """The delay a vehicle from queues that form by chance.
+    """The delay per vehicle from random (overflow) queues.
 
     This is the manual's incremental delay, 900·T·(X − 1 + √((X − 1)² + kX/cT)) with k = 4 at a
     signal and 8 at a sign, less the steady growth of a queue above capacity, which is simulated.
@@ -147,7 +147,7 @@ def _queued(frame: Frame, limit_kmh: Floats) -> Floats:
 def _passed_on(mesh: Mesh, lanes: LaneTotals, values: Floats, adding: bool) -> Floats:
     """Share each link's value among those that it parts into, by their traffic.
 
-    They add it to their own, or else take it in place of their own.
+    With `adding`, a link's share is added to its own value. Otherwise it replaces that value.
     """
     values = values.copy()
     for links in mesh.link_trees:
@@ -156,7 +156,8 @@ def _passed_on(mesh: Mesh, lanes: LaneTotals, values: Floats, adding: bool) -> F
             share = (lanes.vehicles_in[link.number] + TINY) / (
                 lanes.vehicles_in[siblings] + TINY
             ).sum()
-            values[link.number] = adding * values[link.number] + share * values[link.parent]
+            own = values[link.number] if adding else 0.0
+            values[link.number] = own + share * values[link.parent]
     return values
 
 
@@ -218,7 +219,7 @@ class _Tabulator:
     ) -> dict[Movement, _Part]:
         lanes, node = self._lanes, self._scenario.network.nodes[node_id]
         demand, capacity = self._loads.demand[link], self._loads.capacity[link]
-        by_chance_s = overflow_delay_s(demand, capacity, self._hours, bool(node.signal))
+        by_chance_s = float(overflow_delay_s(demand, capacity, self._hours, bool(node.signal)))
         slowing_s = _SLOWING_FOR_A_SIGN_S
         if node.control == "roundabout":  # where only those who must wait slow down
             slowing_s *= min(demand / max(capacity, TINY), 1.0)
@@ -227,9 +228,11 @@ class _Tabulator:
         parts = {}
         for number, share in zip(numbers, weights / weights.sum(), strict=True):
             movement = Movement(road_id, self._scenario.roads[lanes.onto[number]].id)
-            extra_s = (
-                by_chance_s if node.signal else (by_chance_s + slowing_s) * (movement in yielding)
-            )
+            extra_s = 0.0
+            if node.signal:
+                extra_s = by_chance_s
+            elif movement in yielding:
+                extra_s = by_chance_s + slowing_s
             parts[movement] = _Part(
                 lanes.vehicles[number],
                 share * demand,
@@ -244,7 +247,11 @@ class _Tabulator:
     def _added(self, parts: list[_Part], is_signal: bool) -> Performance:
         passed, demand, capacity, delay_s, extra_s, stops, _ = np.sum(parts, axis=0).tolist()
         vehicles = max(demand * self._hours, 1e-9)
-        v_c = demand / capacity if capacity > 1e-6 else math.inf if demand > 1e-6 else 0.0
+        v_c = 0.0
+        if capacity > 1e-6:
+            v_c = demand / capacity
+        elif demand > 1e-6:
+            v_c = math.inf
         control_delay_s = (delay_s + extra_s) / vehicles
         return Performance(
             passed / self._hours,

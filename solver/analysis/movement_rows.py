@@ -1,23 +1,24 @@
 """The results of `movement_results` in words and columns, for tables and reports."""
 
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from functools import partial
 from typing import NamedTuple
 
-from solver.analysis.movement_results import JunctionResults, Performance
-from solver.network.movements import (
-    lane_group_label,
-    turn_deg,
-    turn_word,
-)
-from solver.network.names import approach_label, turn_label
-from solver.network.network import Network
-from solver.schema import Node
+from solver.analysis.movement_results import JunctionResults, MovementResult, Performance
+from solver.analysis.whole_junctions import TripResult, trip_results
+from solver.network.junction_movements import JunctionMovement, JunctionMovements
+from solver.network.junctions import Junction, junctions_of
+from solver.network.movements import lane_group_label, turn_deg, turn_word
+from solver.network.names import approach_label, turn_label, turn_onto_label
+from solver.network.network import Network, Route
 from solver.simulation.measures import Measure
 
 _NO_TRAFFIC = 0.05  # veh/h
 
 turn_name = turn_word  # the name by which the timing sheets call it
 
-# By the name that `Row.value` takes.
+# By the name that `ResultRow.value` takes.
 COLUMNS = {
     "flow": Measure("Flow", "veh/h", 0, "Vehicles that passed, over the whole run"),
     "capacity": Measure(
@@ -28,21 +29,23 @@ COLUMNS = {
         "Control delay", "s", 1, "The simulated delay and the overflow term"
     ),
     "overflow_delay_s": Measure(
-        "Overflow term", "s", 1, "For chance queues, and slowing for a sign"
+        "Overflow term", "s", 1, "Delay from random queues, and from slowing for a sign"
     ),
     "level_of_service": Measure("Level of service", "", 0, "From A to F, by the control delay"),
     "mean_queue": Measure("Mean queue", "veh", 1, "Vehicles held up, on average"),
     "longest_queue": Measure("Longest queue", "veh", 1, "The most held up in its lane group"),
-    "stops": Measure("Stops each", "", 2, "Full stops a vehicle, with a slowing as part of one"),
+    "stops": Measure("Stops per vehicle", "", 2, "Full stops. Slowing down counts as part of one"),
 }
 
 
-class Row(NamedTuple):
+class ResultRow(NamedTuple):
     """A movement or a lane group."""
 
-    node: str
-    road: str
-    onto: tuple[str, ...]
+    junction: Junction
+    node: str  # where it is. For a way through several nodes, the junction's id
+    road: str  # the road in, or the first of its leg's
+    onto: tuple[str, ...]  # the roads out
+    route: Route  # the roads to show for it on the map
     approach: str  # such as "High Street eastbound"
     turn: str  # such as "Left", or "Pocket: left"
     performance: Performance
@@ -50,7 +53,7 @@ class Row(NamedTuple):
     @property
     def key(self) -> tuple[object, ...]:
         """What finds the same row among another scenario's."""
-        return self.node, self.road, self.onto, self.turn
+        return self.road, self.onto, self.turn
 
     def value(self, column: str) -> float | str:
         """One of `COLUMNS`."""
@@ -60,36 +63,108 @@ class Row(NamedTuple):
         return getattr(found, column)
 
 
-def movement_rows(network: Network, results: JunctionResults) -> list[Row]:
-    """A row for each movement with any traffic, from left to right on each approach."""
-    rows = []
-    places = {
-        key: place
-        for place, key in enumerate(dict.fromkeys(r.movement.road for r in results.movements))
-    }
-    for node, movement, performance in sorted(
-        results.movements, key=lambda r: (places[r.movement.road], -turn_deg(network, r.movement))
-    ):
-        if performance.demand > _NO_TRAFFIC and _is_worth_listing(network, network.nodes[node]):
-            approach = approach_label(network, network.roads[movement.road])
-            turn = turn_label(network, movement)
-            rows.append(Row(node, movement.road, (movement.onto,), approach, turn, performance))
+def movement_rows(network: Network, results: JunctionResults) -> list[ResultRow]:
+    """A row for each way with traffic through each whole junction, from left to right."""
+    rows: list[ResultRow] = []
+    for junction, own in _by_junction(network, results).items():
+        trips = None
+        if len(junction.node_ids) > 1:
+            trips = trip_results(network, junction, {r.movement: r.performance for r in own})
+        if trips is None:
+            rows += _node_rows(network, junction, own)
+        else:
+            rows += _trip_rows(network, junction, trips)
     return rows
 
 
-def lane_group_rows(network: Network, results: JunctionResults) -> list[Row]:
-    """A row for each lane group with any traffic."""
-    rows = []
+def node_movement_rows(network: Network, results: JunctionResults) -> list[ResultRow]:
+    """A row for each movement with traffic at each node of each junction."""
+    by_junction = _by_junction(network, results).items()
+    return [row for junction, own in by_junction for row in _node_rows(network, junction, own)]
+
+
+def lane_group_rows(network: Network, results: JunctionResults) -> list[ResultRow]:
+    """A row for each lane group with traffic. Those of one junction follow each other."""
+    junctions = junctions_of(network)
+    rows: dict[Junction, list[ResultRow]] = {junction: [] for junction in junctions}
     for node, road_id, group, _, to, performance in results.lane_groups:
-        if performance.demand > _NO_TRAFFIC and _is_worth_listing(network, network.nodes[node]):
-            road = network.roads[road_id]
-            lanes = lane_group_label(network, road, group, to)
-            rows.append(Row(node, road_id, to, approach_label(network, road), lanes, performance))
-    return rows
+        junction, road = junctions.at(node), network.roads[road_id]
+        if junction and performance.demand > _NO_TRAFFIC:
+            route = (road_id, *to) if len(to) == 1 else (road_id,)
+            labels = (
+                _stop_line_label(network, junction, road_id),
+                lane_group_label(network, road, group, to),
+            )
+            rows[junction].append(
+                ResultRow(junction, node, road_id, to, route, *labels, performance)
+            )
+    return [row for own in rows.values() for row in own]
 
 
-def _is_worth_listing(network: Network, node: Node) -> bool:
-    """A node at which a street only carries on is no junction to an engineer."""
-    incoming, outgoing = network.incoming[node.id], network.outgoing[node.id]
-    neighbours = {road.start for road in incoming} | {road.end for road in outgoing}
-    return bool(node.signal) or len(neighbours) > 2
+def _by_junction(
+    network: Network, results: JunctionResults
+) -> dict[Junction, list[MovementResult]]:
+    junctions = junctions_of(network)
+    found: dict[Junction, list[MovementResult]] = {junction: [] for junction in junctions}
+    for result in results.movements:
+        if junction := junctions.at(result.node):
+            found[junction].append(result)
+    return found
+
+
+def _stop_line_label(network: Network, junction: Junction, road_id: str) -> str:
+    """An approach to one node, with that node's id if the junction has several."""
+    road = network.roads[road_id]
+    label = approach_label(network, road)
+    return f"{label} at {road.end}" if len(junction.node_ids) > 1 else label
+
+
+def _node_rows(
+    network: Network, junction: Junction, results: Sequence[MovementResult]
+) -> Iterable[ResultRow]:
+    roads = [result.movement.road for result in results]
+    for node, movement, performance in sorted(
+        results, key=lambda r: (roads.index(r.movement.road), -turn_deg(network, r.movement))
+    ):
+        if performance.demand > _NO_TRAFFIC:
+            road, onto = movement
+            labels = _stop_line_label(network, junction, road), turn_label(network, movement)
+            yield ResultRow(junction, node, road, (onto,), (road, onto), *labels, performance)
+
+
+def _trip_rows(
+    network: Network, junction: Junction, trips: Sequence[TripResult]
+) -> Iterable[ResultRow]:
+    movements, legs = JunctionMovements(network, junction), junction.all_legs
+    entries = {leg.roads_in[0].id: number for number, leg in enumerate(legs) if leg.roads_in}
+    by_road: dict[str, list[TripResult]] = defaultdict(list)
+    for trip in trips:
+        if trip.performance.demand > _NO_TRAFFIC:
+            by_road[trip.road].append(trip)
+    for road_id, own in by_road.items():
+        approach = f"Trips that start on road {road_id}"
+        ways: list[JunctionMovement] = []
+        if road_id in entries:
+            approach = junction.approach_label(network, network.roads[road_id])
+            exits = (trip.exit for trip in own if trip.exit is not None)
+            ways = [movements.between(entries[road_id], exit) for exit in exits]
+        row = partial(ResultRow, junction, junction.id, road_id)
+        by_exit = {trip.exit: trip.performance for trip in own}
+        for way in sorted(ways, key=lambda way: -way.left_deg):
+            onto = tuple(road.id for road in legs[way.exit].roads_out)
+            route = max(way.routes, key=way.routes.__getitem__, default=(road_id,))
+            turn = _turn_label(network, junction, way, ways)
+            yield row(onto, route, approach, turn, by_exit.pop(way.exit))
+        # What is left starts or ends inside the junction, and so makes no turn.
+        for exit, performance in by_exit.items():
+            outs = () if exit is None else legs[exit].roads_out
+            turn = f"To {junction.exit_label(network, outs[0])}" if outs else "Ends inside"
+            yield row(tuple(road.id for road in outs), (road_id,), approach, turn, performance)
+
+
+def _turn_label(
+    network: Network, junction: Junction, way: JunctionMovement, ways: Iterable[JunctionMovement]
+) -> str:
+    legs = junction.all_legs
+    alike = [legs[other.exit].roads_out[0] for other in ways if other.turn is way.turn]
+    return turn_onto_label(way.turn.word(network.driving_side), legs[way.exit].roads_out[0], alike)

@@ -5,10 +5,8 @@ import heapq
 from collections.abc import Callable, Iterator, Sequence
 from itertools import islice, pairwise
 
-from solver.network.network import Network
+from solver.network.network import Network, Route
 from solver.schema import Road
-
-Route = tuple[str, ...]  # road ids, in the direction of travel
 
 _MAX_STARTS_TRIED = 40
 

@@ -31,7 +31,7 @@ _ALWAYS_READ: dict[str, Reader] = {
 }
 
 
-class Leg(NamedTuple):
+class RoadSample(NamedTuple):
     """One road of the route."""
 
     road: str
@@ -53,7 +53,7 @@ class SpaceTime:
 
     scenario: Scenario
     time_s: Floats
-    legs: tuple[Leg, ...]
+    legs: tuple[RoadSample, ...]
     fields: Mapping[str, Floats]  # a row for each time; a column shows the cell in its middle
     lorries_m: Floats  # a row for each time and a column for each lorry; NaN off the route
 
@@ -123,7 +123,7 @@ def sample_route(
         reds_s = _reds_s(scenario, Movement(id, onto), time_s, lags_s[:, index])
         top_speed_m_s = _top_speed_kmh(scenario, id) / 3.6
         legs.append(
-            Leg(
+            RoadSample(
                 id,
                 edges_m,
                 numbers,

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.analysis.space_time import Leg, SpaceTime
+from solver.analysis.space_time import RoadSample, SpaceTime
 from solver.arrays import Floats
 
 _PLACES = 300
@@ -62,11 +62,11 @@ def travel_times_s(sample: SpaceTime) -> Floats:
     return arrivals_s - time_s
 
 
-def _numbers_on_entry(leg: Leg, time_s: Floats, arrivals_s: Floats) -> Floats:
+def _numbers_on_entry(leg: RoadSample, time_s: Floats, arrivals_s: Floats) -> Floats:
     return np.interp(arrivals_s, time_s, leg.numbers[:, 0], left=-np.inf, right=np.inf)
 
 
-def _newcomers(leg: Leg, carried: Floats, every: float) -> Floats:
+def _newcomers(leg: RoadSample, carried: Floats, every: float) -> Floats:
     """Numbers for the vehicles that are on this road at some time, where no line comes near."""
     first, last = leg.numbers[0, -1], leg.numbers[-1, 0]
     numbers = every * (np.arange(math.ceil(first / every - 0.5), last / every - 0.5) + 0.5)
@@ -74,7 +74,7 @@ def _newcomers(leg: Leg, carried: Floats, every: float) -> Floats:
 
 
 def _follow(
-    leg: Leg, time_s: Floats, numbers: Floats, arrivals_s: Floats, spacing_m: float
+    leg: RoadSample, time_s: Floats, numbers: Floats, arrivals_s: Floats, spacing_m: float
 ) -> tuple[Floats, Floats]:
     """Places along the leg, and when each vehicle passes them. The end is there twice: reaching
     the stop line, and crossing it."""
@@ -98,7 +98,7 @@ def _time_of(numbers: Floats, counts: Floats, time_s: Floats) -> Floats:
     return np.interp(numbers - _NEAR, counts, time_s, left=-np.inf, right=np.inf)
 
 
-def _after_red(leg: Leg, time_s: Floats) -> Floats:
+def _after_red(leg: RoadSample, time_s: Floats) -> Floats:
     """These times, with any that falls in a red put off until its end."""
     starts_s, ends_s = leg.reds_s.T
     latest_red = np.searchsorted(starts_s + leg.clearing_s, time_s)

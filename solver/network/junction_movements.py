@@ -9,12 +9,9 @@ from typing import NamedTuple
 
 from solver.network.junctions import Junction
 from solver.network.movements import Movement, turn_deg, turn_of, used_movements
-from solver.network.network import Network
+from solver.network.network import Network, Route
 from solver.network.turns import THROUGH_WITHIN_DEG, Turn, turn_by_angle, u_turn_deg
 from solver.schema import Road
-
-# The ids of the roads that traffic takes: one road, or all from an entry to an exit.
-Route = tuple[str, ...]
 
 _NEARLY_AS_SHORT = 1.15
 _MAX_ROUTES_BY_A_ROAD = 4
@@ -44,10 +41,15 @@ class JunctionMovements:
         self._used = {movement for node in nodes for movement in used_movements(network, node)}
 
     def between(self, entry: int, exit: int) -> JunctionMovement:
-        """The movement from one leg to another. It has no routes if no roads lead that way."""
+        """The movement from one leg to another. It has no routes if no roads lead that way.
+
+        One that crosses a single node has the class that the model gives it there. Any other
+        takes its class from the bearings of the two legs, whatever its roads do in between.
+        """
         network, routes = self.network, self.routes(entry, exit)
-        if deciding := self._deciding_movement(entry, exit, routes):
-            turn, left_deg = turn_of(network, deciding), turn_deg(network, deciding)
+        steps = movements_along(max(routes, key=routes.__getitem__, default=()))
+        if len(steps) == 1 and not self.junction.is_roundabout:
+            turn, left_deg = turn_of(network, steps[0]), turn_deg(network, steps[0])
         else:
             left_deg = self._between_legs_deg(entry, exit)
             turn = turn_by_angle(left_deg, network.driving_side)
@@ -86,26 +88,6 @@ class JunctionMovements:
             return u_turn_deg(self.network.driving_side)
         legs = self.junction.all_legs
         return 180 - (legs[exit].bearing_deg - legs[entry].bearing_deg) % 360
-
-    def _deciding_movement(
-        self, entry: int, exit: int, routes: dict[Route, float]
-    ) -> Movement | None:
-        """The movement at one node whose class is that of the whole way, if there is one.
-
-        There is where the way crosses one node of the core, and goes straight on at any others.
-        """
-        if not routes or self.junction.is_roundabout:
-            return None
-        steps = movements_along(max(routes, key=routes.__getitem__))
-        if len(steps) == 1:
-            return steps[0]
-        in_core = [m for m in steps if self.network.roads[m.road].end in self.junction.core_ids]
-        if len(in_core) != 1 or entry == exit:
-            return None
-        others = (movement for movement in steps if movement not in in_core)
-        if all(turn_of(self.network, movement) is Turn.THROUGH for movement in others):
-            return in_core[0]
-        return None
 
     def _best_routes(self, roads: Sequence[Road], ontos: Sequence[Road]) -> list[Route]:
         """Those with fewest turns that nobody takes now, and then the shortest, or nearly so."""

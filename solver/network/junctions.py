@@ -15,11 +15,13 @@ from solver.network.movements import neighbour_count
 from solver.network.network import Network
 from solver.network.rings import rings
 from solver.network.slip_roads import slip_nodes
+from solver.network.turns import apart_deg
 from solver.schema import Road
 
 _INNER_ROAD_M = 25.0  # a shorter road between two nodes makes them one junction
 _INNER_ROAD_OF_ONE_SIGNAL_M = 60.0  # such as across a wide median
 _WIDEST_CORE_M = 80.0  # so that a row of close side streets does not become one junction
+_BRANCH_WITHIN_DEG = 60.0  # between a leg and any branch of it that meets the core
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,7 +72,7 @@ class Junction:
             for leg, label in zip(entries, labels, strict=True):
                 if road in leg.roads_in:
                     return label
-        return f"{names.approach_label(network, road)} at {road.end}"
+        return names.approach_label(network, road)
 
     def exit_label(self, network: Network, road: Road) -> str:
         """Such as "Main Street northbound", for a road that starts at one of its nodes."""
@@ -153,11 +155,17 @@ def _find(network: Network) -> list[Junction]:
 
 
 def _with_slip_roads(network: Network, plain: Junction, slips: tuple[str, ...]) -> Junction:
-    """The junction with these nodes too, unless they bring in other streets or leave no turns."""
+    """The junction with these nodes too, unless they add a street or swallow one."""
     legs = legs_of(network, plain.core_ids, slips)
     side_legs = side_legs_of(network, plain.core_ids + slips, legs)
     whole = replace(plain, legs=legs, slip_ids=slips, side_legs=side_legs)
-    return whole if whole.has_turns and len(legs) <= len(plain.legs) else plain
+    keeps_its_streets = plain.is_roundabout or all(
+        any(apart_deg(leg.bearing_deg, other.bearing_deg) < _BRANCH_WITHIN_DEG for other in legs)
+        for leg in plain.legs
+    )
+    if whole.has_turns and len(legs) <= len(plain.legs) and keeps_its_streets:
+        return whole
+    return plain
 
 
 def _cores(network: Network, ring_roads: Sequence[Road]) -> dict[str, tuple[str, ...]]:

@@ -149,24 +149,23 @@ def turning_factor(network: Network, movement: Movement) -> float:
 
 
 def is_street_junction(network: Network, node: Node) -> bool:
-    """Whether a junction uses anything that the paper's nodes, which work by road, do not have."""
+    """Whether a node needs the solver that works by movement, and not the paper's, by road.
+
+    This goes by what the node uses, so it can hold under the paper's rules too.
+    """
     incoming = network.incoming[node.id]
-    for road in incoming if network.detailed_roads else ():
-        if road.lane_groups or road.trips_end:
-            return True
+    if node.give_way or node.minor or (node.control != "none" and len(incoming) > 1):
+        return True
+    if network.detailed_roads and any(road.lane_groups or road.trips_end for road in incoming):
+        return True
     for phase in node.signal.phases if node.signal else ():
         if phase.amber_s or phase.permitted or not network.roads.keys() >= set(phase.green):
             return True
-    return (
-        tuple in {type(share) for shares in node.turns.values() for share in shares.values()}
-        or bool(node.give_way or node.minor)
-        or (node.control != "none" and len(incoming) > 1)
-        or (
-            network.model.has_street_rules
-            and len(incoming) + len(network.outgoing[node.id]) > 2
-            and any(turning_factor(network, m) != 1 for m in used_movements(network, node))
-        )
-    )
+    if any(isinstance(share, tuple) for shares in node.turns.values() for share in shares.values()):
+        return True
+    if not network.model.has_street_rules or len(incoming) + len(network.outgoing[node.id]) <= 2:
+        return False
+    return any(turning_factor(network, m) != 1 for m in used_movements(network, node))
 
 
 def top_speed_kmh(network: Network, node: Node, movement: Movement) -> float:
@@ -241,17 +240,20 @@ def lane_group_label(network: Network, road: Road, place: int, to: Iterable[str]
 
 
 def has_street_junctions(network: Network) -> bool:
-    """Whether any junction is a real street's, with lanes and movements, and not the paper's."""
-    for node in filter(network.is_junction, network.nodes.values()):
-        incoming, phases = network.incoming[node.id], node.signal.phases if node.signal else ()
-        if (
-            (network.model.has_street_rules and (phases or not _only_bends(network, node.id)))
-            or node.control != "none"
-            or any((node.minor, node.give_way, *(road.lane_groups for road in incoming)))
-            or any(name not in network.roads for phase in phases for name in phase.moving)
-        ):
-            return True
-    return False
+    """Whether a network has lanes and movements to show. It decides nothing in the model."""
+    nodes = filter(network.is_junction, network.nodes.values())
+    return any(_has_movements_to_show(network, node) for node in nodes)
+
+
+def _has_movements_to_show(network: Network, node: Node) -> bool:
+    if network.model.has_street_rules and (node.signal or not _only_bends(network, node.id)):
+        return True
+    if node.control != "none" or node.minor or node.give_way:
+        return True
+    if any(road.lane_groups for road in network.incoming[node.id]):
+        return True
+    phases = node.signal.phases if node.signal else ()
+    return any(name not in network.roads for phase in phases for name in phase.moving)
 
 
 def neighbour_count(network: Network, node_id: str) -> int:

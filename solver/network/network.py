@@ -12,6 +12,8 @@ from solver.schema import Model, Node, Road
 from solver.schema.fleet import Fleet
 from solver.schema.quantities import DEFAULT_DRIVERS, Point, share_at
 
+Route = tuple[str, ...]  # road ids, in the direction of travel
+
 _ROAD_DETAILS = attrgetter("initial", "lane_groups", "trips_start", "trips_end", "meter", "lorry")
 _NODE_DETAILS = attrgetter("source", "exit", "turns", "priority", "minor", "give_way", "signal")
 

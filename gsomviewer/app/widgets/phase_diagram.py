@@ -9,14 +9,13 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPainterPath, QPen, QPolygonF
 
 from gsomviewer.app.widgets.theme import SIGNAL_AMBER, SIGNAL_RED, Theme
-from solver.network.geometry import angle_deg
-from solver.network.movements import Movement, expanded, used_movements
+from solver.network.legs import paired_legs
+from solver.network.movements import Movement, expanded, turn_of, used_movements
 from solver.network.network import Network
+from solver.network.turns import Turn
 from solver.schema import Node, Phase
 from solver.signals.lights import Light, phase_lights
 
-# A road out is part of an approach's arm if it leaves within this angle of it.
-_SAME_ARM_DEG = 30
 _MIN_GAP_DEG = 50
 # In radii of the diagram.
 _OWN_SIDE, _ARM_WIDTH = 0.22, 0.84
@@ -32,21 +31,14 @@ class Arms(NamedTuple):
 
 def arms_of(network: Network, node: Node) -> Arms:
     """Return a node's arms, with any that are too close to tell apart spread out."""
-    approaches = network.incoming[node.id]
-    vectors = [-network.headings(road)[1] for road in approaches]
-    arm_of = {}
-    for road in network.outgoing[node.id]:
-        heading = network.headings(road)[0]
-        angles = [abs(angle_deg(heading, vector)) for vector in vectors[: len(approaches)]]
-        if min(angles, default=180) > _SAME_ARM_DEG:
-            arm_of[road.id] = len(vectors)
-            vectors.append(heading)
-        else:
-            arm_of[road.id] = angles.index(min(angles))
-    vectors = _spread(vectors)
+    legs = paired_legs(network, network.incoming[node.id], network.outgoing[node.id])
+    vectors = _spread([cmath.rect(1, math.radians(90 - leg.bearing_deg)) for leg in legs])
+    arms = {
+        road.id: vector for leg, vector in zip(legs, vectors, strict=True) for road in leg.roads
+    }
     return Arms(
-        {road.id: vectors[arm] for arm, road in enumerate(approaches)},
-        {id: vectors[arm] for id, arm in arm_of.items()},
+        {road.id: arms[road.id] for road in network.incoming[node.id]},
+        {road.id: arms[road.id] for road in network.outgoing[node.id]},
         1j if network.driving_side == "right" else -1j,
     )
 
@@ -87,7 +79,8 @@ def paint_phase(
     for vector in () if any(lights.values()) else arms.incoming.values():
         painter.drawLine(point(vector / 2), point(vector * (0.5 + arms.own_side * _ARM_WIDTH / 2)))
     for movement in sorted(filter(lights.get, lights), key=lambda movement: lights[movement]):
-        paint_arrow(painter, _route(arms, movement), light_pen(lights[movement], theme, width))
+        route = _route(arms, movement, turn_of(network, movement))
+        paint_arrow(painter, route, light_pen(lights[movement], theme, width))
     painter.restore()
 
 
@@ -117,12 +110,11 @@ def point(place: complex) -> QPointF:
     return QPointF(place.real, place.imag)
 
 
-def _route(arms: Arms, movement: Movement) -> list[complex]:
+def _route(arms: Arms, movement: Movement, turn: Turn) -> list[complex]:
     start = arms.incoming[movement.road]
     end = arms.outgoing.get(movement.onto, -start)
     shift_in, shift_out = start * arms.own_side * _OWN_SIDE, -end * arms.own_side * _OWN_SIDE
-    is_through = abs(angle_deg(-start, end)) < _SAME_ARM_DEG
-    if is_through:
+    if turn is Turn.THROUGH:
         return [start * 0.92 + shift_in, shift_in, shift_out, end * 0.68 + shift_out]
     # A turn keeps to the side of its exit that it came from, so that opposing turns do not cross.
     tip = min(
@@ -138,7 +130,8 @@ def _spread(vectors: Sequence[complex]) -> list[complex]:
     gap = min(math.radians(_MIN_GAP_DEG), math.tau / max(len(angles), 1))
     for _ in range(50):
         for index in range(len(angles)):
-            lack = gap - (angles[index] - angles[index - 1] + math.tau * (index == 0))
+            before = angles[index - 1] if index else angles[-1] - math.tau
+            lack = gap - (angles[index] - before)
             if lack > 0:
                 angles[index] += lack / 2
                 angles[index - 1] -= lack / 2

@@ -10,14 +10,13 @@ from gsomviewer.app.widgets.text import as_rich_text, plain_label
 from gsomviewer.features.editor.form import Form, Span
 from solver import limits
 from solver.edits import approach_lanes
-from solver.network.movements import Movement, turn_deg
+from solver.network.movements import Movement, arrow_deg
 from solver.network.names import movement_text
 from solver.network.network import Network
+from solver.network.turns import SLIGHT_TURN_WITHIN_DEG
 from solver.schema import Road
 
 _POCKET = Span(1, limits.MAX_METRES, "m", 10, 1)
-# By the largest turn that each stands for, in degrees.
-_ARROWS = {20: "arrow-up", 60: "arrow-top-{}", 179: "arrow-{}-top", 180: "arrow-u-down-{}"}
 
 
 def layout_key(network: Network, road: Road) -> object:
@@ -105,6 +104,11 @@ class LaneFields:
 
 
 def _arrow(network: Network, movement: Movement) -> str:
-    degrees = turn_deg(network, movement)
-    name = next(name for most, name in _ARROWS.items() if abs(degrees) <= most)
-    return name.format("left" if degrees > 0 else "right")
+    """The name of a movement's icon."""
+    degrees = arrow_deg(network, movement)
+    side = "left" if degrees > 0 else "right"
+    if degrees == 0:
+        return "arrow-up"
+    if abs(degrees) == 180:
+        return f"arrow-u-down-{side}"
+    return f"arrow-top-{side}" if abs(degrees) <= SLIGHT_TURN_WITHIN_DEG else f"arrow-{side}-top"

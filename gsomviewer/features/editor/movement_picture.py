@@ -16,7 +16,7 @@ from gsomviewer.app.widgets.text import as_rich_text
 from gsomviewer.app.widgets.theme import appearance, translucent
 from gsomviewer.features.editor.entry_table import keeps_key
 from solver.network.geometry import angle_deg
-from solver.network.movements import Movement, turn_deg
+from solver.network.movements import Movement, arrow_deg, turn_deg
 from solver.network.names import movement_text
 from solver.network.network import Network
 from solver.schema import Node
@@ -35,7 +35,7 @@ class _Lane(NamedTuple):
 
     stop_line: complex  # its middle
     outward: complex
-    turn_deg: float
+    arrow_deg: float
 
 
 class MovementPicture(QWidget):
@@ -76,13 +76,14 @@ class MovementPicture(QWidget):
             for place, m in enumerate(sorted(ways, key=turns.__getitem__, reverse=True)):
                 from_middle = place if arms.own_side == 1j else len(ways) - 1 - place
                 stop_line = outward * (inner + side * (from_middle + 0.5))
-                self._lanes[m] = _Lane(stop_line, outward, turns[m])
+                self._lanes[m] = _Lane(stop_line, outward, arrow_deg(network, m))
             self._streets.append((outward, side, lanes + 0.15))
         # An arm is named by its road out, or else beside its road in.
         named = {vector: id for id, vector in [*arms.incoming.items(), *arms.outgoing.items()]}
         for vector, id in named.items():
             outward, width = vector.conjugate(), out_lanes if id in arms.outgoing else 1.0
-            self._streets += [(outward, -side, width)] if id in arms.outgoing else []
+            if id in arms.outgoing:
+                self._streets.append((outward, -side, width))
             middle = outward * (inner + self._lane_length / 2 - 0.4 - side * width / 2)
             self._names.append((middle, outward, network.roads[id].name or id))
         corners = [out * (self._reach + across * width) for out, across, width in self._streets]
@@ -285,11 +286,11 @@ class FlowPicture(MovementPicture):
         self._paint_text(painter, middle, lane.outward, text, 2 * _NUMBER_LENGTH)
 
 
-def _marking(turn_deg: float) -> list[complex]:
+def _marking(left_deg: float) -> list[complex]:
     """A lane's arrow, with x back from the stop line. With y down, +y is then the driver's left."""
-    if abs(turn_deg) > 150:
-        side = math.copysign(0.22, turn_deg) * 1j
+    if abs(left_deg) == 180:
+        side = math.copysign(0.22, left_deg) * 1j
         return [1.7 - side, -0.1 - side, 0.1 + side, 0.9 + side]
-    heading = -cmath.rect(1, -math.radians(turn_deg))
+    heading = -cmath.rect(1, -math.radians(left_deg))
     tail, tip = -0.32j * heading.imag, 0.55 + 0.06j * heading.imag
     return [1.75 + tail, 0.7 + tail, tip - heading * 0.33, tip]

@@ -51,6 +51,12 @@ class NodeForm(Form):
         self._incoming, self._outgoing = network.incoming[id], network.outgoing[id]
         self.add_text("Id", lambda: id, lambda new: rename(editing.scenario, {id: new.strip()}, {}))
         self.fields["Id"].entered.connect(self._follow_id)
+        if network.is_junction(node):
+            self.add_text(
+                "Name", lambda: self._node.name, lambda name: self._set(name=name.strip())
+            )
+            self.fields["Name"].setPlaceholderText("from its streets")
+            self.fields["Name"].setToolTip("What tables and reports call this junction")
         x = self.number("x", _PLACE, lambda: self._node.at[0], partial(self._moved, 0))
         y = self.number("y", _PLACE, lambda: self._node.at[1], partial(self._moved, 1))
         self.add_row("Place x, y", x, y)
@@ -119,7 +125,7 @@ class NodeForm(Form):
         self.add_choice(
             "Traffic enters",
             _SOURCES,
-            lambda: source and source.kind,
+            lambda: source.kind if source else None,
             lambda kind: set_source_kind(self.editing.scenario, self._id, kind),
         )
         if source:

@@ -1,7 +1,7 @@
 """The whole run's results for each movement and lane group, in a table that sorts."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -18,7 +18,7 @@ from gsomviewer.app.widgets.theme import appearance
 from gsomviewer.app.widgets.view import Table, View
 from gsomviewer.app.widgets.worker import Stop, Worker
 from solver.analysis.movement_results import junction_results
-from solver.analysis.movement_rows import COLUMNS, Row, lane_group_rows, movement_rows
+from solver.analysis.movement_rows import COLUMNS, ResultRow, lane_group_rows, movement_rows
 from solver.scenario import Scenario
 from solver.simulation.measures import Measure
 
@@ -28,12 +28,12 @@ _MEASURES = COLUMNS | {
     _CHANGE: Measure("Delay change", "s", 1, "Control delay less the baseline's")
 }
 _SHORT_TITLES = {"control_delay_s": "Delay\n(s)", "level_of_service": "Level of\nservice"}
-_LABELS = ("node", "approach", "turn")  # the fields of a Row in the first columns
+_LABELS = ("junction", "approach", "turn")  # the first columns
 
 
 class _Results(NamedTuple):
     scenario: Scenario
-    rows: dict[str, list[Row]]  # by each of `_KINDS`
+    rows: dict[str, list[ResultRow]]  # by each of `_KINDS`
 
 
 class MovementTable(View):
@@ -69,8 +69,9 @@ class MovementTable(View):
         rows = []
         for row in model.rows:
             values = ("" if (value := model.value(row, key)) is None else value for key in keys)
-            rows.append((row.node, row.road, " ".join(row.onto), row.approach, row.turn, *values))
-        header = ("node", "road", "onto", "approach", self.kind.value, *keys)
+            labels = row.node, row.road, " ".join(row.onto), row.approach, row.turn
+            rows.append((*labels, *values, row.junction.name))
+        header = ("node", "road", "onto", "approach", self.kind.value, *keys, "junction")
         return Table(header, rows) if rows else None
 
     def hideEvent(self, event: QHideEvent) -> None:
@@ -80,6 +81,7 @@ class MovementTable(View):
         grid, header = self.grid, self.grid.horizontalHeader()
         grid.setModel(self.model)
         grid.setAlternatingRowColors(True)
+        grid.setTextElideMode(Qt.TextElideMode.ElideMiddle)  # a junction's id comes last
         grid.setFrameShape(QTableView.Shape.NoFrame)
         grid.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
         grid.setTabKeyNavigation(False)
@@ -111,7 +113,7 @@ class MovementTable(View):
 
     def _take(self, both: tuple[_Results | None, _Results | None]) -> None:
         self._present, self._baseline = both
-        self.status.setText("updating…" * self.worker.is_busy)
+        self.status.setText("updating…" if self.worker.is_busy else "")
         self._show_rows()
 
     def _show_rows(self) -> None:
@@ -153,16 +155,16 @@ class MovementTable(View):
                 self.model.rows[each.row()] for each in self.grid.selectionModel().selectedRows()
             ]
             # One movement is a route, which the other diagrams can follow.
-            onto = rows[0].onto if len(rows) == 1 and len(rows[0].onto) == 1 else ()
+            roads = rows[0].route if len(rows) == 1 else [row.road for row in rows]
             self._is_following = True
-            self._document.select(roads=dict.fromkeys([*(row.road for row in rows), *onto]))
+            self._document.select(roads=dict.fromkeys(roads))
             self._is_following = False
 
     def _selected_rows(self) -> list[int]:
         nodes, roads = self._document.selection
         rows = list(enumerate(self.model.rows))
-        movement = [place for place, row in rows if (row.road, *row.onto) == roads]
-        chosen = [place for place, row in rows if row.node in nodes or row.road in roads]
+        movement = [place for place, row in rows if len(row.route) > 1 and row.route == roads]
+        chosen = [place for place, row in rows if _is_at(row, nodes, roads)]
         # Marking every row would tell nothing, and hide their colours.
         return movement or (chosen if len(chosen) < len(rows) else [])
 
@@ -186,22 +188,24 @@ class MovementTable(View):
 class _Model(QAbstractTableModel):
     def __init__(self, parent: View) -> None:
         super().__init__(parent)
-        self.rows: list[Row] = []  # in the order shown
+        self.rows: list[ResultRow] = []  # in the order shown
         self.keys: list[str] = list(_LABELS)  # of the columns
-        self._unsorted: list[Row] = []
+        self._unsorted: list[ResultRow] = []
         self._before_s: dict[object, float] = {}
         self._sorting = -1, Qt.SortOrder.AscendingOrder
 
-    def show(self, rows: list[Row], baseline: list[Row] | None) -> None:
+    def show(self, rows: list[ResultRow], baseline: list[ResultRow] | None) -> None:
         self._unsorted = rows
         self._before_s = {row.key: row.performance.control_delay_s for row in baseline or ()}
         self.sort(*self._sorting, has_baseline=baseline is not None)
 
-    def value(self, row: Row, key: str) -> Any:
+    def value(self, row: ResultRow, key: str) -> Any:
         """What a row holds in a column, or None."""
         if key == _CHANGE:
             before_s = self._before_s.get(row.key)
             return None if before_s is None else row.performance.control_delay_s - before_s
+        if key == "junction":
+            return row.junction.title
         return getattr(row, key) if key in _LABELS else row.value(key)
 
     def sort(
@@ -249,6 +253,11 @@ class _Model(QAbstractTableModel):
         return _alignment(key) if role == ROLE.TextAlignmentRole else None
 
 
+def _is_at(row: ResultRow, nodes: Collection[str], roads: Collection[str]) -> bool:
+    """Whether a row is of a junction that has one of these nodes, or of one of these approaches."""
+    return row.road in roads or any(id in nodes for id in row.junction.node_ids)
+
+
 def _results_of(
     scenarios: tuple[Scenario | None, ...], known: list[_Results], stop: Stop
 ) -> tuple[_Results | None, ...] | None:
@@ -277,7 +286,7 @@ def _text(key: str, value: Any) -> str:
         return value
     if value is None or math.isinf(value):
         return "–" if value is None else "∞"
-    sign = "+" * (key == _CHANGE and value >= 0.05)
+    sign = "+" if key == _CHANGE and value >= 0.05 else ""
     return sign + _MEASURES[key].text(value).replace("-", "−")
 
 
@@ -285,8 +294,8 @@ def _colour(key: str, value: Any) -> str | None:
     theme = appearance().theme
     if key == "level_of_service":
         return {"E": theme.warning, "F": theme.bad}.get(value)
-    if key == "v_c":
-        return theme.bad if value > 1 else theme.warning if value > 0.9 else None
+    if key == "v_c" and value > 0.9:
+        return theme.bad if value > 1 else theme.warning
     if key == _CHANGE and abs(value or 0) >= 0.05:
         return theme.bad if value > 0 else theme.good
     return None

@@ -39,8 +39,8 @@ _METHOD = (
     "keep to their turning shares whatever the delay. Pedestrians, cyclists and parking are not "
     "simulated. Delays and queues are not checked against measurements.",
     "Delay is the time spent beyond driving at the limit, with any wait to enter the network. "
-    "A fluid arrives evenly, so control delay adds an overflow term for the queues that form by "
-    "chance: the Highway Capacity Manual's incremental delay, less the growth of a queue above "
+    "A fluid arrives evenly, so control delay adds an overflow term for random "
+    "queues: the Highway Capacity Manual's incremental delay, less the growth of a queue above "
     "capacity, which is simulated. At a sign it also adds up to 5 s for slowing down. The totals "
     "in vehicle-hours have no such term.",
 )
@@ -71,7 +71,9 @@ def conflict_warnings(network: Network, nodes: Iterable[Node]) -> Iterator[Parag
     """A warning if any phase at these nodes protects two movements that meet."""
     if found := [text for node in nodes for text in protected_conflicts(network, node)]:
         more = len(found) - _MAX_CONFLICTS
-        lines = [*found[:_MAX_CONFLICTS], *[f"So do {more:,} more phases."] * (more > 0)]
+        lines = found[:_MAX_CONFLICTS]
+        if more > 0:
+            lines.append(f"So do {more:,} more phases.")
         yield Paragraph("\n".join([_UNSAFE, *lines]), "bad")
 
 
@@ -114,7 +116,7 @@ def duration_text(duration_s: float) -> str:
     """Such as "90 seconds", "20 minutes" or "2 hours"."""
     units = (("hour", 3600), ("minute", 60))
     unit, size_s = next((u for u in units if duration_s % u[1] == 0), ("second", 1))
-    return f"{duration_s / size_s:,g} {unit}{'s' * (duration_s != size_s)}"
+    return f"1 {unit}" if duration_s == size_s else f"{duration_s / size_s:,g} {unit}s"
 
 
 def _inflows(scenario: Scenario) -> Iterator[tuple[str, Schedule, str, Cell]]:
@@ -149,22 +151,23 @@ def _placeholder_warning(scenario: Scenario) -> Paragraph:
     ]
     made_up = {name: mean for name, mean, basis in flows if basis == _MADE_UP}
     names, more = list(made_up)[:_MAX_NAMED], len(made_up) - _MAX_NAMED
+    if more > 0:
+        names.append(f"{more:,} more")
     return Paragraph(
         f"Part of the demand is a placeholder: {sum(made_up.values()):,.0f} of the "
         f"{sum(mean for _, mean, _ in flows):,.0f} veh/h that enter, at "
-        f"{in_words(names + [f'{more:,} more'] * (more > 0))}. The totals include it, and figures "
+        f"{in_words(names)}. The totals include it, and figures "
         "for junctions without counts only illustrate.",
         "warning",
     )
 
 
 def _demand(scenario: Scenario) -> Iterator[Block]:
-    rows = [
-        (mean, Row([name, basis, unit, mean, peak(inflow)]))
-        for name, inflow, unit, basis in _inflows(scenario)
-        for mean in [_mean(inflow, scenario.simulation.duration_s)]
-        if peak(inflow)
-    ]
+    rows = []
+    for name, inflow, unit, basis in _inflows(scenario):
+        if peak(inflow):
+            mean = _mean(inflow, scenario.simulation.duration_s)
+            rows.append((mean, Row([name, basis, unit, mean, peak(inflow)])))
     if scenario.has_placeholder_demand:
         yield _placeholder_warning(scenario)
     if not rows:
@@ -188,7 +191,7 @@ def _settings(scenario: Scenario) -> Iterator[Row]:
     model, network = scenario.model, scenario.network
     yield Row(["Fundamental diagram", "", model.kind.upper().replace("TRIANGULAR", "Triangular")])
     yield Row(["Traffic keeps", "", scenario.driving_side.capitalize()])
-    yield Row(["Jam density", "veh/km a lane", model.jam_density])
+    yield Row(["Jam density", "veh/km per lane", model.jam_density])
     if model.has_saturation_flow:
         flows = {network.saturation_flow(road) for road in scenario.roads}
         named = (
@@ -197,7 +200,7 @@ def _settings(scenario: Scenario) -> Iterator[Row]:
             else {", lowest": min(flows), ", highest": max(flows)}
         )
         yield from (
-            Row([f"Saturation flow{end}", "veh/h a lane", flow]) for end, flow in named.items()
+            Row([f"Saturation flow{end}", "veh/h per lane", flow]) for end, flow in named.items()
         )
     if model.has_street_rules:
         yield Row(["A near-side turn counts as", "cars", model.near_turn_factor], decimals=2)
@@ -212,5 +215,7 @@ def _settings(scenario: Scenario) -> Iterator[Row]:
 def _listed(title: str, lines: Sequence[str], most: int) -> Iterator[Block]:
     if lines:
         yield Heading(title)
-        more = [f"And {len(lines) - most:,} more lines."] * (len(lines) > most)
-        yield Paragraph("\n".join([*lines[:most], *more]), "note")
+        shown = list(lines[:most])
+        if len(lines) > most:
+            shown.append(f"And {len(lines) - most:,} more lines.")
+        yield Paragraph("\n".join(shown), "note")

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from solver.analysis.movement_results import junction_results
-from solver.analysis.movement_rows import Row, movement_rows
+from solver.analysis.movement_rows import ResultRow, movement_rows, node_movement_rows
 from solver.scenario import Scenario
 from solver.simulation import Frame, Run, Totals
 
@@ -14,7 +14,8 @@ class Case(NamedTuple):
 
     scenario: Scenario
     totals: Totals
-    movements: list[Row]
+    rows: list[ResultRow]  # the movements through whole junctions
+    movements: list[ResultRow]  # those at each node
     busiest: Frame  # when most vehicles are on the roads
     overflow_hours: float  # that control delay adds to the totals' delay
 
@@ -55,6 +56,7 @@ def run_case(scenario: Scenario, tick: Callable[[], None]) -> Case:
     results = junction_results(scenario, never_stop)
     assert results is not None
     rows = movement_rows(scenario.network, results)
+    at_nodes = node_movement_rows(scenario.network, results)
     busiest = again.frame_at(again.time_of(step))
     overflow_hours = results.overflow_hours(scenario.simulation.duration_s)
-    return Case(scenario, whole.totals(), rows, busiest, overflow_hours)
+    return Case(scenario, whole.totals(), rows, at_nodes, busiest, overflow_hours)

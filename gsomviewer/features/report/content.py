@@ -37,17 +37,21 @@ class Column(NamedTuple):
     @property
     def side(self) -> str:
         """Where its cells sit: left, center or right."""
-        return "center" if self.is_centred else "left" if self.decimals is None else "right"
+        if self.is_centred:
+            return "center"
+        return "left" if self.decimals is None else "right"
 
     def text(self, cell: Cell, decimals: int | None = None) -> str:
         """A cell as it is printed."""
         value = value_of(cell)
-        if value is None or isinstance(value, str):
-            return "–" if value is None else value
+        if value is None:
+            return "–"
+        if isinstance(value, str):
+            return value
         if math.isinf(value):
             return "∞"
         places = self.decimals if decimals is None else decimals
-        sign = "+" * (self.is_signed and round(value, places or 0) > 0)
+        sign = "+" if self.is_signed and round(value, places or 0) > 0 else ""
         return f"{sign}{value:z,.{places or 0}f}".replace("-", "−")
 
 

@@ -1,8 +1,8 @@
 """A report's results: the summary, each movement, corridors and emissions."""
 
 import datetime
-from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
+from typing import NamedTuple
 
 from gsomviewer.app.widgets.text import clock_text
 from gsomviewer.features.report import assumptions, figures
@@ -27,12 +27,15 @@ from gsomviewer.version import __version__
 from solver.analysis import movement_rows
 from solver.analysis.green_bands import Corridor, corridors, green_bands
 from solver.analysis.movement_results import level_of_service
+from solver.analysis.movement_rows import ResultRow
 from solver.analysis.routes import is_route
+from solver.network.junctions import Junction, junctions_of
+from solver.network.network import Network
 from solver.network.right_of_way import minor_roads
 from solver.scenario import Scenario
-from solver.schema import Node
 from solver.signals.controllers import controllers
 from solver.simulation.measures import MEASURES
+from solver.text import counted
 
 # On paper, the junctions without signals that have most delay. A workbook lists them all.
 MAX_UNSIGNALISED = 30
@@ -48,7 +51,7 @@ _LEVEL_TONES = {"E": "warning", "F": "bad"}
 _SAME_WITHIN_PERCENT = 0.5
 _WHAT_DELAY_IS = (
     "Control delay is the figure to quote. Traffic is simulated as arriving evenly, and the "
-    "overflow term adds the queues that form by chance, by the Highway Capacity Manual. The other "
+    "overflow term adds the random (overflow) queues, by the Highway Capacity Manual. The other "
     "totals, and the emissions, are those of even arrivals. Retiming shows these figures too, "
     "beside those of random arrivals."
 )
@@ -56,6 +59,35 @@ _SLOW_ON_OPEN_ROADS = (
     "In this scenario's model, traffic drives below the limit even on an open road. That counts as "
     "delay and as queueing, so the levels of service are worse than the junctions alone would give."
 )
+_ABOUT_MOVEMENTS = (
+    "Control delay includes the overflow term. A queue is that of the lane group which the "
+    "movement waits in. A v/c above 0.9 and levels of service E and F are shaded."
+)
+_ABOUT_WHOLE_JUNCTIONS = (
+    "Where a junction has a ring or slip roads, a movement's delay is summed along its way, and "
+    "its v/c is that of the place that limits it."
+)
+_ABOUT_ROUNDABOUTS = (
+    "The simulation does not remember where a vehicle joined a ring, so the split of an entry's "
+    "flow among its turns can differ from a count, even where every entry and exit matches."
+)
+
+
+class _ReportedJunction(NamedTuple):
+    """A junction in the report."""
+
+    junction: Junction
+    network: Network  # of the last case that has it
+    rows: list[list[ResultRow]]  # its movements in each case
+
+    @property
+    def has_signal(self) -> bool:
+        return _has_signal(self.network, self.junction)
+
+    @property
+    def total_delay(self) -> int:
+        each = (row.performance for rows in self.rows for row in rows)
+        return sum(round(p.demand * p.control_delay_s) for p in each)
 
 
 def build_report(after: Case, before: Case | None, *, is_complete: bool) -> Report:
@@ -67,11 +99,11 @@ def build_report(after: Case, before: Case | None, *, is_complete: bool) -> Repo
         is_complete: Whether to list every junction, however many there are.
     """
     cases, scenario = [before, after] if before else [after], after.scenario
-    nodes, left_out = _junctions_listed(cases, is_complete)
+    junctions, left_out = _junctions_listed(cases, is_complete)
     sections = [
-        Section("Summary", list(_summary(cases, nodes))),
+        Section("Summary", list(_summary(cases, junctions))),
         Section("Signal timing", list(timing_sheets(after, before and before.scenario))),
-        Section("Movements", list(_movements(cases, nodes, left_out))),
+        Section("Movements", list(_movements(cases, junctions, left_out))),
         Section("Counts", list(counts_check(cases))),
         Section("Corridors", list(_corridors(scenario, before and before.scenario)), bool(before)),
         Section("Emissions", list(_emissions(cases))),
@@ -85,30 +117,29 @@ def build_report(after: Case, before: Case | None, *, is_complete: bool) -> Repo
     )
 
 
-def _summary(cases: Sequence[Case], nodes: Sequence[Node]) -> Iterator[Block]:
+def _summary(cases: Sequence[Case], junctions: Sequence[_ReportedJunction]) -> Iterator[Block]:
     after, scenario = cases[-1], cases[-1].scenario
     yield from assumptions.cautions([case.scenario for case in cases])
-    yield Paragraph(" ".join(_findings(cases, nodes)))
-    if 0 < len(nodes) <= _MAX_JUNCTIONS_FIRST:
-        yield _junction_table(cases, nodes)
+    yield Paragraph(" ".join(_findings(cases, junctions)))
+    if 0 < len(junctions) <= _MAX_JUNCTIONS_FIRST:
+        yield _junction_table(cases, junctions)
     yield from _totals(cases)
     clock = clock_text(after.busiest.time_s, scenario.simulation.duration_s)
-    caption = (
-        f"The network at its fullest, {clock} into the run{' after the change' * (len(cases) > 1)}."
-    )
+    stage = " after the change" if len(cases) > 1 else ""
+    caption = f"The network at its fullest, {clock} into the run{stage}."
     yield figures.map_figure(scenario, after.busiest, 370, caption)
-    if len(nodes) > _MAX_JUNCTIONS_FIRST:
+    if len(junctions) > _MAX_JUNCTIONS_FIRST:
         yield Heading("Junctions")
-        yield _junction_table(cases, nodes)
+        yield _junction_table(cases, junctions)
 
 
 def _totals(cases: Sequence[Case]) -> Iterator[Block]:
-    """The delay a vehicle and its two parts, and then the run's totals."""
-    delays = {"Delay a vehicle": [case.delay_each_s for case in cases]}
+    """The delay per vehicle and its two parts, and then the run's totals."""
+    delays = {"Delay per vehicle": [case.delay_each_s for case in cases]}
     if has_overflow := _has_overflow(cases):
         delays = {
-            "Control delay a vehicle": [case.control_delay_each_s for case in cases],
-            "of which with even arrivals": delays["Delay a vehicle"],
+            "Control delay per vehicle": [case.control_delay_each_s for case in cases],
+            "of which with even arrivals": delays["Delay per vehicle"],
             "of which overflow term": [case.overflow_each_s for case in cases],
         }
     rows = [Row([name, "s", *s, *_change(s, True)], decimals=1) for name, s in delays.items()]
@@ -126,11 +157,11 @@ def _has_overflow(cases: Sequence[Case]) -> bool:
     return any(case.overflow_hours > 1e-9 for case in cases)
 
 
-def _findings(cases: Sequence[Case], nodes: Sequence[Node]) -> Iterator[str]:
+def _findings(cases: Sequence[Case], junctions: Sequence[_ReportedJunction]) -> Iterator[str]:
     after, scenario = cases[-1], cases[-1].scenario
     signals = len(controllers(scenario.network))
     period = assumptions.duration_text(scenario.simulation.duration_s)
-    roads, lights = _counted(len(scenario.roads), "road"), _counted(signals, "signal")
+    roads, lights = counted(len(scenario.roads), "road"), counted(signals, "signal")
     yield f"This report covers {period} of traffic on {roads} with {lights}."
     if periods := sorted(set(counted_periods(scenario).values()) - {""}):
         yield f"The traffic was counted at {in_words(periods)}."
@@ -141,111 +172,127 @@ def _findings(cases: Sequence[Case], nodes: Sequence[Node]) -> Iterator[str]:
     if last_s is None:
         yield "No traffic uses it."
     elif len(cases) == 1 or not first_s:
-        yield f"The average {delay} is {last_s:,.1f} s a vehicle."
+        yield f"The average {delay} is {last_s:,.1f} s per vehicle."
     elif abs(percent := 100 * (last_s / first_s - 1)) < _SAME_WITHIN_PERCENT:
-        yield f"The average {delay} stays at about {last_s:,.1f} s a vehicle."
+        yield f"The average {delay} stays at about {last_s:,.1f} s per vehicle."
     else:
         yield (
             f"The average {delay} {'falls' if percent < 0 else 'rises'} from {first_s:,.1f} to "
-            f"{last_s:,.1f} s a vehicle, by {abs(percent):,.0f}\u00a0%."
+            f"{last_s:,.1f} s per vehicle, by {abs(percent):,.0f}\u00a0%."
         )
-    if len(nodes) == 1 and all(case.movements for case in cases):
-        grades = [_whole_junction(c.movements, c.scenario)["level_of_service"] for c in cases]
+    if len(junctions) == 1 and all(junctions[0].rows):
+        grades = [
+            _whole_junction(rows, case.scenario.network)["level_of_service"]
+            for case, rows in zip(cases, junctions[0].rows, strict=True)
+        ]
         if grades[-1]:
             was = f" (before, {grades[0]})" if len(cases) > 1 and grades[0] else ""
             yield f"The junction's level of service is {grades[-1]}{was}."
-    if after.movements:
+    if after.rows:
         worst = max(
-            after.movements, key=lambda row: (round(row.performance.v_c, 6), row.performance.flow)
+            after.rows, key=lambda row: (round(row.performance.v_c, 6), row.performance.flow)
         )
+        place = worst.junction.id
+        if worst.junction.name != place:
+            place = f"the junction {worst.junction.title}"
         yield (
-            f"The most heavily loaded approach is {worst.approach} at {worst.node}, with a v/c of "
+            f"The most heavily loaded approach is {worst.approach} at {place}, with a v/c of "
             f"{Column('', decimals=2).text(worst.performance.v_c)}."
         )
-    if overloaded := sum(row.performance.v_c > 1 for row in after.movements):
-        yield f"Demand is above capacity on {_counted(overloaded, 'movement')}."
+    if overloaded := sum(row.performance.v_c > 1 for row in after.rows):
+        yield f"Demand is above capacity on {counted(overloaded, 'movement')}."
 
 
-def _junctions_listed(cases: Sequence[Case], is_complete: bool) -> tuple[list[Node], int]:
+def _junctions_listed(
+    cases: Sequence[Case], is_complete: bool
+) -> tuple[list[_ReportedJunction], int]:
     """The signals and then the other junctions, and how many are left out."""
-    nodes: dict[str, Node] = {}
-    delays: Counter[str] = Counter()
-    for case in cases[::-1]:
-        for row in case.movements:
-            nodes.setdefault(row.node, case.scenario.network.nodes[row.node])
-            delays[row.node] += round(row.performance.demand * row.performance.control_delay_s)
-    others = [node for node in nodes.values() if not node.signal]
+    found: dict[str, _ReportedJunction] = {}
+    latest = junctions_of(cases[-1].scenario.network)
+    for place, case in reversed(list(enumerate(cases))):
+        for row in case.rows:
+            # A junction goes by the id of its first signal, which may differ between the cases.
+            same = next(filter(None, map(latest.at, row.junction.node_ids)), None)
+            junction, network = row.junction, case.scenario.network
+            if same:
+                junction, network = same, cases[-1].scenario.network
+            if junction.id not in found:
+                found[junction.id] = _ReportedJunction(junction, network, [[] for _ in cases])
+            found[junction.id].rows[place].append(row)
+    signals = [each for each in found.values() if each.has_signal]
+    others = [each for each in found.values() if not each.has_signal]
     count = len(others) if is_complete else MAX_UNSIGNALISED
-    kept = {node.id for node in sorted(others, key=lambda node: -delays[node.id])[:count]}
-    listed = [node for node in nodes.values() if node.signal or node.id in kept]
-    return sorted(listed, key=lambda node: not node.signal), len(nodes) - len(listed)
+    kept = {each.junction for each in sorted(others, key=lambda each: -each.total_delay)[:count]}
+    return signals + [each for each in others if each.junction in kept], len(others) - len(kept)
 
 
-def _junction_table(cases: Sequence[Case], nodes: Sequence[Node]) -> Table:
+def _junction_table(cases: Sequence[Case], junctions: Sequence[_ReportedJunction]) -> Table:
     keys = ("flow", "v_c", "control_delay_s", "level_of_service")
-    by_node: list[dict[str, list[movement_rows.Row]]] = [{} for _ in cases]
-    for case, found in zip(cases, by_node, strict=True):
-        for row in case.movements:
-            found.setdefault(row.node, []).append(row)
     rows = []
-    for node in nodes:
+    for junction, network, by_case in junctions:
         wholes = [
-            _whole_junction(found[node.id], case.scenario) if node.id in found else {}
-            for case, found in zip(cases, by_node, strict=True)
+            _whole_junction(own, case.scenario.network) if own else {}
+            for case, own in zip(cases, by_case, strict=True)
         ]
         cells = [_toned(key, whole.get(key)) for key in keys for whole in wholes]
-        rows.append(Row([node.id, _control_of(node), *cells]))
+        rows.append(Row([junction.title, _control_of(network, junction), *cells]))
     columns = [
         c._replace(title="Highest v/c") if c.title == "v/c" else c for c in _columns(keys, cases)
     ]
     return Table([Column("Junction"), Column("Control"), *columns], rows)
 
 
-def _whole_junction(
-    rows: Sequence[movement_rows.Row], scenario: Scenario
-) -> dict[str, float | str | None]:
-    node = scenario.network.nodes[rows[0].node]
-    # A roundabout is judged by its entries: the traffic going round was counted where it entered.
-    entries = minor_roads(scenario.network, node) if node.control == "roundabout" else ()
-    each = [row.performance for row in [row for row in rows if row.road in entries] or rows]
+def _whole_junction(rows: Sequence[ResultRow], network: Network) -> dict[str, float | str | None]:
+    junction = rows[0].junction
+    nodes = [network.nodes[id] for id in junction.node_ids]
+    if len(nodes) == 1 and nodes[0].control == "roundabout":
+        # At one node of a ring, the traffic going round was counted where it entered.
+        entries = minor_roads(network, nodes[0])
+        rows = [row for row in rows if row.road in entries] or rows
+    each = [row.performance for row in rows]
     delay_s = sum(p.demand * p.control_delay_s for p in each) / sum(p.demand for p in each)
     # The manual grades a whole junction by its delay alone, and one with a main road not at all.
-    is_graded = node.signal or node.control in ("roundabout", "all_way_stop")
+    level, has_signal = None, _has_signal(network, junction)
+    if has_signal or any(node.control in ("roundabout", "all_way_stop") for node in nodes):
+        level = level_of_service(delay_s, 0.0, has_signal)
     return {
         "flow": sum(p.flow for p in each),
         "v_c": max(p.v_c for p in each),
         "control_delay_s": delay_s,
-        "level_of_service": level_of_service(delay_s, 0.0, bool(node.signal))
-        if is_graded
-        else None,
+        "level_of_service": level,
     }
 
 
-def _movements(cases: Sequence[Case], nodes: Sequence[Node], left_out: int) -> Iterator[Block]:
-    if not nodes:
+def _movements(
+    cases: Sequence[Case], junctions: Sequence[_ReportedJunction], left_out: int
+) -> Iterator[Block]:
+    if not junctions:
         return
     keys = _COMPARED if len(cases) > 1 else _ALONE
-    # The turn's words may differ between the cases, so a movement is matched by its roads.
-    found = [{(row.node, row.road, row.onto): row for row in case.movements} for case in cases]
-    places = {node.id: place for place, node in enumerate(nodes)}
-    listed = {key: row for each in found[::-1] for key, row in each.items() if row.node in places}
     rows = []
-    for match, row in sorted(listed.items(), key=lambda pair: places[pair[1].node]):
-        cells = [
-            _toned(key, each[match].value(key) if match in each else None)
-            for key in keys
-            for each in found
-        ]
-        rows.append(Row([row.approach, row.turn, *cells], row.node))
+    for junction, _, by_case in junctions:
+        # The turn's words may differ between the cases, so a movement is matched by its roads.
+        found = [{(row.road, row.onto): row for row in own} for own in by_case]
+        listed = {match: row for each in found[::-1] for match, row in each.items()}
+        for match, row in listed.items():
+            cells = [
+                _toned(key, each[match].value(key) if match in each else None)
+                for key in keys
+                for each in found
+            ]
+            rows.append(Row([row.approach, row.turn, *cells], junction.title))
     if not cases[-1].scenario.model.has_saturation_flow:
         yield Paragraph(_SLOW_ON_OPEN_ROADS, "warning")
-    yield Paragraph(
-        "Control delay includes the overflow term. A queue is that of the lane group which the "
-        "movement waits in. A v/c above 0.9 and levels of service E and F are shaded."
-        + f" Junctions with less delay are left out ({left_out:,} of them): a workbook lists all."
-        * bool(left_out),
-        "note",
-    )
+    notes = [_ABOUT_MOVEMENTS]
+    if any(len(each.junction.node_ids) > 1 for each in junctions):
+        notes.append(_ABOUT_WHOLE_JUNCTIONS)
+    if any(each.junction.is_roundabout for each in junctions):
+        notes.append(_ABOUT_ROUNDABOUTS)
+    if left_out:
+        notes.append(
+            f"Junctions with less delay are left out ({left_out:,} of them): a workbook lists all."
+        )
+    yield Paragraph(" ".join(notes), "note")
     yield Table([Column("Approach"), Column("Turn"), *_columns(keys, cases)], rows, "Junction")
 
 
@@ -304,20 +351,22 @@ def _emissions(cases: Sequence[Case]) -> Iterator[Block]:
     ]
     rows = [_total_row(cases, key)._replace(group="In all") for key in keys]
     for key in keys:
-        each = [
-            grams / totals.vehicle_km if grams is not None and totals.vehicle_km > 0 else None
-            for totals in (case.totals for case in cases)
-            for grams in [getattr(totals, key)]
-        ]
+        each = [_grams_per_km(case, key) for case in cases]
         cells = [MEASURES[key].label, "g/km", *each, *_change(each, True)]
-        rows.append(
-            Row(cells, "For each vehicle", MEASURES[key].decimals + 2 * ((each[-1] or 0) < 10))
-        )
+        decimals = MEASURES[key].decimals
+        if (each[-1] or 0) < 10:
+            decimals += 2
+        rows.append(Row(cells, "Per vehicle", decimals))
     yield Table([Column("Emitted"), Column("Unit"), *_stage_columns(cases)], rows)
     rates = assumptions.emission_model(cases[-1].scenario)
     yield Paragraph(
-        f"These are for even arrivals. Queues that form by chance add more. {rates}", "note"
+        f"These are for even arrivals. Random (overflow) queues add more. {rates}", "note"
     )
+
+
+def _grams_per_km(case: Case, key: str) -> float | None:
+    grams, vehicle_km = getattr(case.totals, key), case.totals.vehicle_km
+    return grams / vehicle_km if grams is not None and vehicle_km > 0 else None
 
 
 def _total_row(cases: Sequence[Case], key: str) -> Row:
@@ -342,17 +391,19 @@ def _change(values: Sequence[float | None], is_cost: bool) -> list[Cell]:
         return [None]
     percent = 100 * (after / before - 1)
     is_toned = is_cost and abs(percent) >= _SAME_WITHIN_PERCENT
-    return [Toned(percent, "bad" if percent > 0 else "good") if is_toned else percent]
+    tone = "bad" if percent > 0 else "good"
+    return [Toned(percent, tone) if is_toned else percent]
 
 
 def _columns(keys: Iterable[str], cases: Sequence[Case]) -> list[Column]:
-    return [
-        Column(title, stage, measure.decimals, is_centred=key == "level_of_service")
-        for key in keys
-        for measure in [movement_rows.COLUMNS[key]]
-        for title in [f"{measure.label} ({measure.unit})".removesuffix(" ()")]
-        for stage in (_STAGES if len(cases) > 1 else [""])
-    ]
+    columns = []
+    for key in keys:
+        measure = movement_rows.COLUMNS[key]
+        title = f"{measure.label} ({measure.unit})" if measure.unit else measure.label
+        for stage in _STAGES if len(cases) > 1 else [""]:
+            is_centred = key == "level_of_service"
+            columns.append(Column(title, stage, measure.decimals, is_centred=is_centred))
+    return columns
 
 
 def _toned(key: str, value: float | str | None) -> Cell:
@@ -363,14 +414,17 @@ def _toned(key: str, value: float | str | None) -> Cell:
     return value
 
 
-def _control_of(node: Node) -> str:
-    has_signs = node.minor or node.give_way
-    return (
-        "Signal"
-        if node.signal
-        else _CONTROLS.get(node.control, "Give way" if has_signs else "None")
-    )
+def _has_signal(network: Network, junction: Junction) -> bool:
+    return any(network.nodes[id].signal for id in junction.node_ids)
 
 
-def _counted(count: int, noun: str) -> str:
-    return f"{count or 'no':{',' * bool(count)}} {noun}{'s' * (count != 1)}"
+def _control_of(network: Network, junction: Junction) -> str:
+    if _has_signal(network, junction):
+        return "Roundabout with signals" if junction.is_roundabout else "Signal"
+    if junction.is_roundabout:
+        return "Roundabout"
+    nodes = [network.nodes[id] for id in junction.node_ids]
+    for node in nodes:
+        if node.control in _CONTROLS:
+            return _CONTROLS[node.control]
+    return "Give way" if any(node.minor or node.give_way for node in nodes) else "None"

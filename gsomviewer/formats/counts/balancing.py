@@ -9,10 +9,9 @@ import numpy as np
 
 from gsomviewer.formats.counts.counted_flows import CountedFlows
 from solver.arrays import Floats
-from solver.network.junction_movements import Route
 from solver.network.junctions import junctions_of
 from solver.network.movements import used_movements
-from solver.network.network import Network
+from solver.network.network import Network, Route
 from solver.schema import Node, Road, Source
 from solver.schema.quantities import peak, value_at
 from solver.signals.loads import steady_flows

@@ -8,7 +8,8 @@ from gsomviewer.formats.counts.legs import JunctionMatch
 from gsomviewer.formats.counts.names import road_text
 from gsomviewer.formats.tables.cells import listed
 from gsomviewer.formats.tables.dialogue import Dialogue
-from solver.network.junction_movements import JunctionMovements, Route
+from solver.network.junction_movements import JunctionMovements
+from solver.network.network import Route
 
 
 def on_branches(

@@ -11,11 +11,10 @@ import numpy as np
 from gsomviewer.formats.counts.counted_flows import ArmTurn, CountedFlows
 from gsomviewer.formats.tables.cells import listed
 from solver.analysis.movement_results import lane_loads
-from solver.network.junction_movements import Route
 from solver.network.junctions import junctions_of
 from solver.network.movements import Movement, turn_word
 from solver.network.names import approach_label
-from solver.network.network import Network
+from solver.network.network import Network, Route
 from solver.scenario import Scenario
 from solver.simulation import Run
 

@@ -10,7 +10,7 @@ import numpy as np
 from gsomviewer.formats.tables.dialogue import Dialogue
 from gsomviewer.formats.tables.times import DAY_S, clock_text
 from solver.arrays import Floats
-from solver.network.junction_movements import Route
+from solver.network.network import Route
 from solver.text import span_text
 
 PERIOD_KEY, WHOLE_PERIOD = "period", "All of it"

@@ -23,7 +23,7 @@ from gsomviewer.formats.tables.units import (
 from solver import limits
 from solver.arrays import Floats
 from solver.errors import InputError
-from solver.network.junction_movements import Route
+from solver.network.network import Route
 from solver.text import span_text
 
 MAX_FLOWS = 2_000_000  # series × intervals

@@ -12,10 +12,11 @@ from gsomviewer.formats.counts.road_chains import downstream, upstream
 from gsomviewer.formats.counts.vocabulary import TURN_DEG
 from gsomviewer.formats.tables.dialogue import LEAVE_OUT, Dialogue
 from solver.arrays import Floats
-from solver.network.junction_movements import JunctionMovements, Route
+from solver.network.junction_movements import JunctionMovements
 from solver.network.junctions import Junction
 from solver.network.legs import Leg
 from solver.network.names import leg_label
+from solver.network.network import Route
 from solver.network.turns import apart_deg
 
 # Costs are degrees between what the table says and what the map shows.

@@ -13,8 +13,9 @@ from gsomviewer.formats.counts.road_chains import downstream, upstream
 from gsomviewer.formats.tables.cells import Row, filled, listed
 from gsomviewer.formats.tables.dialogue import LEAVE_OUT, Dialogue
 from solver.errors import InputError
-from solver.network.junction_movements import JunctionMovements, Route
+from solver.network.junction_movements import JunctionMovements
 from solver.network.junctions import Junction, junctions_of
+from solver.network.network import Route
 from solver.network.turns import apart_deg, bearing_deg
 from solver.schema import Road
 

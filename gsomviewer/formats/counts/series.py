@@ -17,7 +17,7 @@ from gsomviewer.formats.tables.intervals import Interval
 from gsomviewer.formats.tables.times import DAY_S
 from solver import limits
 from solver.errors import InputError
-from solver.network.junction_movements import Route
+from solver.network.network import Route
 
 Flows = dict[Interval, float]  # in veh/h
 

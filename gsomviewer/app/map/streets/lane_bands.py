@@ -14,12 +14,12 @@ from gsomviewer.app.map.streets.markings import polygon
 from gsomviewer.app.map.streets.street_plan import Approach, Line, StreetPlan, along_curve
 from gsomviewer.app.widgets.shading import Colours
 from solver.arrays import Floats, Integers
+from solver.network.turns import Turn
 
 # A band's width against density, as a share of the jam density.
 _OCCUPANCIES, _WIDTHS_M = (0.0, 0.03, 0.25, 0.6), (0.0, 0.7, 1.3, 2.8)
 _THINNEST_PX = 0.2
 _SEAM_PX = 0.7  # each cell reaches under the next, which leaves no seam
-_STRAIGHT_ON_WITHIN_DEG = 45
 
 
 class _Piece(NamedTuple):
@@ -120,19 +120,21 @@ class LaneBands:
         """Where no line is crossed, a band runs on through the junction by the straightest way."""
         plan, first = self._plan, int(self._plan.link_cells(onto)[:, 0].max())
         free = [
-            (abs(way.left_deg) * (len(approaches[road].ways) > 1), road, way)
+            (abs(way.arrow_deg), road, way)
             for road, way in plan.ways_into(onto, approaches)
             if approaches[road].line is Line.NONE and not way.gives_way
+            if way.turn is Turn.THROUGH or len(approaches[road].ways) == 1
         ]
-        if not free or min(free)[0] > _STRAIGHT_ON_WITHIN_DEG:
+        if not free:
             return []
         _, road, way = min(free)
         steps = np.linspace(0, 1.01, 11)
-        return [
-            _Piece((last, first, first), self._camera.to_screen(along_curve(path, steps)))
-            for lane, path in zip(way.lanes, plan.paths_of(road, way), strict=True)
-            for last in [int(plan.link_cells(road)[lane, -1])]
-        ]
+        pieces = []
+        for lane, path in zip(way.lanes, plan.paths_of(road, way), strict=True):
+            last = int(plan.link_cells(road)[lane, -1])
+            line = self._camera.to_screen(along_curve(path, steps))
+            pieces.append(_Piece((last, first, first), line))
+        return pieces
 
 
 def _sides(line: Points) -> Points:

@@ -17,6 +17,7 @@ from gsomviewer.app.map.camera import Camera, Points, as_point
 from gsomviewer.app.map.streets.carriageway import WIDENING_M, Carriageway
 from gsomviewer.app.map.streets.street_plan import Approach, Line, along_curve
 from gsomviewer.app.widgets.theme import Theme
+from solver.network.turns import SLIGHT_TURN_WITHIN_DEG
 
 # Qt's SVG gets dashes wrong where a pen is less than one unit wide.
 _UNITS_PER_M = 100
@@ -76,14 +77,15 @@ def paint_surface(
 
 def turn_arrow(left_deg: float) -> tuple[Points, Points]:
     """A lane arrow's shaft and head, in metres, pointing along x with y to the left."""
-    if abs(left_deg) < 25:
+    if left_deg == 0:
         shaft, head_m = np.array([-2.2, 0.9], complex), 1.5
         heading = 1 + 0j
-    elif abs(left_deg) > 160:
+    elif abs(left_deg) == 180:
         bend = along_curve(np.array([-0.9, 0.1, 0.1 + 0.85j, -0.9 + 0.85j]), _STEPS)
         shaft, heading, head_m = np.append(-2.2, bend), -1 + 0j, 0.9
     else:
-        heading, head_m = cmath.rect(1, math.radians(40 if abs(left_deg) < 55 else 68)), 0.95
+        slant_deg = 40 if abs(left_deg) <= SLIGHT_TURN_WITHIN_DEG else 68
+        heading, head_m = cmath.rect(1, math.radians(slant_deg)), 0.95
         bend = along_curve(np.array([-1, -0.5, -0.2, -0.2 + 0.55 * heading]), _STEPS)
         shaft = np.append(-2.2, bend)
     if left_deg < 0:
@@ -180,7 +182,7 @@ class Markings:
             station_m = road.end_m - back_m
             for way in approach.ways:
                 shaft, head = turn_arrow(
-                    way.left_deg if has_choice or approach.line is not Line.NONE else 0.0
+                    way.arrow_deg if has_choice or approach.line is not Line.NONE else 0.0
                 )
                 for lane in (road.lanes[place] for place in way.lanes):
                     if station_m - 3 > lane.full_m:

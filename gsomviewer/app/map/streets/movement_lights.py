@@ -123,7 +123,7 @@ class ApproachLights:
                     polygon(to_screen(np.append(shaft, curve[-1] - 0.7 * _HEAD_M * heading)))
                 )
                 heads.append(polygon(to_screen(head)))
-        glyph = lamp + self._heading * self._radius_px * _lamp_arrow(way.left_deg).conjugate()
+        glyph = lamp + self._heading * self._radius_px * _lamp_arrow(way.arrow_deg).conjugate()
         return _Shapes([self._bar(way, lane) for lane in way.lanes], paths, heads, lamp, glyph)
 
     def _bar(self, way: Way, place: int) -> QLineF:
@@ -138,9 +138,9 @@ class ApproachLights:
 
 def _lamp_arrow(left_deg: float) -> Points:
     """The line of an arrow in a lamp of radius 1, pointing along x with y to the left."""
-    if abs(left_deg) < 25:
+    if left_deg == 0:
         return np.array([-0.5, 0.5], complex)
-    if abs(left_deg) > 160:
+    if abs(left_deg) == 180:
         line = along_curve(np.array([-0.4 - 0.3j, 0.75 - 0.4j, 0.75 + 0.3j, -0.4 + 0.2j]), _STEPS)
     else:
         turned = cmath.rect(1, math.radians(min(abs(left_deg), 90)))

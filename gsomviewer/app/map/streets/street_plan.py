@@ -15,9 +15,17 @@ from gsomviewer.app.map.centre_lines import CentreLines, unit
 from gsomviewer.app.map.road_projection import TRUE_LANE_M
 from gsomviewer.app.map.streets.carriageway import Axis, Carriageway, Group, Widths
 from solver.arrays import Floats, Integers
-from solver.network.movements import Movement, lane_groups, turn_deg, used_movements
+from solver.network.movements import (
+    Movement,
+    arrow_deg,
+    lane_groups,
+    turn_deg,
+    turn_of,
+    used_movements,
+)
 from solver.network.network import Network
 from solver.network.right_of_way import minor_roads, right_of_way
+from solver.network.turns import Turn
 from solver.scenario import Scenario
 from solver.scenario.mesh import SHARED
 from solver.schema import Node
@@ -26,7 +34,6 @@ _ARM_M = 20.0  # a road's direction from a node is taken over this distance
 _ONE_ARM_WITHIN_RAD = 0.55
 _CORNER_M, _SIGNAL_CORNER_M = 3.5, 6.0  # from the crossing street to the line
 _MAX_SET_BACK_M, _MAX_SET_BACK_SHARE = 32.0, 0.42
-_STRAIGHT_WITHIN_DEG = 35
 _CURVE_STEPS = np.linspace(0, 1, 17)
 
 
@@ -50,7 +57,8 @@ class Way(NamedTuple):
 
     movement: Movement
     onto: int | None  # the road's index; None at an exit
-    left_deg: float
+    turn: Turn
+    arrow_deg: float  # as `movements.arrow_deg` gives it
     lanes: tuple[int, ...]  # by their place in `Carriageway.lanes`
     gives_way: bool
 
@@ -116,7 +124,7 @@ class StreetPlan:
         if way.onto is None:
             return []
         open_lanes = self.whole_lanes(way.onto)
-        is_far_turn = way.left_deg * self.lines.side > _STRAIGHT_WITHIN_DEG
+        is_far_turn = way.turn in (Turn.FAR, Turn.U_TURN)
         spare = 0 if is_far_turn else len(open_lanes) - len(way.lanes)
         places = np.clip(np.arange(len(way.lanes)) + spare, 0, len(open_lanes) - 1).tolist()
         pairs = zip(way.lanes, places, strict=True)
@@ -262,8 +270,15 @@ class StreetPlan:
             turns = dict(sorted(turns.items(), key=lambda turn: -turn[1] * self.lines.side))
             lanes = self._lanes_by_movement(index[road.id], turns)
             ways = tuple(
-                Way(m, index.get(m.onto), left_deg, tuple(lanes[m]), m in yielding)
-                for m, left_deg in turns.items()
+                Way(
+                    m,
+                    index.get(m.onto),
+                    turn_of(network, m),
+                    arrow_deg(network, m),
+                    tuple(lanes[m]),
+                    m in yielding,
+                )
+                for m in turns
             )
             if node.signal or (node.control == "all_way_stop" and network.is_junction(node)):
                 line = Line.STOP
@@ -284,9 +299,10 @@ class StreetPlan:
             main = min(served, key=lambda m: abs(turns[m]), default=None)
             for order, movement in enumerate(served):
                 is_inner = order < served.index(main or movement)
-                found[movement] += (
-                    lanes if movement == main else lanes[:1] if is_inner else lanes[-1:]
-                )
+                if movement == main:
+                    found[movement] += lanes
+                else:
+                    found[movement] += lanes[:1] if is_inner else lanes[-1:]
         return {movement: sorted(lanes) for movement, lanes in found.items()}
 
 

@@ -64,7 +64,7 @@ def test_pockets_face_each_other_and_through_lanes_line_up(qapp, side, kerb):
 def test_each_lane_is_marked_with_its_own_turns(qapp, side, far_deg):
     scenario = pocket_crossroads(side)
     west, *_ = plan_of(scenario).approaches(scenario.network, scenario.network.nodes["J"])
-    turns = [(round(way.left_deg), way.lanes) for way in west.ways]
+    turns = [(round(way.arrow_deg), way.lanes) for way in west.ways]
     assert turns == [(far_deg, (0,)), (0, (1, 2)), (-far_deg, (2,))]
 
 

@@ -4,8 +4,10 @@ from PySide6.QtTest import QTest
 
 from gsomviewer.app.document import Selection
 from gsomviewer.app.shell import Area
+from tests.support.editor import fields
 from tests.support.junctions import pocket_crossroads
-from tests.support.window import click, on_map, settle, wait_until
+from tests.support.whole_junctions import with_slip_road
+from tests.support.window import click, on_map, settle, type_into, wait_until
 
 
 def shown(view):
@@ -89,3 +91,19 @@ def test_the_table_has_room_for_its_titles_and_gets_its_height_back_after_editin
         QTest.keyClick(window.map, key)
     window.areas.show_view("movements")
     wait_until(lambda: view.height() >= height_px, 5)
+
+
+def test_a_junction_with_a_slip_road_is_one_junction_that_the_editor_can_name(open_window):
+    window = open_window(with_slip_road())
+    view = window.areas.show_view("movements")
+    assert {row["junction"] for row in shown(view)} == {"High Street at Mill Lane (J)"}
+    assert [row["turn"] for row in shown(view)] == ["Left", "Through", "Right", "Through"]
+    click(view.grid.viewport(), cell(view, 2))
+    assert window.document.selection.roads == ("S>F", "F>M", "M>E")
+
+    QTest.keyClick(window.map, Qt.Key.Key_E)
+    window.document.select(["M"])
+    type_into(fields(window)["Name"], "<b>Cross</b>")
+    QTest.keyClick(window.map, Qt.Key.Key_W)
+    view = window.areas.show_view("movements")
+    assert {row["junction"] for row in shown(view)} == {"<b>Cross</b> (J)"}

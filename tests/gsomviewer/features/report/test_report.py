@@ -13,11 +13,14 @@ from gsomviewer.features.report import pdf_writer
 from gsomviewer.features.report.content import Column, Report, Row, Section, Table
 from gsomviewer.features.report.saving import write_report
 from solver.edits import templates
+from solver.edits.fields import set_node
+from solver.edits.signals import add_signals
 from solver.network.movements import Movement
 from solver.network.names import approach_label, turn_label
 from tests.support.counts import applied, counted_crossroads, read, star
 from tests.support.junctions import pocket_crossroads
 from tests.support.streets import crossroads
+from tests.support.whole_junctions import ring
 from tests.support.window import action, answer, settle, wait_until
 
 HOSTILE = '=HYPERLINK("http://example.invalid")<script>x</script> & <b>\x07 שלום 🚦'
@@ -237,7 +240,7 @@ def test_the_report_leads_with_the_control_delay_that_retiming_shows(qapp, tmp_p
     assert whole == pytest.approx(sum(parts))
     assert table(book["Emissions"], "Emitted")[0]["After"] == pytest.approx(after.nox_g)
 
-    assert table(book["Movements"], "Junction")[1]["Stops each, After"] > 0
+    assert table(book["Movements"], "Junction")[1]["Stops per vehicle, After"] > 0
     checked = table(book["Counts"], "Junction")
     assert [round(row["Demand (veh/h)"]) for row in checked[:3]] == [60, 516, 64]
     assert len(checked) == 12 and max(row["GEH"] for row in checked) < 5
@@ -284,3 +287,12 @@ def test_a_street_that_bends_by_45_degrees_at_a_junction_turns_as_it_does_in_the
     network = star({180: "High Street", 315: "High Street", 90: "Mill Lane"}).network
     turns = [turn_label(network, Movement("in180", onto)) for onto in ("out315", "out90")]
     assert turns == ["Left", "Right"]
+
+
+def test_a_ring_is_one_named_junction_even_if_a_signal_changes_its_id(tmp_path):
+    before = set_node(ring(), "e", name="<i>Clock</i> Circus")
+    gsomviewer.report(add_signals(before, ["n"]), tmp_path / "r.html", baseline=before)
+    page = Page(tmp_path / "r.html")
+    assert page.text.count("Junction <i>Clock</i> Circus (") == 1
+    assert "Circus (n)Roundabout with signals" in page.text.replace("\n", "")
+    assert "i" not in page.tags and "where a vehicle joined a ring" in page.text

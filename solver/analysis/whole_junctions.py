@@ -1,0 +1,200 @@
+"""The results of a junction of several nodes, for each way from an entry leg to an exit leg.
+
+A run does not remember where a vehicle came from. On each road inside a junction, traffic from
+every entry divides in the same shares, so a trip is an absorbing Markov chain over those roads.
+Each node movement's delay, queue and stops are shared among the trips by how often they make it.
+"""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.analysis.movement_results import Performance, level_of_service
+from solver.arrays import Floats
+from solver.network.junctions import Junction
+from solver.network.movements import Movement
+from solver.network.network import Network
+
+_TRACE = 1e-9  # veh/h, which gives a share to a way that nobody has taken yet
+_LEAK = 1e-12  # keeps the chain solvable where traffic circles for ever
+_ON_ITS_WAY = 0.05  # a node movement that fewer of a trip's vehicles make does not limit it
+
+
+class TripResult(NamedTuple):
+    """The traffic from one entry of a junction to one exit."""
+
+    road: str  # the first road of the entry leg, or a road inside on which trips start
+    exit: int | None  # the leg's place in `Junction.all_legs`; None for trips that end inside
+    performance: Performance
+
+
+class _Stream(NamedTuple):
+    """Traffic that comes into the junction."""
+
+    road: str  # as in `TripResult`
+    movement: Movement | None  # by which it comes in; None if it starts inside
+    onto: str
+    flow: float
+    demand: float
+
+
+def trip_results(
+    network: Network, junction: Junction, at_nodes: Mapping[Movement, Performance]
+) -> list[TripResult] | None:
+    """A junction's results from entry to exit, or None if some of its traffic has no way out.
+
+    Args:
+        network: The network that was run.
+        junction: One of its junctions.
+        at_nodes: The results of all movements at that junction's nodes.
+    """
+    chain = _Chain(network, junction, at_nodes)
+    streams = _streams(network, junction, at_nodes)
+    if not all(chain.has_way_out(stream.onto) for stream in streams):
+        return None
+    entries = list(dict.fromkeys(stream.road for stream in streams))
+    movements = list(at_nodes)
+    flows, demands = np.zeros((2, len(entries), len(junction.all_legs) + 1))
+    # The veh/h from each entry to each exit that make each node movement.
+    passes = np.zeros((*flows.shape, len(movements)))
+    for stream in streams:
+        entry, exit_shares = entries.index(stream.road), chain.exit_shares(stream.onto)
+        flows[entry] += stream.flow * exit_shares
+        demands[entry] += stream.demand * exit_shares
+        weight = stream.flow + _TRACE
+        for place, movement in enumerate(movements):
+            if movement == stream.movement:
+                passes[entry, :, place] += weight * exit_shares
+            else:
+                times = chain.times_made(movement, stream.onto)
+                passes[entry, :, place] += weight * times * chain.exit_shares(movement.onto)
+    shares = passes / np.maximum(passes.sum(axis=(0, 1)), np.finfo(float).tiny)
+
+    has_signal = any(network.nodes[id].signal for id in junction.node_ids)
+    results = []
+    for entry, exit in np.argwhere(demands > 0).tolist():
+        flow, demand = float(flows[entry, exit]), float(demands[entry, exit])
+        made = passes[entry, exit]
+        on_its_way = [movements[i] for i in np.flatnonzero(made >= _ON_ITS_WAY * made.max())]
+        limiting = _limiting(network, junction, entries[entry], on_its_way)
+        limits = [at_nodes[movement] for movement in limiting]
+        parts = list(zip(shares[entry, exit].tolist(), at_nodes.values(), strict=True))
+        performance = _added(flow, demand, parts, limits, has_signal)
+        results.append(
+            TripResult(entries[entry], exit if exit < len(junction.all_legs) else None, performance)
+        )
+    return results
+
+
+class _Chain:
+    """Where the traffic on each road goes, by the flows of the run."""
+
+    def __init__(
+        self, network: Network, junction: Junction, at_nodes: Mapping[Movement, Performance]
+    ) -> None:
+        leaving = (road for id in junction.node_ids for road in network.outgoing[id])
+        self._places = places = {road.id: place for place, road in enumerate(leaving)}
+        inner = [movement for movement in at_nodes if movement.road in places]
+        steps = np.zeros((len(places), len(places)))
+        for movement in inner:
+            steps[places[movement.road], places[movement.onto]] = at_nodes[movement].flow + _TRACE
+        self._steps = steps / np.maximum(steps.sum(axis=1, keepdims=True), _TRACE)
+        # A column for each leg, and a last one for the trips that end inside.
+        leaves = np.zeros((len(places), len(junction.all_legs) + 1))
+        for number, leg in enumerate(junction.all_legs):
+            leaves[[places[road.id] for road in leg.roads_out], number] = 1.0
+        for road_id in dict.fromkeys(movement.road for movement in inner):
+            if network.roads[road_id].trips_end:
+                passed, arrived = _passed_and_arrived(road_id, at_nodes)
+                going_on = min((passed + _TRACE) / (arrived + _TRACE), 1.0)
+                self._steps[places[road_id]] *= going_on
+                leaves[places[road_id], -1] = 1 - going_on
+        # How often a vehicle that is on one road drives along each road, that one included.
+        self._visits = np.linalg.inv(np.eye(len(places)) - (1 - _LEAK) * self._steps)
+        self._visits[self._visits < _LEAK] = 0.0  # rounding, between roads that no way joins
+        self._exits = self._visits @ leaves
+
+    def has_way_out(self, road_id: str) -> bool:
+        return bool(self._exits[self._places[road_id]].sum() > 1 - 1e-6)
+
+    def exit_shares(self, road_id: str) -> Floats:
+        """The share of a road's traffic that leaves by each leg, and last what ends inside."""
+        shares = self._exits[self._places[road_id]]
+        return shares / max(shares.sum(), _LEAK)
+
+    def times_made(self, movement: Movement, from_road_id: str) -> float:
+        """How often a vehicle that is on a road goes on to make a movement, on average."""
+        if movement.road not in self._places:
+            return 0.0
+        start, road, onto = (self._places[id] for id in (from_road_id, *movement))
+        return float(self._visits[start, road] * self._steps[road, onto])
+
+
+def _streams(
+    network: Network, junction: Junction, at_nodes: Mapping[Movement, Performance]
+) -> list[_Stream]:
+    streams = []
+    for leg in junction.all_legs:
+        ids = [road.id for road in leg.roads_in]
+        streams += [
+            _Stream(ids[0], movement, movement.onto, result.flow, result.demand)
+            for movement, result in at_nodes.items()
+            if movement.road in ids
+        ]
+    for road in (road for id in junction.node_ids for road in network.outgoing[id]):
+        if road.trips_start and road.end in junction.node_ids:
+            passed, arrived = _passed_and_arrived(road.id, at_nodes)
+            started = arrived - sum(r.flow for m, r in at_nodes.items() if m.onto == road.id)
+            if started > _TRACE:
+                flow = started if road.trips_end else started * min(passed / arrived, 1.0)
+                streams.append(_Stream(road.id, None, road.id, flow, started))
+    return streams
+
+
+def _passed_and_arrived(
+    road_id: str, at_nodes: Mapping[Movement, Performance]
+) -> tuple[float, float]:
+    """The veh/h that went on from a road, and the veh/h that came on to it."""
+    onward = [result for movement, result in at_nodes.items() if movement.road == road_id]
+    return sum(result.flow for result in onward), sum(result.demand for result in onward)
+
+
+def _limiting(
+    network: Network, junction: Junction, road_id: str, way: list[Movement]
+) -> list[Movement]:
+    """Which movements of the way from a road may limit it: on a ring, its entry and any signals."""
+    ring = junction.ring_ids
+    legs = (leg for leg in junction.all_legs if network.roads[road_id] in leg.roads_in)
+    before_ring = [road.id for leg in legs for road in leg.roads_in]
+    for id in before_ring:  # which grows as the search goes
+        onward = (movement.onto for movement in way if movement.road == id)
+        before_ring += [onto for onto in onward if onto not in ring and onto not in before_ring]
+    entries = [m for m in way if m.road in before_ring and m.onto in ring]
+    if not entries:
+        return way
+    return entries + [m for m in way if network.nodes[network.roads[m.road].end].signal]
+
+
+def _added(
+    flow: float,
+    demand: float,
+    parts: Sequence[tuple[float, Performance]],
+    limits: Sequence[Performance],
+    has_signal: bool,
+) -> Performance:
+    """One trip's results, from its share of each node movement and the places that may limit it."""
+    v_c = max(limit.v_c for limit in limits)
+    control_delay_s = sum(share * p.demand * p.control_delay_s for share, p in parts) / demand
+    return Performance(
+        flow=flow,
+        demand=demand,
+        capacity=demand / v_c if v_c > 0 else 0.0,  # its part, as in a shared lane
+        v_c=v_c,
+        delay_s=sum(share * p.demand * p.delay_s for share, p in parts) / demand,
+        control_delay_s=control_delay_s,
+        level_of_service=level_of_service(control_delay_s, v_c, has_signal),
+        mean_queue=sum(share * p.mean_queue for share, p in parts),
+        longest_queue=max(limit.longest_queue for limit in limits),
+        stops=sum(share * p.demand * p.stops for share, p in parts) / demand,
+    )

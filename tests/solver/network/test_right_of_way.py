@@ -1,0 +1,134 @@
+"""Who meets whom and who gives way, against tables written from the rules of the road.
+
+"Sw" is the movement from the south arm into the west arm. U-turns are left out.
+"""
+
+from itertools import combinations
+
+import pytest
+
+from solver.edits.signals import add_signals
+from solver.network.movements import Movement, all_movements, in_conflict
+from solver.network.right_of_way import right_of_way
+from tests.support.streets import crossroads
+
+FOUR_ARMS, TEE = "NESW", "ESW"
+
+# The 16 crossing and 12 merging pairs of a crossroads, each under the movement that sorts first.
+CONFLICTS = {
+    "right": {
+        "En": "Sn Wn",
+        "Es": "Ne Ns Sn Sw We Ws",
+        "Ew": "Ne Ns Nw Sn Sw Wn",
+        "Ne": "Se Sn We Wn",
+        "Ns": "Sw We Wn Ws",
+        "Nw": "Sw",
+        "Se": "We",
+        "Sn": "We Wn",
+        "Sw": "We Wn",
+    },
+    "left": {
+        "En": "Ns Nw Se Sn We Wn",
+        "Es": "Ns Ws",
+        "Ew": "Ns Nw Se Sn Sw Ws",
+        "Ne": "Se We",
+        "Ns": "Se We Ws",
+        "Nw": "Sn Sw We Ws",
+        "Se": "We Ws",
+        "Sn": "We Wn Ws",
+    },
+}
+
+# The major road runs east to west. The ranks are those of the Highway Capacity Manual, chapter 20.
+TWO_WAY_STOP = {
+    ("right", FOUR_ARMS): {
+        "Wn": "Ew En",
+        "Es": "We Ws",
+        "Se": "We",
+        "Nw": "Ew",
+        "Sn": "We Wn Ew Es En",
+        "Ns": "Ew Es We Wn Ws",
+        "Sw": "We Wn Ew Es Ns Nw",
+        "Ne": "Ew Es We Wn Sn Se",
+    },
+    ("left", FOUR_ARMS): {
+        "En": "We Wn",
+        "Ws": "Ew Es",
+        "Sw": "Ew",
+        "Ne": "We",
+        "Sn": "Ew En We Ws Wn",
+        "Ns": "We Ws Ew En Es",
+        "Se": "Ew En We Ws Ns Ne",
+        "Nw": "We Ws Ew En Sn Sw",
+    },
+    ("right", TEE): {"Es": "We Ws", "Se": "We", "Sw": "We Ew Es"},
+    ("left", TEE): {"Ws": "Ew Es", "Sw": "Ew", "Se": "Ew We Ws"},
+}
+
+# Under the default plan, each street has a green, in which turns across oncoming traffic give way.
+AT_A_SIGNAL = {
+    ("right", FOUR_ARMS): {"Wn": "Ew En", "Es": "We Ws", "Sw": "Ns Nw", "Ne": "Sn Se"},
+    ("left", FOUR_ARMS): {"En": "We Wn", "Ws": "Ew Es", "Se": "Ns Ne", "Nw": "Sn Sw"},
+    ("right", TEE): {"Es": "We Ws"},
+    ("left", TEE): {"Ws": "Ew Es"},
+}
+
+
+def junction(side, arms, **fields):
+    flows = {f"{a}>{b.lower()}": 50 for a in arms for b in arms if a != b}
+    whole = crossroads(flows, side=side, **fields)
+    return whole.replace(
+        nodes=[node for node in whole.nodes if node.id in f"{arms}J"],
+        roads=[road for road in whole.roads if road.id.upper() in arms],
+    )
+
+
+def turns(network):
+    return [m for m in all_movements(network, network.nodes["J"]) if m.road.lower() != m.onto]
+
+
+def as_sets(table):
+    return {Movement(*key): {Movement(*foe) for foe in foes.split()} for key, foes in table.items()}
+
+
+@pytest.mark.parametrize("arms", [FOUR_ARMS, TEE])
+@pytest.mark.parametrize("side", ["right", "left"])
+def test_which_movements_cross_or_merge(side, arms):
+    network = junction(side, arms).network
+    present = set(turns(network))
+    written = {(one, other) for one, foes in as_sets(CONFLICTS[side]).items() for other in foes}
+    expected = {pair for pair in written if present.issuperset(pair)}
+    assert len(expected) == (28 if arms == FOUR_ARMS else 6)
+    for one, other in combinations(sorted(present), 2):
+        meet = (one, other) in expected
+        assert in_conflict(network, one, other) == in_conflict(network, other, one) == meet
+
+
+@pytest.mark.parametrize(("side", "arms"), TWO_WAY_STOP)
+def test_who_gives_way_at_a_two_way_stop(side, arms):
+    minor = [arm for arm in "NS" if arm in arms]
+    network = junction(side, arms, control="priority", minor=minor).network
+    rules, present = right_of_way(network, network.nodes["J"]), set(turns(network))
+    found = {movement: set(rules[movement].to) & present for movement in rules.keys() & present}
+    assert found == as_sets(TWO_WAY_STOP[side, arms])
+
+
+@pytest.mark.parametrize(
+    ("side", "major_far", "near", "far"), [("right", "Es", "Se", "Sw"), ("left", "Ws", "Sw", "Se")]
+)
+def test_the_gaps_at_a_two_way_stop_are_the_manuals(side, major_far, near, far):
+    network = junction(side, FOUR_ARMS, control="priority", minor=["N", "S"]).network
+    rules = right_of_way(network, network.nodes["J"])
+    gaps = [rules[Movement(*name)].gaps for name in (major_far, near, "Sn", far)]
+    assert gaps == [(4.1, 2.2), (6.2, 3.3), (6.5, 4.0), (7.1, 3.5)]
+
+
+@pytest.mark.parametrize(("side", "arms"), AT_A_SIGNAL)
+def test_who_gives_way_within_a_signals_green(side, arms):
+    network = add_signals(junction(side, arms), ["J"]).network
+    rules, present = right_of_way(network, network.nodes["J"]), set(turns(network))
+    found = {}
+    for movement in rules.keys() & present:
+        street = "NS" if movement.road in "NS" else "EW"
+        found[movement] = {foe for foe in present & set(rules[movement].to) if foe.road in street}
+    assert found == as_sets(AT_A_SIGNAL[side, arms])
