@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from gsomviewer.formats.sumo.runs import SumoCheck, mean_of
 from solver.retiming.results import LEAST_GAINS, OBJECTIVE_WORDS, Retiming, could_be_chance
-from solver.schema import Signal
+from solver.schema import SignalPlan
 from solver.signals.timing import green_phases
 
 HOW_MEASURED = (
@@ -52,7 +52,7 @@ def figure_tables(retiming: Retiming, check: SumoCheck | None = None) -> dict[st
     return {title: [_row(figure, *pair) for figure in _FIGURES] for title, pair in sides.items()}
 
 
-def timing_text(signal: Signal) -> str:
+def timing_text(signal: SignalPlan) -> str:
     """Return a signal's cycle, offset and greens in one line."""
     greens = ", ".join(f"{signal.phases[index].duration_s:.4g}" for index in green_phases(signal))
     return f"cycle {signal.cycle_s:.4g} s, offset {signal.offset_s:.4g} s, greens {greens} s"

@@ -7,6 +7,9 @@ MAX_STEPS = 2_000_000
 MAX_CELL_STEPS = 200_000_000_000
 MAX_ROADS_AT_NODE = 64
 MAX_PHASES = 200
+# Each makes up to three changes of lights, which together stay within MAX_PHASES.
+MAX_RING_PHASES = 64
+MAX_PHASE_NUMBER = 999
 MAX_EVENTS = 10_000
 MAX_DETECTORS = 200  # on one road
 MAX_LANES = 20

@@ -76,7 +76,7 @@ def corridors(scenario: Scenario) -> list[Corridor]:
     found: list[tuple[set[str], Corridor]] = []
     followed: set[str] = set()
     # Their greens are not known ahead, so no band passes them.
-    responsive = {each.id for each in controllers(scenario.network) if each.signal.is_responsive}
+    responsive = {each.id for each in controllers(scenario.network) if each.plan.is_responsive}
     for id in approaches[:_MAX_APPROACHES_TRIED]:
         if id not in followed:
             route = main_route(network, (id,))

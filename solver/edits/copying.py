@@ -6,6 +6,7 @@ from solver.edits.draft import free_node_ids, free_road_ids, rebuilt
 from solver.edits.shaping import shifted
 from solver.edits.topology import delete, rename
 from solver.scenario import Scenario
+from solver.signals.controllers import signal_plan, with_signal_plan
 
 
 def excerpt(scenario: Scenario, node_ids: Collection[str], road_ids: Collection[str]) -> Scenario:
@@ -42,7 +43,9 @@ def _without_taken_source_ids(copied: Scenario, scenario: Scenario) -> Scenario:
         [
             *(r.replace(source_ids=()) for r in copied.roads if roads.intersection(r.source_ids)),
             *(
-                node.replace(signal=node.signal.replace(source_id=None, sumo=None))
+                with_signal_plan(
+                    copied.network, node, signal_plan(node).replace(source_id=None, sumo=None)
+                )
                 for node in copied.nodes
                 if node.signal and node.signal.source_id in signals
             ),

@@ -6,14 +6,16 @@ from itertools import count, product
 from string import ascii_uppercase
 from typing import Any
 
-from solver.edits import approach_lanes, node_repair, rephasing
+from solver.edits import approach_lanes, controller_repair, node_repair, rephasing
+from solver.edits.controller_repair import KnownRoads
 from solver.edits.events import carried_events
 from solver.edits.id_map import IdMap
 from solver.errors import InputError
 from solver.network.network import Network
 from solver.scenario import Scenario
-from solver.schema import Node, Road
+from solver.schema import Node, Road, Signal, SignalPlan
 from solver.schema.quantities import Point
+from solver.signals.controllers import controller_of, new_controller, nodes_run_by, signal_plan
 
 
 class Draft:
@@ -27,7 +29,7 @@ class Draft:
         self.nodes = dict(scenario.network.nodes)
         self.roads = dict(scenario.network.roads)
         self.id_map = IdMap()
-        self._rewired: set[str] = set()  # the nodes whose movements have changed
+        self._rewired: dict[str, KnownRoads] = {}  # the nodes whose movements have changed
         self._node_ids = free_node_ids(scenario.network.nodes)
         self._road_ids = free_road_ids(scenario.network.roads)
 
@@ -52,8 +54,25 @@ class Draft:
         )
         self.id_map.loose_ends[old_end] = new_end
 
-    def rephase(self, node_id: str, plan: rephasing.Plan) -> None:
-        self.nodes[node_id] = self._rephased(self.nodes[node_id], plan)
+    def rephase(self, node_id: str, phasing: rephasing.Phasing) -> None:
+        """Give a node's controller these stages. With none, the node alone loses its signal."""
+        node = self.nodes[node_id]
+        if not (node.controller and phasing):
+            self.nodes[node_id] = self._rephased(node, phasing)
+            return
+        old, phases = node.controller.plan, [phase for _, phase in phasing]
+        if isinstance(old, Signal):
+            self.replan(node_id, old.replace(phases=phases))
+        else:
+            settings = {"offset_s": old.offset_s, "source_id": old.source_id}
+            self.replan(node_id, Signal.checked(settings | {"phases": phases}))
+        for id in node.controller.node_ids:
+            self.id_map.phases[id] = _new_numbers(old, phasing)
+
+    def replan(self, node_id: str, plan: SignalPlan) -> None:
+        """Give a node's controller another plan for the same roads."""
+        controller = new_controller(controller_of(self.nodes[node_id]).node_ids, plan)
+        self.nodes |= {node.id: node for node in nodes_run_by(self._before.network, controller)}
 
     def finish(self) -> Scenario:
         """Mend the nodes, lanes and events that the edit has upset, and check the whole."""
@@ -62,6 +81,7 @@ class Draft:
         network = Network(before.model, [*self.nodes.values()], roads, side)
         old_nodes = {self.id_map.node(node.id): node for node in before.nodes}
         nodes = [self._mended(network, n, old_nodes.get(n.id)) for n in self.nodes.values()]
+        nodes = self._with_controllers_mended(Network(before.model, nodes, roads, side))
         network = Network(before.model, nodes, roads, side)
         roads = [
             approach_lanes.refitted(network, road)
@@ -87,19 +107,41 @@ class Draft:
             node = node_repair.refitted(network, node, known_out)
         elif not old or before.is_junction(old) == network.is_junction(node):
             return node_repair.uncrossed(network, node)
-        self._rewired.add(node.id)
+        if not (old and before.is_junction(old)):
+            known_out = set()
+        self._rewired[node.id] = KnownRoads(known_in, known_out)
         node = node_repair.uncrossed(network, node)
         crossed = old is not None and node_repair.streets_cross(before, old)
         node = node_repair.with_right_of_way(network, node, known_in, crossed)
-        if node.signal:
-            known_out = known_out if old and before.is_junction(old) else set()
+        if node.signal and not node.controller:
             node = self._rephased(node, rephasing.refitted(network, node, known_in, known_out))
         return node
 
-    def _rephased(self, node: Node, plan: rephasing.Plan) -> Node:
-        self.id_map.phases[node.id] = [origin for origin, _ in plan]
-        signal = (vars(node.signal) if node.signal else {}) | {"phases": [p for _, p in plan]}
-        return node.replace(signal=signal if plan else None)
+    def _rephased(self, node: Node, phasing: rephasing.Phasing) -> Node:
+        """The node with a lone signal of these phases, or with no signal."""
+        if not phasing:
+            return node.replace(signal=None, controller=None)
+        signal: dict[str, Any] = {"phases": [phase for _, phase in phasing]}
+        if node.signal:
+            self.id_map.phases[node.id] = _new_numbers(signal_plan(node), phasing)
+            signal = vars(node.signal) | signal
+        return node.replace(signal=signal)
+
+    def _with_controllers_mended(self, network: Network) -> list[Node]:
+        by_controller: dict[str, list[Node]] = {}
+        for node in network.nodes.values():
+            if node.controller:
+                by_controller.setdefault(node.controller.id, []).append(node)
+        nodes, before = dict(network.nodes), self._before.network
+        for own in by_controller.values():
+            mended = controller_repair.refitted(before, network, own, self.id_map, self._rewired)
+            nodes |= {node.id: node for node in mended}
+        return list(nodes.values())
+
+
+def _new_numbers(old: SignalPlan, phasing: rephasing.Phasing) -> dict[int, int]:
+    pairs = enumerate((origin for origin, _ in phasing), start=1)
+    return {old.numbers[origin]: number for number, origin in pairs if origin is not None}
 
 
 def rebuilt(scenario: Scenario, **changes: Any) -> Scenario:

@@ -41,7 +41,9 @@ def _carried(
         ids = (id for id in id_map.heirs(part.id) if id in after.roads)
         return {control_name(id, control.kind): value for id in ids}
     assert isinstance(part, Node)  # no event sets a fleet
-    node_ids = (id_map.node(part.id), id_map.loose_ends.get(part.id))
+    node_ids = [id_map.node(part.id), id_map.loose_ends.get(part.id)]
+    if part.controller and control.is_timing:  # any of its nodes can stand for the controller
+        node_ids += map(id_map.node, part.controller.node_ids)
     for node in (after.nodes[id] for id in node_ids if id in after.nodes):
         if share := shares_named(before, part).get(control.name):
             road_id, onto_id = share
@@ -55,13 +57,13 @@ def _carried(
 
 def _new_name(id_map: IdMap, node: Node, control: Control, value: float) -> str | None:
     """A control's name after an edit, or None if it was for a phase that has gone."""
-    origins = id_map.phases.get(node.id)
-    if origins is None or control.kind is not ControlKind.PHASE:
+    numbers = id_map.phases.get(node.id)
+    if numbers is None or control.kind is not ControlKind.PHASE:
         return control_name(node.id, control.kind, *control.subject)
-    assert isinstance(control.part, Node) and control.part.signal
-    (index,) = control.subject
-    has_lost_phases = len(set(origins) - {None}) < len(control.part.signal.phases)
+    assert control.plan
+    (number,) = control.subject
+    has_lost_phases = len(numbers) < len(control.plan.phases)
     # Skipping a phase could leave no cycle at all, now that there are fewer.
-    if index not in origins or (has_lost_phases and value < MIN_CYCLE_S):
+    if number not in numbers or (has_lost_phases and value < MIN_CYCLE_S):
         return None
-    return control_name(node.id, ControlKind.PHASE, origins.index(index))
+    return control_name(node.id, ControlKind.PHASE, numbers[number])

@@ -11,7 +11,7 @@ from solver.schema.signals import LIGHT_KEYS
 
 @dataclass
 class IdMap:
-    """The new ids and phase indices, by the old.
+    """The new ids and phase numbers, by the old.
 
     Each table goes by the old id. What is not listed has kept its id or has gone.
     """
@@ -21,8 +21,8 @@ class IdMap:
     roads: dict[str, tuple[str, ...]] = field(default_factory=dict)
     # The node that took over a source or an exit when the loose end moved.
     loose_ends: dict[str, str] = field(default_factory=dict)
-    # For each phase of a node's signal, the index that it had, or None if it is new.
-    phases: dict[str, list[int | None]] = field(default_factory=dict)
+    # For a node that was rephased, the new number of each phase that remains, by its old one.
+    phases: dict[str, dict[int, int]] = field(default_factory=dict)
 
     def node(self, id: str) -> str:
         return self.nodes.get(id, id)
@@ -38,18 +38,25 @@ class IdMap:
         """The road that now ends where this one did."""
         return self.heirs(road_id)[-1]
 
+    def movement(self, before: Network, old: Node, name: str) -> str:
+        """The new name of a road or a movement that ended at `old` in `before`."""
+        if name in before.roads:
+            return self.arriving(name)
+        ((road_id, onto_id),) = movements_named(before, old, name)
+        return Movement(self.arriving(road_id), self.leaving(onto_id)).name
+
     def relabelled(self, before: Network, old: Node, node: Node) -> Node:
         """The node with the new ids wherever it names roads. It was `old` in `before`."""
 
         def renamed(name: str) -> str:
-            if name in before.roads:
-                return self.arriving(name)
-            ((road_id, onto_id),) = movements_named(before, old, name)
-            return Movement(self.arriving(road_id), self.leaving(onto_id)).name
+            return self.movement(before, old, name)
 
         def relabelled(phase: Phase) -> Phase:
             return phase.replace(**{k: [*map(renamed, getattr(phase, k))] for k in LIGHT_KEYS})
 
+        signal = node.signal
+        if signal and not node.controller:  # a controller is mended as a whole
+            signal = signal.replace(phases=[*map(relabelled, signal.phases)])
         return node.replace(
             turns={
                 self.arriving(id): {self.leaving(onto): share for onto, share in shares.items()}
@@ -59,11 +66,10 @@ class IdMap:
             turning_factors={renamed(name): f for name, f in node.turning_factors.items()},
             minor=[*map(self.arriving, node.minor)],
             give_way={
-                renamed(name): rule.replace(to=rule.to and [*map(renamed, rule.to)])
+                renamed(name): rule.replace(to=[*map(renamed, rule.to)]) if rule.to else rule
                 for name, rule in node.give_way.items()
             },
-            signal=node.signal
-            and node.signal.replace(phases=[*map(relabelled, node.signal.phases)]),
+            signal=signal,
         )
 
     def relabelled_road(self, road: Road, present: Container[str]) -> Road:

@@ -4,7 +4,8 @@ from collections.abc import Mapping
 from itertools import dropwhile
 
 from solver.scenario import Scenario
-from solver.scenario.controls import by_part, changed_part, find_control
+from solver.scenario.control_changes import by_part, changed_part
+from solver.scenario.controls import find_control
 from solver.schema import Event, Node
 
 

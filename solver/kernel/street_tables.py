@@ -89,10 +89,13 @@ class _Connection(NamedTuple):
 def layout_key(versions: Versions) -> list[object]:
     """All of a node that its `StreetJunction` depends on, which leaves out a signal's timing."""
     node = versions[0][1]
-    permitted = [phase.permitted for phase in node.signal.phases] if node.signal else None
+    permitted = None
+    if node.signal:
+        permitted = list(dict.fromkeys(n for phase in node.signal.phases for n in phase.permitted))
+    is_rings = bool(node.controller and node.controller.rings)
     turns = [(from_s, version.turns) for from_s, version in versions]
     rules = [node.control, node.minor, node.give_way, node.priority, node.turning_factors]
-    return [*rules, permitted, turns]
+    return [*rules, permitted, is_rings, turns]
 
 
 class StreetJunction:

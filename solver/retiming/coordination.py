@@ -56,13 +56,13 @@ def cycles_to_survey(rules: Sequence[TimingRules]) -> list[float]:
 def tied_pairs(rules: Sequence[TimingRules], neighbours: Neighbours, plan: Plan) -> dict[Pair, int]:
     """Return the neighbours whose cycles are equal or half, with the shorter cycle of the two."""
     cycles_s = [each.cycle_s(timing) for each, timing in zip(rules, plan, strict=True)]
-    return {
-        pair: int(shorter_s)
-        for pair in neighbours.links
-        if not any(rules[place].controller.signal.is_responsive for place in pair)
-        for shorter_s, longer_s in [sorted(cycles_s[place] for place in pair)]
-        if longer_s in (shorter_s, 2 * shorter_s) and shorter_s % 1 == 0
-    }
+    tied = {}
+    for pair in neighbours.links:
+        shorter_s, longer_s = sorted(cycles_s[place] for place in pair)
+        is_fixed_time = not any(rules[place].controller.plan.is_responsive for place in pair)
+        if is_fixed_time and longer_s in (shorter_s, 2 * shorter_s) and shorter_s % 1 == 0:
+            tied[pair] = int(shorter_s)
+    return tied
 
 
 def offset_probes(rules: Sequence[TimingRules], neighbours: Neighbours, plan: Plan) -> list[Plan]:

@@ -6,7 +6,7 @@ import numpy as np
 
 from solver.arrays import Floats, Integers
 from solver.scenario import Scenario
-from solver.signals.controllers import Controller
+from solver.schema import Controller
 from solver.signals.loads import steady_flows
 
 NOBODY = -1

@@ -11,7 +11,8 @@ from solver.retiming.demands import with_demand_scheduled
 from solver.retiming.timings import TimingRules
 from solver.scenario import Scenario
 from solver.scenario.controls import find_control
-from solver.signals.controllers import Controller, controllers
+from solver.schema import Controller
+from solver.signals.controllers import controllers
 
 OBJECTIVES = ("delay_hours", "nox_g", "co2_g")
 USUAL_CYCLES_S = (30.0, 150.0)
@@ -83,7 +84,7 @@ class Request:
             is_locked = None in own_locks or (chosen is not None and chosen.isdisjoint(ids))
             if not is_locked and ids & self.scheduled.timeline.nodes.keys():
                 note = f"{controller.id} stays as it is, because changes to it are recorded."
-            elif not is_locked and controller.signal.is_responsive:
+            elif not is_locked and controller.plan.is_responsive:
                 note = f"{controller.id} stays as it is, because it responds to traffic."
             rules = self._rules(controller, own_locks, is_locked or bool(note))
             if not rules.can_be_met:
@@ -129,7 +130,7 @@ class Request:
         control = find_control(network, name)
         if control.phase is None:
             raise InputError(f"{name} cannot be locked. Lock a whole signal, or one of its phases.")
-        return control.part.id, control.subject[0]
+        return control.part.id, control.phase_index
 
     def _check_bounds(self) -> None:
         least_s, most_s = ALLOWED_CYCLES_S

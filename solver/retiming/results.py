@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from solver.retiming.trials import Outcome
 from solver.scenario import Scenario
-from solver.schema import Signal
+from solver.schema import SignalPlan
 from solver.signals.controllers import controllers
 from solver.signals.timing import durations_s
 
@@ -43,8 +43,8 @@ class SignalChange(NamedTuple):
     """One controller's timing before and after."""
 
     node_ids: tuple[str, ...]
-    before: Signal
-    after: Signal
+    before: SignalPlan
+    after: SignalPlan
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,7 +80,7 @@ class Retiming:
         pairs = zip(
             controllers(self.original.network), controllers(self.scenario.network), strict=True
         )
-        return [SignalChange(old.node_ids, old.signal, new.signal) for old, new in pairs]
+        return [SignalChange(old.node_ids, old.plan, new.plan) for old, new in pairs]
 
     def as_dict(self) -> dict[str, Any]:
         """Return the object that `gsomviewer retime --json` prints."""
@@ -92,9 +92,9 @@ class Retiming:
             }
             return sides | {"gain_percent": 100 * comparison.gain(self.objective)}
 
-        def timing(signal: Signal) -> dict[str, Any]:
+        def timing(signal: SignalPlan) -> dict[str, Any]:
             times_s = {"cycle_s": round(signal.cycle_s, 6), "offset_s": signal.offset_s}
-            return times_s | {"durations_s": durations_s(signal)}
+            return times_s | {"phases": signal.numbers, "durations_s": durations_s(signal)}
 
         return {
             "objective": self.objective,

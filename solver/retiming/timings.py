@@ -1,15 +1,16 @@
 """A controller's timing, and the changes to it that keep it safe and buildable."""
 
 import math
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from copy import copy
-from itertools import product
 from typing import NamedTuple, Self
 
 from solver.scenario import Scenario
-from solver.schema import Node, Phase
+from solver.schema import Controller, Node, RingPlan, Signal, SignalPlan
 from solver.signals import timing as signal_timing
-from solver.signals.controllers import Controller
+from solver.signals.controllers import new_controller, nodes_run_by
+from solver.signals.rings import WholeSplits, adjustable_phases, first_barrier_s, starts_in_cycle_s
+from solver.signals.shares_of_time import whole_seconds
 
 _ROUNDING_S = 1e-6
 
@@ -25,6 +26,23 @@ class Timing(NamedTuple):
 Plan = tuple[Timing, ...]
 
 
+class _WholeGreens:
+    """The timings of a plan of stages in which greens are whole seconds. See `WholeSplits`."""
+
+    def __init__(self, plan: Signal, min_greens_s: dict[int, float]) -> None:
+        self.floors_s = {i: max(math.ceil(s - _ROUNDING_S), 1.0) for i, s in min_greens_s.items()}
+        self._fixed_s = plan.cycle_s - sum(plan.phases[i].duration_s for i in self.floors_s)
+        self.shortest_cycle_s = self._fixed_s + sum(self.floors_s.values())
+        self.can_stretch = bool(self.floors_s)
+
+    def greens_s(self, like_s: Sequence[float], cycle_s: float) -> tuple[float, ...]:
+        """A green at its minimum needs no more, so it stays there while another can grow."""
+        floors_s = self.floors_s
+        weights = {i: like_s[i] for i in floors_s if like_s[i] > floors_s[i]} or floors_s
+        new_s = whole_seconds(round(cycle_s - self._fixed_s, 6), weights, floors_s)
+        return tuple(new_s.get(index, seconds) for index, seconds in enumerate(like_s))
+
+
 class TimingRules:
     """What one controller's timing may be. Every timing that a method returns keeps the rules.
 
@@ -34,6 +52,10 @@ class TimingRules:
         locked_phases: The indices of greens to leave as they are.
         is_locked: Whether to leave all of it as it is, offset included.
         is_alone: Whether the scenario has no other controller.
+
+    Attributes:
+        floors_s: The least seconds of each green that may change, by its index.
+        least_s: The cycle with every such green at its least.
     """
 
     def __init__(
@@ -46,46 +68,42 @@ class TimingRules:
         is_alone: bool = False,
     ) -> None:
         self.controller, self.is_locked = controller, is_locked
-        signal, phases = controller.signal, controller.signal.phases
-        self.present = Timing(tuple(signal_timing.durations_s(signal)), signal.offset_s)
-        self._changes_s = sum(phase.amber_s + phase.all_red_s for phase in phases)
-        greens = signal_timing.green_phases(signal)
-        given_short = [
-            index
-            for index in signal_timing.short_greens(signal)
-            if signal.source_id and phases[index].min_green_s is None
-        ]
-        # The least seconds of each green that may change, by its index.
-        self.floors_s = {
-            index: max(math.ceil(signal_timing.min_green_s(phases[index]) - _ROUNDING_S), 1)
-            for index in greens
-            if not (is_locked or index in locked_phases or index in given_short)
+        plan, phases = controller.plan, controller.plan.phases
+        self.present = Timing(tuple(signal_timing.durations_s(plan)), plan.offset_s)
+        # The phases of one ring in each barrier add up to the cycle.
+        self._round_the_cycle = list(range(len(phases)))
+        if isinstance(plan, RingPlan):
+            self._round_the_cycle = [index for runs in plan.barriers for index in runs[0]]
+        self._changes_s = sum(phases[index].clearance_s for index in self._round_the_cycle)
+        min_greens_s = {
+            index: signal_timing.min_green_s(phases[index])
+            for index in _changeable_phases(plan)
+            if not (is_locked or index in locked_phases)
         }
-        self._fixed_s = signal.cycle_s - sum(phases[i].duration_s for i in self.floors_s)
+        self._whole_timings: WholeSplits | _WholeGreens = (
+            WholeSplits(plan, min_greens_s)
+            if isinstance(plan, RingPlan)
+            else _WholeGreens(plan, min_greens_s)
+        )
+        self.floors_s = self._whole_timings.floors_s
+        self.least_s = self._whole_timings.shortest_cycle_s
         # Where amber has half seconds, greens and cycle cannot both be whole. A shared cycle must.
-        self._fraction_s = round(self._fixed_s % 1, 6) % 1 if is_alone else 0.0
-        self.least_s = self._fixed_s + sum(self.floors_s.values())
+        self._fraction_s = round(self.least_s % 1, 6) % 1 if is_alone else 0.0
         self._bounds_s = low_s, high_s = cycles_s
-        if len(greens) == 1:  # a crossing: those who wait to cross are not simulated
-            high_s = min(
-                high_s, math.ceil(max(signal.cycle_s, self.least_s, low_s)) + self._fraction_s
-            )
+        if len(signal_timing.green_phases(plan)) == 1:
+            # This is a crossing, and those who wait to cross are not simulated.
+            needed_s = math.ceil(max(plan.cycle_s, self.least_s, low_s)) + self._fraction_s
+            high_s = min(high_s, needed_s)
         self.shortest_s = self._whole(max(low_s, self.least_s), math.ceil)
         self.longest_s = self._whole(high_s, math.floor)
-        if not self.floors_s:
-            self.shortest_s = self.longest_s = signal.cycle_s
-        self._lights = [
-            tuple(_lights(s.phases[i]) for s in controller.signals) for i in range(len(phases))
+        if not self._whole_timings.can_stretch:
+            self.shortest_s = self.longest_s = plan.cycle_s
+        self._takers = _takers(plan, self.floors_s)
+        self._transfers = [
+            (gains, losses)
+            for gains, losses in signal_timing.transfers(plan, self.floors_s, self._takers)
+            if _lights(plan, gains) != _lights(plan, losses)
         ]
-        # Of greens that show the same lights, only the longest is tried longer. An imported one
-        # under the usual minimum is a step in a change of lights.
-        by_length = sorted(self.floors_s, key=lambda index: phases[index].duration_s)
-        stages = [
-            i
-            for i in by_length
-            if not signal.source_id or phases[i].duration_s >= signal_timing.MIN_GREEN_S
-        ]
-        self._takers = sorted({self._lights[index]: index for index in stages}.values())
 
     @property
     def can_be_met(self) -> bool:
@@ -101,12 +119,13 @@ class TimingRules:
         return twin
 
     def cycle_s(self, timing: Timing) -> float:
-        return round(sum(timing.durations_s) + self._changes_s, 6)
+        greens_s = sum(timing.durations_s[index] for index in self._round_the_cycle)
+        return round(greens_s + self._changes_s, 6)
 
     def is_safe(self, timing: Timing) -> bool:
         """Whether a timing keeps the minimum greens and the bounds, in whole seconds or not."""
         low_s, high_s = self._bounds_s
-        phases = self.controller.signal.phases
+        phases = self.controller.plan.phases
         return self.is_locked or (
             low_s <= self.cycle_s(timing) <= high_s
             and all(
@@ -120,17 +139,11 @@ class TimingRules:
         return round(min(max(self._whole(cycle_s, round), self.shortest_s), self.longest_s), 6)
 
     def with_cycle(self, timing: Timing, cycle_s: float) -> Timing:
-        """Return the timing at the nearest allowed cycle, with its greens stretched alike.
-
-        A green at its minimum needs no more, so it stays there while another can take the time.
-        """
+        """Return the timing at the nearest allowed cycle, with its greens stretched alike."""
         if not self.floors_s:
             return self.with_offset(timing, timing.offset_s)
         cycle_s = self.nearest_cycle_s(cycle_s)
-        old_s = {index: timing.durations_s[index] for index in self.floors_s}
-        weights = {i: s for i, s in old_s.items() if s > self.floors_s[i]} or self.floors_s
-        new_s = _shared_out(round(cycle_s - self._fixed_s, 6), weights, self.floors_s)
-        durations_s = tuple(new_s.get(i, s) for i, s in enumerate(timing.durations_s))
+        durations_s = self._whole_timings.greens_s(timing.durations_s, cycle_s)
         offset_s = timing.offset_s * cycle_s / self.cycle_s(timing)
         return self.with_offset(Timing(durations_s, 0.0), offset_s)
 
@@ -143,34 +156,49 @@ class TimingRules:
         return Timing(timing.durations_s, float(whole_s if whole_s < cycle_s else 0))
 
     def split_moves(self, timing: Timing, step_s: int) -> Iterator[Timing]:
-        """Yield the timings in which one green gives up to `step_s` to another."""
-        for giver, taker in product(self.floors_s, self._takers):
-            moved_s = min(step_s, math.floor(timing.durations_s[giver] - self.floors_s[giver]))
-            if self._lights[giver] != self._lights[taker] and moved_s > 0:
-                yield self._changed(timing, {giver: -moved_s, taker: moved_s})
+        """Yield the timings in which some greens give up to `step_s` to others."""
+        for gains, losses in self._transfers:
+            moved_s = min(step_s, self._spare_s(timing, losses))
+            if moved_s > 0:
+                changes_s = dict.fromkeys(losses, -moved_s) | dict.fromkeys(gains, moved_s)
+                yield self._changed(timing, changes_s)
 
     def cycle_moves(self, timing: Timing, step_s: int) -> Iterator[Timing]:
         """Yield the timings with a longer or shorter cycle: by one green, or by all alike."""
-        cycle_s = self.cycle_s(timing)
-        for sign, indices in ((1, self._takers), (-1, list(self.floors_s))):
+        cycle_s, plan = self.cycle_s(timing), self.controller.plan
+        for sign, free in ((1, self._takers), (-1, list(self.floors_s))):
             yield self.with_cycle(timing, cycle_s + 2 * sign * step_s)
             change_s = round(self.nearest_cycle_s(cycle_s + sign * step_s) - cycle_s)
-            for index in indices:
-                if change_s and timing.durations_s[index] + change_s >= self.floors_s[index]:
-                    yield self._changed(timing, {index: change_s})
+            for indices in signal_timing.lengthenings(plan, free):
+                if change_s and self._spare_s(timing, indices) + change_s >= 0:
+                    yield self._changed(timing, dict.fromkeys(indices, change_s))
 
     def offset_moves(self, timing: Timing, step_s: int) -> Iterator[Timing]:
         """Yield the timings that start `step_s` earlier and later."""
         for sign in (-1, 1):
             yield self.with_offset(timing, timing.offset_s + sign * step_s)
 
+    def _spare_s(self, timing: Timing, indices: Collection[int]) -> int:
+        """The whole seconds that all these greens can give up."""
+        spare_s = min(timing.durations_s[index] - self.floors_s[index] for index in indices)
+        return math.floor(spare_s + _ROUNDING_S)
+
     def _changed(self, timing: Timing, changes_s: dict[int, int]) -> Timing:
         """Change some greens about the middle of the longest, which keeps its place in a wave."""
         old_s = timing.durations_s
         new_s = tuple(round(s + changes_s.get(index, 0), 6) for index, s in enumerate(old_s))
         main = max(self.floors_s, key=old_s.__getitem__)
-        later_s = sum(new_s[:main]) - sum(old_s[:main]) + int((new_s[main] - old_s[main]) / 2)
+        later_s = self._start_s(new_s, main) - self._start_s(old_s, main)
+        later_s += int((new_s[main] - old_s[main]) / 2)
         return self.with_offset(Timing(new_s, 0.0), timing.offset_s - later_s)
+
+    def _start_s(self, durations_s: Sequence[float], index: int) -> float:
+        """When a phase starts after the offset, give or take the seconds that never change."""
+        plan = self.controller.plan
+        if isinstance(plan, Signal):
+            return sum(durations_s[:index])
+        timed = signal_timing.with_trusted_durations(plan, durations_s)
+        return starts_in_cycle_s(timed)[index] + first_barrier_s(timed)
 
     def _whole(self, cycle_s: float, rounding: Callable[[float], int]) -> float:
         return rounding(round(cycle_s - self._fraction_s, 6)) + self._fraction_s
@@ -180,15 +208,9 @@ def timed_nodes(
     scenario: Scenario, controller: Controller, timing: Timing, later_s: float = 0.0
 ) -> list[Node]:
     """Return a controller's nodes under a timing, which starts `later_s` after its offset."""
-    nodes = []
-    for node in map(scenario.network.nodes.__getitem__, controller.node_ids):
-        assert node.signal
-        pairs = zip(node.signal.phases, timing.durations_s, strict=True)
-        # Checking is slow, and these values are known to be good.
-        phases = tuple(phase.model_copy(update={"duration_s": float(s)}) for phase, s in pairs)
-        changes = {"phases": phases, "offset_s": timing.offset_s + later_s}
-        nodes.append(node.model_copy(update={"signal": node.signal.model_copy(update=changes)}))
-    return nodes
+    plan = signal_timing.with_trusted_durations(controller.plan, timing.durations_s)
+    plan = plan.model_copy(update={"offset_s": timing.offset_s + later_s})
+    return nodes_run_by(scenario.network, new_controller(controller.node_ids, plan))
 
 
 def with_plan(scenario: Scenario, rules: Sequence[TimingRules], plan: Plan) -> Scenario:
@@ -203,17 +225,30 @@ def with_plan(scenario: Scenario, rules: Sequence[TimingRules], plan: Plan) -> S
     )
 
 
-def _lights(phase: Phase) -> tuple[frozenset[str], ...]:
-    return frozenset(phase.green), frozenset(phase.permitted)
+def _changeable_phases(plan: SignalPlan) -> list[int]:
+    """The greens, but for imported stages that are short on purpose and state no minimum."""
+    if isinstance(plan, RingPlan):
+        return adjustable_phases(plan)
+    short = signal_timing.short_greens(plan) if plan.source_id else []
+    given_short = [index for index in short if plan.phases[index].min_green_s is None]
+    return [index for index in signal_timing.green_phases(plan) if index not in given_short]
 
 
-def _shared_out(
-    total_s: float, weights: Mapping[int, float], floors_s: Mapping[int, int]
-) -> dict[int, float]:
-    """Whole seconds in proportion to `weights`, none under its floor. One takes any fraction."""
-    shares_s = {index: float(floor_s) for index, floor_s in floors_s.items()}
-    for _ in range(math.floor(total_s - sum(floors_s.values()))):
-        shares_s[min(weights, key=lambda index: (shares_s[index] + 0.5) / weights[index])] += 1
-    longest = max(shares_s, key=shares_s.__getitem__)
-    shares_s[longest] = round(shares_s[longest] + total_s - sum(shares_s.values()), 6)
-    return shares_s
+def _takers(plan: SignalPlan, free: Collection[int]) -> list[int]:
+    """The greens that are tried longer: of stages that show the same lights, only the longest.
+
+    An imported stage under the usual minimum is a step in a change of lights, and is left out.
+    """
+    if isinstance(plan, RingPlan):
+        return list(free)
+    by_lights = {}
+    for index in sorted(free, key=lambda index: plan.phases[index].duration_s):
+        if not plan.source_id or plan.phases[index].duration_s >= signal_timing.MIN_GREEN_S:
+            by_lights[_lights(plan, [index])] = index
+    return sorted(by_lights.values())
+
+
+def _lights(plan: SignalPlan, indices: Collection[int]) -> tuple[frozenset[str], frozenset[str]]:
+    phases = [plan.phases[index] for index in indices]
+    protected = frozenset(name for phase in phases for name in phase.green)
+    return protected, frozenset(name for phase in phases for name in phase.permitted)

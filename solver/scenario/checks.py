@@ -33,6 +33,8 @@ def checked_network(
         road_count = len(network.incoming[id]) + len(network.outgoing[id])
         if road_count > limits.MAX_ROADS_AT_NODE or id in network.detailed_node_ids:
             check_node(network, node)
+        if node.controller:
+            check_controller(network, node)
     return network
 
 
@@ -77,6 +79,24 @@ def check_node(network: Network, node: Node) -> None:
         for key in LIGHT_KEYS:
             names = getattr(phase, key)
             _check_movements(f"{place}.signal.phases[{number}].{key}", network, node, names)
+
+
+def check_controller(network: Network, node: Node) -> None:
+    """Refuse a node that was changed behind its controller's back. No file can hold one."""
+    controller, signal = node.controller, node.signal
+    if controller is None:
+        return
+    others = (network.nodes.get(id) for id in controller.node_ids)
+    is_shared = all(other is not None and other.controller == controller for other in others)
+    plan = controller.plan
+    is_timed = signal is not None and (
+        abs(signal.cycle_s - plan.cycle_s) < 1e-3 and signal.offset_s == plan.offset_s
+    )
+    if not (is_shared and is_timed and node.id in controller.node_ids):
+        raise InputError(
+            f'nodes["{node.id}"].signal: these lights are set by the controller of '
+            f"{', '.join(controller.node_ids)}. Change its plan instead."
+        )
 
 
 def _check_movements(place: str, network: Network, node: Node, names: Iterable[str]) -> None:

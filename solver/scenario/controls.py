@@ -11,14 +11,13 @@ from typing import Any, NamedTuple
 
 from solver import limits
 from solver.errors import InputError, suggestion
-from solver.network.movements import names_label
 from solver.network.network import Network
-from solver.scenario.checks import check_node, check_road
-from solver.schema import CappedExit, Node, Phase, Road, Signal, Source, Stretch
+from solver.schema import CappedExit, Node, Phase, Road, SignalPlan, Source, Stretch
 from solver.schema.fleet import GROUPS, Fleet
 from solver.schema.quantities import Schedule, entries, peak, with_share
 from solver.signals import timing
-from solver.signals.controllers import controllers
+from solver.signals.controllers import signal_plan, with_signal_plan
+from solver.signals.phase_labels import offset_reference, phase_labels
 
 Part = Node | Road | Fleet
 Range = tuple[float, float]
@@ -58,7 +57,6 @@ class ControlKind(StrEnum):
     DIESEL = "diesel"
 
 
-_BY_PHASE = (ControlKind.PHASE, ControlKind.MIN_GREEN, ControlKind.MAX_GREEN)
 _INITIAL = (
     ControlKind.MIN_GREEN,
     ControlKind.MAX_GREEN,
@@ -84,7 +82,7 @@ class Control(NamedTuple):
     allowed: Range = _SHARE
     usual: Range = _SHARE  # what a slider or a search should span
     step: float = 0.01
-    subject: tuple[Any, ...] = ()  # a phase's index, or the ids of the roads that the name holds
+    subject: tuple[Any, ...] = ()  # a phase's number, or the ids of the roads that the name holds
 
     @property
     def name(self) -> str:
@@ -109,10 +107,22 @@ class Control(NamedTuple):
         return self.kind in (ControlKind.BETA, ControlKind.PRIORITY)
 
     @property
+    def plan(self) -> SignalPlan | None:
+        """The plan that times its node, if that has a signal."""
+        return signal_plan(self.part) if isinstance(self.part, Node) and self.part.signal else None
+
+    @property
+    def phase_index(self) -> int:
+        """The place in the plan of the phase that its name holds."""
+        assert self.plan
+        return self.plan.numbers.index(self.subject[0])
+
+    @property
     def phase(self) -> Phase | None:
         """The phase whose seconds it sets, if it sets any."""
-        signal = self.part.signal if isinstance(self.part, Node) else None
-        return signal.phases[self.subject[0]] if signal and self.kind is ControlKind.PHASE else None
+        if self.plan and self.kind is ControlKind.PHASE:
+            return self.plan.phases[self.phase_index]
+        return None
 
     @property
     def is_green(self) -> bool:
@@ -121,15 +131,21 @@ class Control(NamedTuple):
 
 
 def control_name(part_id: str, kind: ControlKind, *subject: Any) -> str:
-    """Spell a control's name. A phase is given by its index, and named by its number."""
-    if kind in _BY_PHASE:
-        subject = (subject[0] + 1,)
+    """Spell a control's name."""
     return f"{part_id}.{kind.value.format(*subject)}"
 
 
-def phase_settings(node_id: str, durations_s: Sequence[float]) -> dict[str, float]:
-    """The controls that give each of a signal's phases these seconds."""
-    return {control_name(node_id, ControlKind.PHASE, i): s for i, s in enumerate(durations_s)}
+def phase_settings(node: Node, durations_s: Sequence[float]) -> dict[str, float]:
+    """The controls that give each phase of a node's plan these seconds."""
+    pairs = zip(signal_plan(node).numbers, durations_s, strict=True)
+    return {control_name(node.id, ControlKind.PHASE, number): seconds for number, seconds in pairs}
+
+
+def offset_settings(node: Node, offset_s: float) -> dict[str, float]:
+    """The control that gives a node's plan an offset, within its cycle."""
+    return {
+        control_name(node.id, ControlKind.OFFSET): round(offset_s % signal_plan(node).cycle_s, 9)
+    }
 
 
 def controls_of(network: Network, part: Part) -> list[Control]:
@@ -142,9 +158,9 @@ def controls_of(network: Network, part: Part) -> list[Control]:
         controls += _priority_controls(network, part)
         controls += _turn_controls(network, part)
     if part.signal and part.signal.is_responsive:
-        controls += _responsive_controls(network, part, part.signal)
+        controls += _responsive_controls(network, part, signal_plan(part))
     elif part.signal:
-        controls += _signal_controls(network, part, part.signal)
+        controls += _signal_controls(network, part, signal_plan(part))
     if part.source:
         controls += _source_controls(network, part, part.source)
     if isinstance(part.exit, CappedExit):
@@ -187,56 +203,6 @@ def has_control(network: Network, name: str) -> bool:
     except InputError:
         return False
     return True
-
-
-def changed_part(
-    network: Network, part: Part, values: Sequence[tuple[str, float]], *, recorded: bool = False
-) -> Part:
-    """Set some of a part's controls, in the order given.
-
-    A `recorded` cycle that is too short is lengthened, because its file must still open.
-    """
-    for name, value in _safe_order(network, part, values):
-        control = next(c for c in controls_of(network, part) if c.name == name)
-        low, high = control.allowed
-        if not (math.isfinite(value) and low <= value <= high):
-            raise InputError(f"{name} must be from {low:g} to {high:g}, not {value:g}.")
-        if recorded and control.kind is ControlKind.CYCLE and value:
-            assert isinstance(part, Node) and part.signal
-            value = timing.workable_cycle_s(part.signal, value)
-        try:
-            part = control.write(float(value))
-        except InputError as error:
-            raise InputError(f"{name} = {value:g}: {error}") from None
-    if isinstance(part, Road):
-        check_road(network, part)
-    elif isinstance(part, Node):
-        check_node(network, part)
-    return part
-
-
-def by_part(
-    network: Network, values: Mapping[str, float]
-) -> list[tuple[Part, list[tuple[str, float]]]]:
-    """The values grouped by the node, road or fleet that they change."""
-    groups: dict[int, tuple[Part, list[tuple[str, float]]]] = {}
-    for name, value in values.items():
-        part = find_control(network, name).part
-        groups.setdefault(id(part), (part, []))[1].append((name, value))
-    return list(groups.values())
-
-
-def _safe_order(
-    network: Network, part: Part, values: Sequence[tuple[str, float]]
-) -> Sequence[tuple[str, float]]:
-    """Phases go to 0 s after the others have grown, so that no cycle is 0 s on the way."""
-    if all(value for _, value in values):
-        return values
-    names = {control.name for control in controls_of(network, part) if control.phase}
-    slots = [index for index, (name, _) in enumerate(values) if name in names]
-    phases = sorted((values[slot] for slot in slots), key=lambda pair: pair[1] == 0)
-    moved = dict(zip(slots, phases, strict=True))
-    return [moved.get(index, pair) for index, pair in enumerate(values)]
 
 
 def _fleets(network: Network) -> dict[str, Fleet]:
@@ -299,63 +265,73 @@ def _turn_controls(network: Network, node: Node) -> Iterator[Control]:
             )
 
 
-def _signal_controls(network: Network, node: Node, signal: Signal) -> Iterator[Control]:
-    def retimed(change: Callable[..., Signal], *arguments: int) -> Callable[[float], Node]:
-        return lambda value: node.replace(signal=change(signal, *arguments, value))
+def _signal_controls(network: Network, node: Node, plan: SignalPlan) -> Iterator[Control]:
+    def write_phase(index: int, seconds: float) -> Node:
+        return with_signal_plan(network, node, timing.with_greens(plan, {index: seconds}))
+
+    def write_offset(offset_s: float) -> Node:
+        return with_signal_plan(network, node, plan.replace(offset_s=offset_s))
+
+    def write_cycle(cycle_s: float) -> Node:
+        return with_signal_plan(network, node, timing.with_cycle(plan, cycle_s))
+
+    def write_split(share: float) -> Node:
+        return with_signal_plan(network, node, timing.with_split(plan, share))
 
     seconds = partial(Control, node, unit="s", allowed=_SECONDS, step=1.0)
-    for index, phase in enumerate(signal.phases):
-        green = names_label(network, node, phase.green or phase.permitted)
-        meaning, usual = (f"green for {green}", (0.0, 120.0)) if green else ("all red", (0.0, 60.0))
-        write = retimed(timing.with_phase, index)
+    numbers, labels = plan.numbers, phase_labels(network, node)
+    for index, phase in enumerate(plan.phases):
+        meaning, usual = "all red", (0.0, 60.0)
+        if labels[index]:
+            meaning, usual = f"green for {labels[index]}", (0.0, 120.0)
+        write, subject = partial(write_phase, index), (numbers[index],)
         yield seconds(
-            ControlKind.PHASE, phase.duration_s, meaning, write, usual=usual, subject=(index,)
+            ControlKind.PHASE, phase.duration_s, meaning, write, usual=usual, subject=subject
         )
     yield seconds(
         ControlKind.OFFSET,
-        signal.offset_s,
-        "start of the first phase",
-        retimed(lambda signal, offset_s: signal.replace(offset_s=offset_s)),
+        plan.offset_s,
+        f"start of {offset_reference(plan)}",
+        write_offset,
         allowed=(-_SECONDS[1], _SECONDS[1]),
-        usual=(0.0, signal.cycle_s),
+        usual=(0.0, plan.cycle_s),
     )
-    greens = len(timing.green_phases(signal))
-    shortest_s = max(20.0, math.ceil(timing.clearance_s(signal) + greens * timing.MIN_GREEN_S))
+    sequence = timing.in_sequence(plan)
+    least_green_s = len(timing.green_phases(sequence)) * timing.MIN_GREEN_S
+    shortest_s = max(20.0, math.ceil(timing.clearance_s(sequence) + least_green_s))
     usual = (shortest_s, max(180.0, 2 * shortest_s))
-    write = retimed(timing.with_cycle)
-    yield seconds(ControlKind.CYCLE, signal.cycle_s, "cycle length", write, usual=usual)
-    if timing.has_split(signal):
-        write = retimed(timing.with_split)
-        yield Control(node, ControlKind.SPLIT, timing.split(signal), "first green's share", write)
+    yield seconds(ControlKind.CYCLE, plan.cycle_s, "cycle length", write_cycle, usual=usual)
+    if timing.has_split(sequence):
+        meaning = "first green's share" if sequence is plan else "first barrier's share"
+        yield Control(node, ControlKind.SPLIT, timing.split(sequence), meaning, write_split)
 
 
-def _responsive_controls(network: Network, node: Node, signal: Signal) -> Iterator[Control]:
+def _responsive_controls(network: Network, node: Node, plan: SignalPlan) -> Iterator[Control]:
     def write_bound(index: int, key: str, seconds: float) -> Node:
         """The other bound gives way, so that a slider is never refused."""
-        low_s, high_s = timing.green_range_s(signal.phases[index])
+        low_s, high_s = timing.green_range_s(plan.phases[index])
         bounds = {"min_green_s": min(low_s, seconds), "max_green_s": max(high_s, seconds)}
-        phases = list(signal.phases)
+        phases = list(plan.phases)
         phases[index] = phases[index].replace(**bounds | {key: seconds})
-        return node.replace(signal=signal.replace(phases=phases))
+        return with_signal_plan(network, node, plan.replace(phases=phases))
 
     def write_extension(seconds: float) -> Node:
-        return node.replace(signal=signal.replace(extension_s=seconds))
+        return with_signal_plan(network, node, plan.replace(extension_s=seconds))
 
     meaning, gaps = "wait before a green ends", ((0.5, 60.0), (0.5, 8.0), 0.5)
     yield Control(
-        node, ControlKind.EXTENSION, signal.extension_s, meaning, write_extension, "s", *gaps
+        node, ControlKind.EXTENSION, plan.extension_s, meaning, write_extension, "s", *gaps
     )
-    for index in timing.green_phases(signal):
-        phase = signal.phases[index]
-        green = names_label(network, node, phase.green or phase.permitted)
-        low_s, high_s = timing.green_range_s(phase)
+    labels = phase_labels(network, node)
+    for index in timing.green_phases(plan):
+        low_s, high_s = timing.green_range_s(plan.phases[index])
+        allowed, subject = (1.0, _SECONDS[1]), (plan.numbers[index],)
         for kind, value, word, key, usual in (
             (ControlKind.MIN_GREEN, low_s, "shortest", "min_green_s", (5.0, 40.0)),
             (ControlKind.MAX_GREEN, high_s, "longest", "max_green_s", (10.0, 120.0)),
         ):
-            write, meaning = partial(write_bound, index, key), f"{word} green for {green}"
-            allowed = (1.0, _SECONDS[1])
-            yield Control(node, kind, value, meaning, write, "s", allowed, usual, 1.0, (index,))
+            write, meaning = partial(write_bound, index, key), f"{word} green for {labels[index]}"
+            yield Control(node, kind, value, meaning, write, "s", allowed, usual, 1.0, subject)
 
 
 def _source_controls(network: Network, node: Node, source: Source) -> Iterator[Control]:
@@ -448,10 +424,3 @@ def _lorry_and_meter_controls(network: Network, road: Road) -> Iterator[Control]
         yield setting(
             "meter", "queue_limit", ControlKind.METER_QUEUE, "queue limit", "veh", *queues, 1.0
         )
-
-
-def offset_settings(network: Network, node_id: str, offset_s: float) -> dict[str, float]:
-    """Return the controls that give a node's whole controller an offset, within its cycle."""
-    own = next(each for each in controllers(network) if node_id in each.node_ids)
-    within_s = round(offset_s % own.signal.cycle_s, 9)
-    return {control_name(id, ControlKind.OFFSET): within_s for id in own.node_ids}

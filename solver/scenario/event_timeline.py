@@ -6,17 +6,12 @@ from typing import TypeVar
 
 from solver.errors import InputError
 from solver.network.network import Network
-from solver.scenario.controls import (
-    ControlKind,
-    Part,
-    by_part,
-    changed_part,
-    control_name,
-    find_control,
-)
-from solver.schema import Event, Node, Road, Signal
+from solver.scenario.control_changes import by_part, changed_part, other_node_ids
+from solver.scenario.controls import ControlKind, Part, control_name, find_control
+from solver.schema import Event, Node, RingPlan, Road, SignalPlan
 from solver.schema.quantities import peak
-from solver.signals import timing
+from solver.signals import rings, timing
+from solver.signals.controllers import run_by, signal_plan, with_signal_plan
 
 Version = TypeVar("Version")
 
@@ -33,6 +28,7 @@ class EventTimeline:
     """The versions of the parts that events change, each with the time from which it holds."""
 
     def __init__(self, network: Network, events: Sequence[Event]) -> None:
+        self._network = network
         self.nodes: dict[str, list[tuple[float, Node]]] = {}
         self.roads: dict[str, list[tuple[float, Road]]] = {}
         for number, event in sorted(enumerate(events, start=1), key=lambda pair: pair[1].time_s):
@@ -41,7 +37,7 @@ class EventTimeline:
             except InputError as error:
                 raise EventError(number, event.time_s, str(error)) from None
         self._responsive: dict[str, tuple[Node, list[tuple[float, Node]]]] = {}
-        self._running = {id: _as_run(versions) for id, versions in self.nodes.items()}
+        self._running = {id: _as_run(network, versions) for id, versions in self.nodes.items()}
 
     def _record(self, network: Network, event: Event) -> None:
         for name in event.set:
@@ -53,7 +49,17 @@ class EventTimeline:
             latest = versions[-1][1]
             if isinstance(part, Node) and control_name(part.id, ControlKind.INFLOW) in event.set:
                 latest = _with_schedule_restored(latest, part)
-            versions.append((event.time_s, changed_part(network, latest, values, recorded=True)))
+            changed = changed_part(network, latest, values, recorded=True)
+            versions.append((event.time_s, changed))
+            if isinstance(changed, Node) and changed.controller is not latest.controller:
+                self._bring_along(network, changed, event.time_s)
+
+    def _bring_along(self, network: Network, retimed: Node, time_s: float) -> None:
+        """Give a controller's other nodes the timing that one of them was given."""
+        assert retimed.controller
+        for id in other_node_ids(retimed):
+            versions = self.nodes.setdefault(id, [(0.0, network.nodes[id])])
+            versions.append((time_s, run_by(network, versions[-1][1], retimed.controller)))
 
     def node_at(self, node: Node, time_s: float) -> Node:
         """The node as last set by this time, whether or not a new timing has taken over yet."""
@@ -77,8 +83,10 @@ class EventTimeline:
         versions = self._running.get(node.id) or [(0.0, node)]
         if node.signal and node.signal.is_responsive:
             if self._responsive.get(node.id, (None,))[0] is not node:  # the map asks in every frame
-                update = {"signal": timing.at_minimum_greens(node.signal)}
-                shortest = [(from_s, each.model_copy(update=update)) for from_s, each in versions]
+                plan = timing.at_minimum_greens(signal_plan(node))
+                shortest = [
+                    (t, with_signal_plan(self._network, each, plan)) for t, each in versions
+                ]
                 self._responsive[node.id] = node, shortest
             return self._responsive[node.id][1]
         return versions
@@ -97,37 +105,46 @@ def _with_schedule_restored(latest: Node, original: Node) -> Node:
     return latest
 
 
-def _as_run(versions: list[tuple[float, Node]]) -> list[tuple[float, Node]]:
-    asked = [(from_s, node.signal) for from_s, node in versions if node.signal]
+def _as_run(network: Network, versions: list[tuple[float, Node]]) -> list[tuple[float, Node]]:
+    asked = [(from_s, signal_plan(node)) for from_s, node in versions if node.signal]
     if not asked:
         return versions
-    signals = _takeovers(asked)
-    times_s = sorted({from_s for from_s, _ in [*versions, *signals]})
-    return [(t, version_at(versions, t).replace(signal=version_at(signals, t))) for t in times_s]
+    plans = _takeovers(asked)
+    times_s = sorted({from_s for from_s, _ in [*versions, *plans]})
+    return [
+        (t, with_signal_plan(network, version_at(versions, t), version_at(plans, t)))
+        for t in times_s
+    ]
 
 
-def _takeovers(asked: list[tuple[float, Signal]]) -> list[tuple[float, Signal]]:
-    """A new timing waits for the running phase to end, and goes on with the next phase.
+def _takeovers(asked: list[tuple[float, SignalPlan]]) -> list[tuple[float, SignalPlan]]:
+    """A new timing waits for the running stage or barrier to end, and goes on with the next.
 
     A new offset instead puts the signal back on the run's clock, which is what ties it to others.
     """
     running = [asked[0]]
     in_force = waiting = asked[0][1]
-    for time_s, signal in asked[1:]:
-        if signal == waiting:
+    for time_s, plan in asked[1:]:
+        if plan == waiting:
             continue
         if time_s == 0:
-            running, in_force, waiting = [(0.0, signal)], signal, signal
+            running, in_force, waiting = [(0.0, plan)], plan, plan
             continue
         if running[-1][0] > time_s:
             running.pop()  # overtaken before it began
         else:
             in_force = waiting
-        index, left_s = running[-1][1].phase_at(time_s)
-        offset_s = signal.offset_s
-        if offset_s == in_force.offset_s:
-            elapsed_s = sum(phase.length_s for phase in signal.phases[: index + 1])
-            offset_s = (time_s + left_s - elapsed_s) % signal.cycle_s
-        running.append((time_s + left_s, signal.model_copy(update={"offset_s": offset_s})))
-        waiting = signal
+        index, left_s = timing.in_sequence(running[-1][1]).phase_at(time_s)
+        waiting = plan
+        if plan.offset_s == in_force.offset_s:
+            plan = _going_on(plan, index + 1, time_s + left_s)
+        running.append((time_s + left_s, plan))
     return running
+
+
+def _going_on(plan: SignalPlan, index: int, time_s: float) -> SignalPlan:
+    """The plan with the offset at which this stage or barrier begins at this time."""
+    elapsed_s = sum(part.length_s for part in timing.in_sequence(plan).phases[:index])
+    if isinstance(plan, RingPlan):
+        return rings.starting_at(plan, time_s - elapsed_s)
+    return plan.model_copy(update={"offset_s": (time_s - elapsed_s) % plan.cycle_s})

@@ -12,6 +12,7 @@ from solver import limits
 from solver.errors import InputError
 from solver.files import read_text, write_text
 from solver.garbage_collection import collector_paused
+from solver.scenario.controller_tables import scenario_of, tables_of
 from solver.scenario.scenario import Scenario
 
 FORMAT = 3
@@ -65,7 +66,7 @@ def parse_scenario(text: str) -> Scenario:
             "Update gsomviewer to open it."
         )
     try:
-        return Scenario.checked(fields, file_keys=True)
+        return scenario_of(fields)
     except ValueError:  # Python will not turn an integer of thousands of digits into an id
         raise InputError("This is not a scenario: it holds an enormous number.") from None
 
@@ -87,7 +88,7 @@ def _hint(text: str, complaint: str) -> str:
 
 def scenario_text(scenario: Scenario) -> str:
     """The file's text, laid out as a person would write it. Defaults are left out."""
-    fields = scenario.model_dump(by_alias=True, exclude_defaults=True)
+    fields = tables_of(scenario)
     top = {key: value for key, value in fields.items() if isinstance(value, str)}
     blocks = [
         tomli_w.dumps(

@@ -1,8 +1,8 @@
 """What is probably wrong with a node's signal or its right of way, in sentences."""
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from graphlib import CycleError, TopologicalSorter
-from itertools import combinations
+from itertools import combinations, product
 
 from solver.network.movements import (
     Movement,
@@ -15,8 +15,9 @@ from solver.network.movements import (
 )
 from solver.network.network import Network
 from solver.network.right_of_way import right_of_way
-from solver.schema import Node, Signal
+from solver.schema import Node, Phase, RingPlan, Signal, SignalPlan
 from solver.signals import timing
+from solver.signals.controllers import controller_of, signal_plan
 from solver.signals.lights import Light, phase_lights
 
 # Whom each movement gives way to.
@@ -41,18 +42,23 @@ def short_greens(network: Network, node: Node) -> dict[int, str]:
 
     A `min_green_s` under 5 s holds only for a phase that is part of longer greens.
     """
-    if not (node.signal and timing.clearance_s(node.signal)):
+    if node.signal is None or controller_of(node).id != node.id:  # once for each controller
         return {}
-    signal = timing.at_minimum_greens(node.signal) if node.signal.is_responsive else node.signal
+    plan = signal_plan(node)
+    if not timing.clearance_s(plan):
+        return {}
+    if plan.is_responsive:
+        plan = timing.at_minimum_greens(plan)
     clauses = {}
-    for index in timing.sharing_phases(signal):
-        phase = signal.phases[index]
+    for index in timing.sharing_phases(plan):
+        phase = plan.phases[index]
         shortest_s = timing.min_green_s(phase) if phase.moving else phase.min_green_s or 0.0
-        if shortest_s < timing.MIN_GREEN_S and _is_a_whole_green(network, node, signal, index):
+        is_stage = isinstance(plan, Signal)
+        if is_stage and shortest_s < timing.MIN_GREEN_S and _is_whole(network, node, plan, index):
             shortest_s = timing.MIN_GREEN_S
         if phase.length_s and phase.duration_s < shortest_s - 1e-6:
             clauses[index] = (
-                f"phase {index + 1} at {node.id} lasts {phase.duration_s:.3g} s, "
+                f"phase {plan.numbers[index]} at {node.id} lasts {phase.duration_s:.3g} s, "
                 f"under its minimum of {shortest_s:g} s"
             )
     return clauses
@@ -69,24 +75,49 @@ def protected_conflicts(network: Network, node: Node) -> Iterator[str]:
     names_movements = any(p.permitted or not network.roads.keys() >= {*p.green} for p in phases)
     if not (names_movements or network.model.has_street_rules):
         return
-    used, rules = used_movements(network, node), _given_rules(network, node)
-    for number, phase in enumerate(phases, start=1):
-        lights = phase_lights(network, node, phase) if phase.duration_s else {}
+    rules = _given_rules(network, node)
+    for subject, together in _protected_together(network, node):
         pairs = [
             (one, other)
-            for one, other in combinations([m for m in used if lights.get(m) is Light.GREEN], 2)
+            for one, other in together
             if _collide(network, one, other)
             and other not in rules.get(one, ())
             and one not in rules.get(other, ())
         ]
         if pairs:
             first, second = (movement_label(network, movement) for movement in pairs[0])
-            more = f", as do {len(pairs) - 1} more pairs" if len(pairs) > 2 else ""
-            more = ", as does another pair" if len(pairs) == 2 else more
+            more = ""
+            if len(pairs) == 2:
+                more = ", as does another pair"
+            elif len(pairs) > 2:
+                more = f", as do {len(pairs) - 1} more pairs"
             yield (
-                f"Phase {number} at {node.id} protects both {first} and {second}, "
+                f"{subject} both {first} and {second}, "
                 f"which conflict{more}. Make one of them permitted or red."
             )
+
+
+def _protected_together(
+    network: Network, node: Node
+) -> Iterator[tuple[str, Iterable[tuple[Movement, Movement]]]]:
+    """The pairs of movements that can be protected at one time, after words for their phases.
+
+    Any two phases in different rings of one barrier run together under some timing.
+    """
+    used = used_movements(network, node)
+
+    def protected(phase: Phase) -> list[Movement]:
+        lights = phase_lights(network, node, phase) if phase.duration_s else {}
+        return [movement for movement in used if lights.get(movement) is Light.GREEN]
+
+    plan = signal_plan(node)
+    for number, phase in zip(plan.numbers, plan.phases, strict=True):
+        yield f"Phase {number} at {node.id} protects", combinations(protected(phase), 2)
+    if isinstance(plan, RingPlan):
+        for one, other in combinations(plan.phases, 2):
+            if one.barrier == other.barrier and one.ring != other.ring:
+                subject = f"Phase {one.number} at {node.id}, with phase {other.number}, protects"
+                yield subject, product(protected(one), protected(other))
 
 
 def give_way_loops(network: Network, node: Node) -> Iterator[str]:
@@ -111,13 +142,15 @@ def give_way_loops(network: Network, node: Node) -> Iterator[str]:
             return
 
 
-def _is_a_whole_green(network: Network, node: Node, signal: Signal, index: int) -> bool:
-    """Whether some movement goes in this phase, but in neither of its neighbours."""
-    before, own, after = (
-        set(expanded(network, node, signal.phases[each % len(signal.phases)].moving))
-        for each in (index - 1, index, index + 1)
-    )
-    return bool(own - before - after)
+def _is_whole(network: Network, node: Node, plan: SignalPlan, index: int) -> bool:
+    """Whether some movement goes in this stage, but in neither of its neighbours."""
+    nodes = [network.nodes[id] for id in controller_of(node).node_ids]
+
+    def moving(place: int) -> set[Movement]:
+        names = plan.phases[place % len(plan.phases)].moving
+        return {movement for each in nodes for movement in expanded(network, each, names)}
+
+    return bool(moving(index) - moving(index - 1) - moving(index + 1))
 
 
 def _given_rules(network: Network, node: Node) -> _Rules:

@@ -15,6 +15,7 @@ from solver.scenario.junction_problems import (
 from solver.scenario.scenario import ROUNDING, Scenario
 from solver.schema import Node, Road
 from solver.schema.quantities import peak
+from solver.signals.controllers import controllers
 
 # The petrol NOx fit falls to zero here at a steady speed.
 EMISSION_FIT_LIMIT_KMH = 93.0
@@ -83,18 +84,19 @@ def _caused_by_events(scenario: Scenario) -> Iterator[Problem]:
 
 
 def _signals_apart(network: Network) -> Iterator[Problem]:
-    """Signals that were imported as one controller have to keep one timing."""
+    """Separate signals that were imported as one controller have to keep one timing."""
     by_source: defaultdict[str, dict[object, Node]] = defaultdict(dict)
-    for node in network.nodes.values():
-        if (signal := node.signal) and signal.source_id:
-            seconds = [s for p in signal.phases for s in (p.duration_s, p.amber_s, p.all_red_s)]
-            timing = tuple(round(s, 3) for s in (signal.offset_s % signal.cycle_s, *seconds))
-            by_source[signal.source_id].setdefault(timing, node)
+    for controller in controllers(network):
+        plan = controller.plan
+        if plan.source_id:
+            seconds = [s for p in plan.phases for s in (p.duration_s, p.amber_s, p.all_red_s)]
+            timing = tuple(round(s, 3) for s in (plan.offset_s % plan.cycle_s, *seconds))
+            by_source[plan.source_id].setdefault(timing, network.nodes[controller.id])
     for source_id, by_timing in by_source.items():
         if len(nodes := tuple(by_timing.values())) > 1:
             yield Problem(
                 f"The signals at {nodes[0].id} and {nodes[1].id} were imported as one, "
-                f'"{source_id}", but their timings differ.',
+                f'"{source_id}", but their timings differ. The signal editor can time them as one.',
                 nodes,
             )
 
@@ -105,7 +107,9 @@ def _unused_lanes(network: Network) -> Iterator[Problem]:
         used = {m.onto for m in used_movements(network, node) if m.road == road.id}
         for group in lane_groups(network, road):
             if network.is_junction(node) and used.isdisjoint(group.to):
-                what = "pocket" if group.length_m else "lanes" if group.lanes > 1 else "lane"
+                what = "lanes" if group.lanes > 1 else "lane"
+                if group.length_m:
+                    what = "pocket"
                 onto = _listed(tuple(network.roads[id] for id in group.to))
                 yield Problem(f"No traffic uses the {what} from {road.label} to {onto}.", (road,))
 

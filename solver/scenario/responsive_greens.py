@@ -11,14 +11,14 @@ road that it enters. A road that leaves the network counts as empty.
 """
 
 from collections import defaultdict
-from itertools import accumulate
 from typing import NamedTuple
 
 from solver.network.movements import Movement, used_movements
 from solver.network.network import Network
 from solver.scenario.mesh import Mesh
-from solver.schema import Node
+from solver.schema import Node, Phase
 from solver.signals import timing
+from solver.signals.controllers import controller_of, signal_plan
 from solver.signals.lights import phase_lights
 
 
@@ -32,20 +32,30 @@ class Extendable(NamedTuple):
 
 
 def extendable_greens(network: Network, mesh: Mesh, node: Node) -> list[Extendable]:
-    """The greens of a node as `EventTimeline.as_run` gives it."""
-    assert node.signal
-    phases, used = node.signal.phases, used_movements(network, node)
-    starts_s = list(accumulate((phase.length_s for phase in phases), initial=0.0))
-    greens = timing.green_phases(node.signal)
-    served = [[m for m in used if m in phase_lights(network, node, phases[i])] for i in greens]
+    """The greens of a node as `EventTimeline.as_run` gives it.
+
+    The nodes of one controller all watch all its movements, and so they stay in step.
+    """
+    plan = signal_plan(node)
+    nodes = [network.nodes[id] for id in controller_of(node).node_ids]
+    starts_s, greens = timing.starts_s(plan), timing.green_phases(plan)
+    served = [_served(network, nodes, plan.phases[index]) for index in greens]
     found = []
     for index, movements, following in zip(greens, served, served[1:] + served[:1], strict=True):
-        if node.signal.control == "actuated":  # those that stay green need no extension
+        if plan.control == "actuated":  # those that stay green need no extension
             weights = _stop_lines(mesh, [m for m in movements if m not in following] or movements)
         else:
-            weights = _pressure(network, mesh, node, movements)
-        low_s, high_s = timing.green_range_s(phases[index])
+            weights = _pressure(network, mesh, movements)
+        low_s, high_s = timing.green_range_s(plan.phases[index])
         found.append(Extendable(starts_s[index] + low_s, high_s - low_s, weights))
+    return found
+
+
+def _served(network: Network, nodes: list[Node], phase: Phase) -> list[Movement]:
+    found = []
+    for node in nodes:
+        lights = phase_lights(network, node, phase)
+        found += [movement for movement in used_movements(network, node) if movement in lights]
     return found
 
 
@@ -58,12 +68,11 @@ def _stop_lines(mesh: Mesh, movements: list[Movement]) -> dict[int, float]:
     }
 
 
-def _pressure(
-    network: Network, mesh: Mesh, node: Node, movements: list[Movement]
-) -> dict[int, float]:
+def _pressure(network: Network, mesh: Mesh, movements: list[Movement]) -> dict[int, float]:
     weights: dict[int, float] = defaultdict(float)
     for road_id, onto in movements:
-        shares = network.shares(node, network.roads[road_id]) if onto else {"": 1.0}
+        road = network.roads[road_id]
+        shares = network.shares(network.nodes[road.end], road) if onto else {"": 1.0}
         for link in mesh.links_of(road_id):
             if link.to is None or onto in link.to:
                 weights[link.number] += shares[onto] / (

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Collection, Mapping
 from functools import cached_property
-from typing import Annotated, Self
+from typing import Annotated, ClassVar, Self
 
 from pydantic import Field, model_validator
 
@@ -12,11 +12,13 @@ from solver.emissions import POLLUTANTS, int_panis
 from solver.errors import InputError
 from solver.network.network import Network, Side
 from solver.scenario import controls
-from solver.scenario.checks import check_node, checked_network
+from solver.scenario.checks import check_controller, check_node, checked_network
+from solver.scenario.control_changes import changed_parts
 from solver.scenario.event_timeline import EventTimeline
 from solver.schema import Event, Model, Node, Objective, Road, Simulation, SumoOrigin
 from solver.schema.fleet import PAPER, USUAL_FLEET, Fleet
 from solver.schema.value import Value
+from solver.signals.controllers import run_by
 
 # Keeps a quotient such as 2999.9999999 / 100 from losing a cell or gaining a step.
 ROUNDING = 1e-9
@@ -37,6 +39,8 @@ class Scenario(Value):
         roads: The one-way roads between them.
         events: Changes of controls during the run.
     """
+
+    other_file_keys: ClassVar = ("controllers",)
 
     name: str = ""
     description: str = ""
@@ -63,12 +67,7 @@ class Scenario(Value):
         Raises:
             InputError: If there is no such control, or a value is out of its range.
         """
-        return self.with_parts(
-            [
-                controls.changed_part(self.network, part, part_values)
-                for part, part_values in controls.by_part(self.network, values)
-            ]
-        )
+        return self.with_parts(changed_parts(self.network, values))
 
     def with_fleet(self, preset: str) -> Self:
         """Return a copy whose vehicles are another fleet.
@@ -83,10 +82,14 @@ class Scenario(Value):
         return self._with_fleet(fleet)
 
     def with_parts(self, parts: Collection[Node | Road | Fleet]) -> Self:
-        """A checked copy in which these take the place of the nodes and roads with their ids."""
+        """A checked copy in which these take the place of the nodes and roads with their ids.
+
+        A node with a new plan for its controller brings the controller's other nodes along.
+        """
         for fleet in (part for part in parts if isinstance(part, Fleet)):
             return self._with_fleet(fleet).with_parts([each for each in parts if each is not fleet])
         nodes = {part.id: part for part in parts if isinstance(part, Node)}
+        nodes |= self._brought_along(nodes)
         roads = {part.id: part for part in parts if isinstance(part, Road)}
         if not roads and all(node.at == self.network.nodes[id].at for id, node in nodes.items()):
             return self._with_settings_of(nodes)
@@ -94,6 +97,16 @@ class Scenario(Value):
             nodes=[nodes.get(node.id, node) for node in self.nodes],
             roads=[roads.get(road.id, road) for road in self.roads],
         )
+
+    def _brought_along(self, nodes: Mapping[str, Node]) -> dict[str, Node]:
+        network, found = self.network, {}
+        for node in nodes.values():
+            if node.controller and node.controller is not network.nodes[node.id].controller:
+                for id in node.controller.node_ids:
+                    other = nodes.get(id, network.nodes[id])
+                    if other.controller != node.controller:
+                        found[id] = run_by(network, other, node.controller)
+        return found
 
     def _with_fleet(self, fleet: Fleet | None) -> Self:
         changed, network = self.model_copy(update={"fleet": fleet}), self.network.with_nodes({})
@@ -106,6 +119,7 @@ class Scenario(Value):
         network = self.network.with_nodes(nodes)
         for node in nodes.values():
             check_node(network, node)
+            check_controller(network, node)
         changed = self.model_copy(update={"nodes": tuple(network.nodes.values())})
         vars(changed).update(network=network, timeline=EventTimeline(network, self.events))
         return changed

@@ -4,11 +4,20 @@ from solver.schema.fleet import Fleet
 from solver.schema.nodes import CappedExit, Exit, GiveWay, JunctionControl, Node, Source, SpeedExit
 from solver.schema.roads import LaneGroup, Lorry, Meter, Road, Stretch
 from solver.schema.settings import Adaptation, Event, Model, Objective, Simulation, SumoOrigin
-from solver.schema.signals import Phase, Signal, SumoProgram
+from solver.schema.signals import (
+    Controller,
+    Phase,
+    RingPhase,
+    RingPlan,
+    Signal,
+    SignalPlan,
+    SumoProgram,
+)
 
 __all__ = [
     "Adaptation",
     "CappedExit",
+    "Controller",
     "Event",
     "Exit",
     "Fleet",
@@ -21,8 +30,11 @@ __all__ = [
     "Node",
     "Objective",
     "Phase",
+    "RingPhase",
+    "RingPlan",
     "Road",
     "Signal",
+    "SignalPlan",
     "Simulation",
     "Source",
     "SpeedExit",

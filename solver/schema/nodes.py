@@ -23,7 +23,7 @@ from solver.schema.quantities import (
     share_at,
     value_at,
 )
-from solver.schema.signals import Signal
+from solver.schema.signals import Controller, Signal
 from solver.schema.value import Value
 
 
@@ -110,4 +110,6 @@ class Node(Value):
     give_way: Mapping[MovementName, GiveWay] = Field(default_factory=dict)
     # In place of the model's near_turn_factor and far_turn_factor.
     turning_factors: Mapping[MovementName, TurnFactor] = Field(default_factory=dict)
-    signal: Signal | None = None
+    signal: Signal | None = None  # its lights
+    # What sets those lights, unless they are a lone signal. A file lists it under [[controllers]].
+    controller: Controller | None = Field(None, exclude=True)

@@ -1,4 +1,4 @@
-"""A signal's table: its phases, in the order of the cycle."""
+"""Signal controllers and their plans: a sequence of stages, or rings and barriers."""
 
 from collections.abc import Mapping
 from typing import Annotated, Literal, Self
@@ -12,6 +12,9 @@ from solver.schema.value import Value
 MIN_CYCLE_S = 0.001
 # The keys of a phase that list movements.
 LIGHT_KEYS = ("green", "permitted", "amber")
+_SAME_TIME_S = 1e-3
+
+Ordinal = Annotated[int, Field(strict=True, ge=1, le=limits.MAX_PHASE_NUMBER)]
 
 
 class Phase(Value):
@@ -34,8 +37,13 @@ class Phase(Value):
         return self
 
     @property
+    def clearance_s(self) -> float:
+        """The amber and all-red after its green."""
+        return self.amber_s + self.all_red_s
+
+    @property
     def length_s(self) -> float:
-        """Its part of the cycle, with its amber and all-red."""
+        """Its split: the green, amber and all-red together."""
         return self.duration_s + self.amber_s + self.all_red_s
 
     @property
@@ -49,6 +57,20 @@ class Phase(Value):
         return self.fixed or not self.moving
 
 
+class RingPhase(Phase):
+    """A numbered (NEMA) phase, which runs in one ring between two barriers."""
+
+    number: Ordinal
+    ring: Ordinal
+    barrier: Ordinal
+
+    @model_validator(mode="after")
+    def _has_its_own_amber(self) -> Self:
+        if self.amber:
+            raise ValueError("a phase in a ring has no amber list. Give its amber_s instead.")
+        return self
+
+
 class SumoProgram(Value):
     """What it takes to write a signal's plan back for the SUMO network that it came from."""
 
@@ -57,30 +79,38 @@ class SumoProgram(Value):
     lights: Mapping[str, str]  # by "FROM TO" in SUMO's edges, a movement's light in each phase
 
 
-class Signal(Value):
+class _PlanSettings(Value):
+    """What a plan of either kind has besides its phases."""
+
     offset_s: Annotated[Number, Field(ge=-limits.MAX_SECONDS, le=limits.MAX_SECONDS)] = 0.0
     control: Literal["fixed", "actuated", "max_pressure"] = "fixed"
     extension_s: Gap = 3.0  # how long a responsive green runs on after it was last called for
-    phases: Annotated[tuple[Phase, ...], Field(max_length=limits.MAX_PHASES)]
     source_id: Id | None = None  # what the file that it was imported from calls it
     sumo: SumoProgram | None = None
-
-    @model_validator(mode="after")
-    def _has_a_cycle(self) -> Self:
-        if self.cycle_s < MIN_CYCLE_S:
-            raise ValueError(
-                f"the phases add up to a cycle of {self.cycle_s:g} s. "
-                f"Their duration_s must add up to at least {MIN_CYCLE_S} s."
-            )
-        return self
 
     @property
     def is_responsive(self) -> bool:
         return self.control != "fixed"
 
+
+class Signal(_PlanSettings):
+    """Phases that run one after another: a plan of stages, or the lights at one node."""
+
+    phases: Annotated[tuple[Phase, ...], Field(max_length=limits.MAX_PHASES)]
+
+    @model_validator(mode="after")
+    def _has_a_cycle(self) -> Self:
+        _check_cycle(self.cycle_s)
+        return self
+
     @property
     def cycle_s(self) -> float:
         return sum(phase.length_s for phase in self.phases)
+
+    @property
+    def numbers(self) -> list[int]:
+        """What each phase is called."""
+        return list(range(1, len(self.phases) + 1))
 
     def phase_at(self, time_s: float) -> tuple[int, float]:
         """The index of the running phase, and the seconds until it ends."""
@@ -91,3 +121,103 @@ class Signal(Value):
             if position_s < end_s:
                 return index, end_s - position_s
         return self.phase_at(self.offset_s)  # rounding put the position on the cycle's end
+
+
+class RingPlan(_PlanSettings):
+    """Rings that each run their phases in the order listed, and cross every barrier together.
+
+    The offset is when the last of the `coordinated` phases turns green. With none, it is when the
+    first barrier begins.
+    """
+
+    coordinated: tuple[Ordinal, ...] = ()
+    on_red: tuple[MovementName, ...] = ()  # may also go outside their greens, giving way
+    free: tuple[MovementName, ...] = ()  # never stopped
+    phases: Annotated[tuple[RingPhase, ...], Field(max_length=limits.MAX_RING_PHASES)]
+
+    @model_validator(mode="after")
+    def _can_be_run(self) -> Self:
+        if self.is_responsive:
+            raise ValueError(
+                'rings run at fixed times. Write it as stages, or set control = "fixed".'
+            )
+        numbers = self.numbers
+        for number in numbers:
+            if numbers.count(number) > 1:
+                raise ValueError(f"two phases have the number {number}.")
+        for number in self.coordinated:
+            if number not in numbers:
+                raise ValueError(f"coordinated names phase {number}, but there is no such phase.")
+        for first, *others in self.barriers:
+            for other in others:
+                self._check_end_together(first, other)
+        _check_cycle(self.cycle_s)
+        return self
+
+    def _check_end_together(self, first: list[int], other: list[int]) -> None:
+        first_s, other_s = self.length_of(first), self.length_of(other)
+        if abs(first_s - other_s) > _SAME_TIME_S:
+            one, two = self.phases[first[0]], self.phases[other[0]]
+            raise ValueError(
+                f"in barrier {one.barrier}, ring {one.ring} takes {first_s:g} s and ring "
+                f"{two.ring} takes {other_s:g} s. Rings must reach a barrier together."
+            )
+
+    @property
+    def barriers(self) -> list[list[list[int]]]:
+        """For each barrier in turn, and each ring with a phase in it, those phases' indices."""
+        found: dict[int, dict[int, list[int]]] = {}
+        for index, phase in enumerate(self.phases):
+            found.setdefault(phase.barrier, {}).setdefault(phase.ring, []).append(index)
+        return [[rings[ring] for ring in sorted(rings)] for _, rings in sorted(found.items())]
+
+    @property
+    def cycle_s(self) -> float:
+        return round(sum(self.length_of(rings[0]) for rings in self.barriers), 9)
+
+    @property
+    def numbers(self) -> list[int]:
+        """What each phase is called."""
+        return [phase.number for phase in self.phases]
+
+    def length_of(self, indices: list[int]) -> float:
+        """The seconds that these phases take, one after another."""
+        return sum(self.phases[index].length_s for index in indices)
+
+
+SignalPlan = Signal | RingPlan
+
+
+class Controller(Value):
+    """One timing plan, and the nodes whose lights it runs."""
+
+    node_ids: Annotated[tuple[Id, ...], Field(alias="nodes")]
+    stages: Signal | None = None
+    rings: RingPlan | None = None
+
+    @model_validator(mode="after")
+    def _has_nodes_and_a_plan(self) -> Self:
+        if not self.node_ids:
+            raise ValueError("a controller runs at least one node. List them in nodes.")
+        if (self.stages is None) == (self.rings is None):
+            raise ValueError("a controller needs either stages or rings, and not both.")
+        return self
+
+    @property
+    def id(self) -> str:
+        """The id of its first node."""
+        return self.node_ids[0]
+
+    @property
+    def plan(self) -> SignalPlan:
+        plan = self.stages or self.rings
+        assert plan
+        return plan
+
+
+def _check_cycle(cycle_s: float) -> None:
+    if cycle_s < MIN_CYCLE_S:
+        raise ValueError(
+            f"the phases add up to a cycle of {cycle_s:g} s. "
+            f"Their duration_s must add up to at least {MIN_CYCLE_S} s."
+        )

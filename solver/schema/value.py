@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import date, time
-from typing import Any, Self, get_args
+from typing import Any, ClassVar, Self, get_args
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 from pydantic_core import ErrorDetails
@@ -28,6 +28,7 @@ class Value(BaseModel):
     model_config = ConfigDict(
         frozen=True, extra="forbid", coerce_numbers_to_str=True, validate_by_name=True
     )
+    other_file_keys: ClassVar[tuple[str, ...]] = ()  # that the file's reader deals with itself
 
     @classmethod
     def checked(cls, fields: Mapping[str, Any], *, file_keys: bool = False) -> Self:
@@ -103,7 +104,9 @@ def _keys_at(model: type[Value], path: Sequence[int | str]) -> list[str]:
     for step in path:
         if isinstance(step, str) and step in model.model_fields:
             model = next(_values_in(model.model_fields[step].annotation), model)
-    return [str(field.validation_alias or name) for name, field in model.model_fields.items()]
+    fields = model.model_fields.items()
+    keys = [str(field.validation_alias or name) for name, field in fields if not field.exclude]
+    return [*keys, *model.other_file_keys]
 
 
 def _values_in(annotation: Any) -> Iterator[type[Value]]:

@@ -11,7 +11,6 @@ from solver.arrays import Floats
 from solver.errors import InputError
 from solver.scenario.controls import Control, ControlKind
 from solver.scenario.scenario import ROUNDING
-from solver.schema import Node
 from solver.signals import timing
 
 MAX_RUNS = 1_000_000
@@ -74,7 +73,7 @@ class Axis:
 def _safe_range(control: Control) -> tuple[float, float]:
     """The control's usual range, less the values that would take a green under its minimum."""
     start, stop = control.usual
-    signal = control.part.signal if isinstance(control.part, Node) else None
+    signal = timing.in_sequence(control.plan) if control.plan else None
     if control.phase and control.is_green:
         start = max(_GREEN_S[0], math.ceil(timing.min_green_s(control.phase)))
         return start, max(_GREEN_S[1], 2 * start)

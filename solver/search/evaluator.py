@@ -7,7 +7,8 @@ from functools import lru_cache
 
 from solver.errors import InputError
 from solver.scenario import Scenario
-from solver.scenario.controls import Part, by_part, changed_part
+from solver.scenario.control_changes import by_part, changed_part
+from solver.scenario.controls import Part
 from solver.scenario.file import parse_scenario, scenario_text
 from solver.schema import Node
 from solver.search.axes import Axis

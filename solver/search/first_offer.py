@@ -7,9 +7,9 @@ from dataclasses import replace
 from solver.network.network import Network
 from solver.scenario import Scenario
 from solver.scenario.controls import Control, ControlKind, controls_of
-from solver.schema import Node
+from solver.schema import Node, RingPhase
 from solver.search.axes import Axis
-from solver.signals.controllers import controllers
+from solver.signals.controllers import controller_of, controllers
 from solver.signals.loads import peak_loads
 
 MAX_OFFERED_RUNS = 101 * 101
@@ -53,30 +53,23 @@ def offered_objective(scenario: Scenario, axes: Sequence[Axis]) -> str:
 
 def _timing_axes(scenario: Scenario, node: Node) -> list[Axis]:
     """The two longest greens, or the split and offset of a signal that shares its cycle."""
-    assert node.signal
-    network, cycle_s = scenario.network, node.signal.cycle_s
-    all_controllers = controllers(scenario.network)
-    own = next(each for each in all_controllers if node.id in each.node_ids)
-    # The same control at each node of the controller, since they must take one value.
-    by_key: dict[str, list[Control]] = {}
-    for id in own.node_ids:
-        for control in controls_of(network, network.nodes[id]):
-            if control.is_timing:
-                by_key.setdefault(control.key, []).append(control)
-    tied = [each for each in by_key.values() if len(each) == len(own.node_ids)]
-    chosen = sorted((t for t in tied if t[0].is_green), key=lambda t: -t[0].value)[:2]
+    network, own = scenario.network, controller_of(node)
+    timings = [control for control in controls_of(network, node) if control.is_timing]
     is_coordinated = any(
-        other is not own and math.isclose(other.signal.cycle_s, cycle_s)
-        for other in all_controllers
+        other.id != own.id and math.isclose(other.plan.cycle_s, own.plan.cycle_s)
+        for other in controllers(network)
     )
     if is_coordinated:
         kinds = (ControlKind.SPLIT, ControlKind.OFFSET)
-        chosen = [each for each in tied if each[0].kind in kinds]
-    return [
-        replace(Axis.usual(each[0]), controls=tuple(control.name for control in each))
-        for each in tied
-        if each in chosen
-    ]
+        return [Axis.usual(control) for control in timings if control.kind in kinds]
+    greens = sorted((c for c in timings if c.is_green), key=lambda control: -control.value)
+    # Under rings, the last phase to be set in a barrier decides its length, so take one from each.
+    by_barrier: dict[object, str] = {}
+    for control in greens:
+        barrier = control.phase.barrier if isinstance(control.phase, RingPhase) else control.name
+        by_barrier.setdefault(barrier, control.name)
+    chosen = list(by_barrier.values())[:2]
+    return [Axis.usual(control) for control in timings if control.name in chosen]
 
 
 def _priority_axes(network: Network, nodes: Sequence[Node]) -> list[Axis]:
@@ -111,8 +104,8 @@ def _is_speed(control: Control) -> bool:
 def _coarsened(axes: Sequence[Axis], max_runs: float) -> list[Axis]:
     """The same ranges in round steps, with the same most values for each."""
     most = max(max_runs ** (1 / max(len(axes), 1)) + 1e-9, _FEWEST_VALUES)
-    return [
-        next((each for each in coarser if len(each) <= most), coarser[-1])
-        for axis in axes
-        for coarser in [[replace(axis, step=round(axis.step * k, 9)) for k in _STEP_MULTIPLES]]
-    ]
+    found = []
+    for axis in axes:
+        coarser = [replace(axis, step=round(axis.step * k, 9)) for k in _STEP_MULTIPLES]
+        found.append(next((each for each in coarser if len(each) <= most), coarser[-1]))
+    return found

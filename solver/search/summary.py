@@ -14,6 +14,7 @@ from solver.search.runs import Runs
 from solver.search.search import Search
 from solver.search.study import Study
 from solver.signals import timing
+from solver.signals.controllers import signal_plan
 
 _COMPARED = ("delay_hours", "vehicle_hours", "entered", "on_network", "F_E", "F_T", "F")
 _FLAT = 1e-4
@@ -105,14 +106,16 @@ def short_greens(name: str, study: Study, plan: Plan) -> list[str]:
     if not timed:
         return []
     nodes = study.scenario.with_controls(plan.setting).network.nodes
-    return [
-        f"{name} is unsafe: phase {index + 1} at {id} is green for "
-        f"{signal.phases[index].duration_s:.3g} s, "
-        f"under its minimum of {timing.min_green_s(signal.phases[index]):g} s."
-        for id in timed
-        if (signal := nodes[id].signal)
-        for index in timing.short_greens(signal)[:1]
-    ]
+    warnings = []
+    for id in timed:
+        signal = signal_plan(nodes[id])
+        for index in timing.short_greens(signal)[:1]:
+            phase = signal.phases[index]
+            warnings.append(
+                f"{name} is unsafe: phase {signal.numbers[index]} at {id} is green for "
+                f"{phase.duration_s:.3g} s, under its minimum of {timing.min_green_s(phase):g} s."
+            )
+    return warnings
 
 
 def _new_problems(scenario: Scenario, plan: Plan) -> list[str]:

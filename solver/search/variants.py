@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection
 from functools import partial
 from typing import NamedTuple
 
-from solver.edits.events import without_controls
+from solver.edits.draft import Draft
 from solver.errors import InputError
 from solver.scenario import Scenario
 from solver.scenario.controls import Control, ControlKind, controls_of
@@ -57,11 +57,11 @@ def priorities_and_lights(
 
 def with_priorities(scenario: Scenario, node_ids: Collection[str]) -> Scenario:
     """Return the scenario without these nodes' signals, or the events that retime them."""
-    unlit = [node for node in scenario.nodes if node.id in node_ids and node.signal]
-    gone = {c.name for node in unlit for c in controls_of(scenario.network, node) if c.is_timing}
-    events = without_controls(scenario.events, gone)
-    parts = [node.replace(signal=None) for node in unlit]
-    return scenario.replace(events=events).with_parts(parts)
+    draft = Draft(scenario)
+    for node in scenario.nodes:
+        if node.id in node_ids and node.signal:
+            draft.rephase(node.id, [])
+    return draft.finish()
 
 
 def with_lights(scenario: Scenario, node_ids: Collection[str]) -> Scenario:

@@ -1,41 +1,125 @@
-"""Controllers: the signals that were imported as one, and so keep one timing."""
+"""Controllers, and the lights that they give the nodes that they run.
 
-from typing import NamedTuple
+A controller owns the timing. Each of its nodes holds it as `node.controller`, and has its own part
+of the lights as `node.signal`, which is all that a simulation reads. A lone signal is written on
+its node, and is its own controller. Change a timing through the plan, never through those lights.
+"""
 
+from collections.abc import Iterable, Sequence
+
+from solver.network.movements import expanded, movements_named
 from solver.network.network import Network
-from solver.schema import Signal
-
-
-class Controller(NamedTuple):
-    """The nodes that one controller runs, and their signals, which have one timing."""
-
-    node_ids: tuple[str, ...]
-    signals: tuple[Signal, ...]
-
-    @property
-    def signal(self) -> Signal:
-        return self.signals[0]
-
-    @property
-    def id(self) -> str:
-        return self.node_ids[0]
+from solver.schema import Controller, Node, Phase, RingPlan, Signal, SignalPlan
+from solver.schema.signals import LIGHT_KEYS
+from solver.signals import rings
+from solver.signals.ring_lights import TimedPhase, as_stages
 
 
 def controllers(network: Network) -> list[Controller]:
-    """Return every signal's controller, in the order of the file.
-
-    Signals with one `source_id` share a controller, unless they have been given different phases.
-    """
-    found: dict[object, Controller] = {}
-    for node in network.nodes.values():
-        if signal := node.signal:
-            changes = tuple((phase.amber_s, phase.all_red_s) for phase in signal.phases)
-            key = (signal.source_id, changes) if signal.source_id else node.id
-            known = found.get(key, Controller((), ()))
-            found[key] = Controller((*known.node_ids, node.id), (*known.signals, signal))
-    return list(found.values())
+    """Return every controller, in the order of the nodes."""
+    found = (controller_of(node) for node in network.nodes.values() if node.signal)
+    return list({controller.id: controller for controller in found}.values())
 
 
-def relative_offset_s(signal: Signal, reference: Signal) -> float:
-    """Return how long after the reference's first phase a signal's first phase starts."""
-    return round(signal.offset_s - reference.offset_s, 9) % signal.cycle_s
+def controller_of(node: Node) -> Controller:
+    """Return the controller of a node that has a signal."""
+    return node.controller or new_controller([node.id], signal_plan(node))
+
+
+def signal_plan(node: Node) -> SignalPlan:
+    """Return the plan that times a node that has a signal."""
+    if node.controller:
+        return node.controller.plan
+    assert node.signal
+    return node.signal
+
+
+def new_controller(node_ids: Iterable[str], plan: SignalPlan) -> Controller:
+    if isinstance(plan, RingPlan):
+        return Controller.model_construct(node_ids=tuple(node_ids), rings=plan)
+    return Controller.model_construct(node_ids=tuple(node_ids), stages=plan)
+
+
+def with_signal_plan(network: Network, node: Node, plan: SignalPlan) -> Node:
+    """Return a node under a new plan for its controller. `Scenario.with_parts` tells the others."""
+    node_ids = node.controller.node_ids if node.controller else [node.id]
+    return run_by(network, node, new_controller(node_ids, plan))
+
+
+def run_by(network: Network, node: Node, controller: Controller) -> Node:
+    """Return a node with the lights that a controller gives it."""
+    plan = controller.plan
+    if isinstance(plan, RingPlan):
+        signal = ring_stages(network, [node], plan)
+    elif len(controller.node_ids) == 1:
+        return node.model_copy(update={"signal": plan, "controller": None})
+    else:
+        phases = tuple(_at_node(network, node, phase) for phase in plan.phases)
+        signal = plan.model_copy(update={"phases": phases})
+    return node.model_copy(update={"signal": signal, "controller": controller})
+
+
+def nodes_run_by(network: Network, controller: Controller) -> list[Node]:
+    """Return a controller's nodes in a network, with the lights that it gives them."""
+    return [run_by(network, network.nodes[id], controller) for id in controller.node_ids]
+
+
+def ring_stages(network: Network, nodes: Sequence[Node], plan: RingPlan) -> Signal:
+    """Return the stages that show a ring-and-barrier plan's lights at these nodes."""
+    timed = zip(plan.phases, rings.starts_s(plan), strict=True)
+    phases = side_by_side(network, nodes, timed, plan.cycle_s, plan.on_red, plan.free)
+    return Signal.model_construct(offset_s=plan.offset_s, phases=phases, source_id=plan.source_id)
+
+
+def side_by_side(
+    network: Network,
+    nodes: Sequence[Node],
+    timed: Iterable[tuple[Phase, float]],
+    cycle_s: float,
+    on_red: Sequence[str],
+    free: Sequence[str],
+) -> tuple[Phase, ...]:
+    """Return the stages that show the lights of phases that overlap, each given with its start."""
+
+    def spelt_out(names: Sequence[str]) -> tuple[str, ...]:
+        return tuple(each.name for node in nodes for each in expanded(network, node, names))
+
+    spelt = []
+    for phase, start_s in timed:
+        names = {"green": spelt_out(phase.green), "permitted": spelt_out(phase.permitted)}
+        spelt.append(TimedPhase(phase.model_copy(update=names), start_s))
+    return tuple(as_stages(spelt, cycle_s, spelt_out(on_red), spelt_out(free)))
+
+
+def joined_stages(signals: Sequence[Signal]) -> Signal:
+    """Return the one plan that shows the stages of several signals, with the first one's times."""
+    phases = []
+    for alike in zip(*(signal.phases for signal in signals), strict=True):
+        names = {key: [name for each in alike for name in getattr(each, key)] for key in LIGHT_KEYS}
+        phases.append(alike[0].replace(**names))
+    return signals[0].replace(phases=phases)
+
+
+def have_one_timing(signals: Sequence[Signal]) -> bool:
+    """Whether some signals differ only in the movements that they let go."""
+    return all(_timing_only(signal) == _timing_only(signals[0]) for signal in signals[1:])
+
+
+def relative_offset_s(plan: SignalPlan, reference: SignalPlan) -> float:
+    """Return how long after the reference's offset a plan's offset comes."""
+    return round(plan.offset_s - reference.offset_s, 9) % plan.cycle_s
+
+
+def _at_node(network: Network, node: Node, phase: Phase) -> Phase:
+    """A phase without the movements at other nodes."""
+    names = {
+        key: tuple(name for name in getattr(phase, key) if movements_named(network, node, name))
+        for key in LIGHT_KEYS
+    }
+    return phase.model_copy(update=names)
+
+
+def _timing_only(signal: Signal) -> Signal:
+    no_lights = dict.fromkeys(LIGHT_KEYS, ())
+    phases = tuple(phase.model_copy(update=no_lights) for phase in signal.phases)
+    return signal.model_copy(update={"phases": phases})

@@ -57,7 +57,8 @@ def shown_spans(network: Network, node: Node) -> dict[Movement, list[Span]]:
 def effective_spans(network: Network, node: Node) -> dict[Movement, list[Span]]:
     """Each movement's effective greens, and the clearing time after those that end in amber."""
     phases, lights = _lights_by_phase(network, node)
-    spans = {each: _spans(phases, each, network.model) for each in set(lights.values())}
+    is_rings = bool(node.controller and node.controller.rings)
+    spans = {each: _spans(phases, each, network.model, is_rings) for each in set(lights.values())}
     return {movement: spans[each] for movement, each in lights.items()}
 
 
@@ -100,10 +101,19 @@ def _lights_by_phase(
     }
 
 
-def _spans(phases: Sequence[Phase], lights: Sequence[Light], model: Model | None) -> list[Span]:
-    """One light's spans: the effective ones under `model`, or with None those that are shown."""
+def _spans(
+    phases: Sequence[Phase], lights: Sequence[Light], model: Model | None, is_rings: bool = False
+) -> list[Span]:
+    """One light's spans: the effective ones under `model`, or with None those that are shown.
+
+    In a plan of stages, a green extends only into its own phase's amber and all-red. The stages of
+    a ring-and-barrier plan are just cuts through its phases, so there it extends across them.
+    """
     count = len(phases)
-    ambers_s = [p.duration_s * (a is Light.AMBER) for p, a in zip(phases, lights, strict=True)]
+    ambers_s = [
+        phase.duration_s if light is Light.AMBER else 0.0
+        for phase, light in zip(phases, lights, strict=True)
+    ]
     lights = [Light.RED if light is Light.AMBER else light for light in lights]
     starts_s = list(accumulate((phase.length_s for phase in [*phases, *phases]), initial=0.0))
     if count > 1 and all(lights):
@@ -123,16 +133,16 @@ def _spans(phases: Sequence[Phase], lights: Sequence[Light], model: Model | None
             end_s += min(model.green_extension_s, amber_s)
             amber_s = CLEARING_S
         for index in range(first, last + 1):
-            piece_s = max(starts_s[index], start_s), min(starts_s[index + 1], end_s)
-            spans.append(Span(*piece_s, lights[index % count]))
+            until_s = end_s if is_rings and index == last else min(starts_s[index + 1], end_s)
+            spans.append(Span(max(starts_s[index], start_s), until_s, lights[index % count]))
         spans.append(Span(end_s, end_s + amber_s, Light.AMBER))
-    cycle_s = starts_s[count]
-    return [
-        Span(start_s - shift_s, end_s - shift_s, light)
-        for start_s, end_s, light in spans
-        if end_s > start_s
-        for shift_s in [cycle_s if start_s >= cycle_s - TOUCHING_S else 0.0]
-    ]
+    return [_begun_in_cycle(span, starts_s[count]) for span in spans if span.end_s > span.start_s]
+
+
+def _begun_in_cycle(span: Span, cycle_s: float) -> Span:
+    if span.start_s < cycle_s - TOUCHING_S:
+        return span
+    return Span(span.start_s - cycle_s, span.end_s - cycle_s, span.light)
 
 
 def _lights_in(

@@ -1,55 +1,85 @@
-"""Pure changes to a signal's timing. None of them shortens its amber or all-red time."""
+"""Pure changes to the timing of a plan of either kind. None shortens an amber or an all-red.
 
-from collections.abc import Iterable
+Phases go by their index in `plan.phases`. The cycle and the split of a ring-and-barrier plan are
+those of its barriers, taken as stages.
+"""
+
+from collections.abc import Collection, Iterable, Mapping
+from itertools import accumulate, product
+from typing import TypeVar
 
 from solver.errors import InputError
-from solver.schema import Phase, Signal
+from solver.schema import Phase, RingPlan, Signal, SignalPlan
 from solver.schema.quantities import with_share
+from solver.signals import rings
 
 # The shortest green that a phase may have where it gives no `min_green_s`.
 MIN_GREEN_S = 5.0
 # The longest that a responsive one may have where it gives no `max_green_s`.
 MAX_GREEN_S = 60.0
 
-
-def durations_s(signal: Signal) -> list[float]:
-    return [phase.duration_s for phase in signal.phases]
-
-
-def with_durations(signal: Signal, new_s: Iterable[float]) -> Signal:
-    pairs = zip(signal.phases, new_s, strict=True)
-    return signal.replace(phases=[vars(phase) | {"duration_s": s} for phase, s in pairs])
+AnyPlan = TypeVar("AnyPlan", bound=SignalPlan)
+# The phases that gain a second, and those that lose one.
+Transfer = tuple[tuple[int, ...], tuple[int, ...]]
 
 
-def with_phase(signal: Signal, index: int, duration_s: float) -> Signal:
-    new_s = durations_s(signal)
-    new_s[index] = duration_s
-    return with_durations(signal, new_s)
+def durations_s(plan: SignalPlan) -> list[float]:
+    return [phase.duration_s for phase in plan.phases]
 
 
-def green_phases(signal: Signal) -> list[int]:
+def starts_s(plan: SignalPlan) -> list[float]:
+    """When each phase begins, in seconds after the plan's offset."""
+    if isinstance(plan, RingPlan):
+        return rings.starts_s(plan)
+    return list(accumulate((phase.length_s for phase in plan.phases[:-1]), initial=0.0))
+
+
+def with_durations(plan: AnyPlan, new_s: Iterable[float]) -> AnyPlan:
+    pairs = zip(plan.phases, new_s, strict=True)
+    phases = [vars(phase) | {"duration_s": seconds} for phase, seconds in pairs]
+    return plan.checked(vars(plan) | {"phases": phases})  # type: ignore[return-value]
+
+
+def with_trusted_durations(plan: AnyPlan, new_s: Iterable[float]) -> AnyPlan:
+    """Like `with_durations`, for a search whose timings are known to be good. Checking is slow."""
+    pairs = zip(plan.phases, new_s, strict=True)
+    phases = tuple(phase.model_copy(update={"duration_s": float(s)}) for phase, s in pairs)
+    return plan.model_copy(update={"phases": phases})  # type: ignore[return-value]
+
+
+def with_greens(plan: SignalPlan, greens_s: Mapping[int, float]) -> SignalPlan:
+    """The plan with some phases' greens changed. The cycle changes with them."""
+    if isinstance(plan, RingPlan):
+        return rings.with_greens(plan, greens_s)
+    new_s = [greens_s.get(index, phase.duration_s) for index, phase in enumerate(plan.phases)]
+    return with_durations(plan, new_s)
+
+
+def green_phases(plan: SignalPlan) -> list[int]:
     """The indices of the phases that are not clearance time."""
-    return [index for index, phase in enumerate(signal.phases) if not phase.is_clearance]
+    return [index for index, phase in enumerate(plan.phases) if not phase.is_clearance]
 
 
-def sharing_phases(signal: Signal) -> list[int]:
+def sharing_phases(plan: SignalPlan) -> list[int]:
     """The indices of the phases that share what clearance time leaves of the cycle.
 
     They are the greens. A lone green, as at a pedestrian crossing, shares the cycle with its red.
     """
-    greens = green_phases(signal)
+    if isinstance(plan, RingPlan):
+        return rings.adjustable_phases(plan)
+    greens = green_phases(plan)
     if len(greens) >= 2:
         return greens
-    return greens + [
-        i for i, phase in enumerate(signal.phases) if not (phase.moving or phase.fixed)
-    ]
+    reds = [index for index, phase in enumerate(plan.phases) if not (phase.moving or phase.fixed)]
+    return greens + reds
 
 
-def clearance_s(signal: Signal) -> float:
+def clearance_s(plan: SignalPlan) -> float:
     """The seconds of a cycle that no timing may take away: amber, all-red and fixed phases."""
+    signal = in_sequence(plan)
     sharing = sharing_phases(signal)
     return sum(
-        phase.amber_s + phase.all_red_s if index in sharing else phase.length_s
+        phase.clearance_s if index in sharing else phase.length_s
         for index, phase in enumerate(signal.phases)
     )
 
@@ -58,47 +88,66 @@ def min_green_s(phase: Phase) -> float:
     return MIN_GREEN_S if phase.min_green_s is None else phase.min_green_s
 
 
-def short_greens(signal: Signal) -> list[int]:
-    """The indices of the greens under their minimum, if the signal has clearance time.
+def short_greens(plan: SignalPlan) -> list[int]:
+    """The indices of the greens under their minimum, if the plan has clearance time.
 
     One with none is the paper's kind of signal, whose phases are shares of time and no real plan.
     """
-    if not clearance_s(signal):
+    if not clearance_s(plan):
         return []
-    phases = signal.phases
-    return [i for i in green_phases(signal) if phases[i].duration_s < min_green_s(phases[i]) - 1e-6]
+    phases = plan.phases
+    return [i for i in green_phases(plan) if phases[i].duration_s < min_green_s(phases[i]) - 1e-6]
 
 
 def green_range_s(phase: Phase) -> tuple[float, float]:
     """The shortest and longest green of a phase whose signal responds to traffic."""
     low_s, high_s = max(min_green_s(phase), 1.0), phase.max_green_s
-    return (low_s, max(low_s, MAX_GREEN_S)) if high_s is None else (min(low_s, high_s), high_s)
+    if high_s is None:
+        return low_s, max(low_s, MAX_GREEN_S)
+    return min(low_s, high_s), high_s
 
 
-def at_minimum_greens(signal: Signal) -> Signal:
+def at_minimum_greens(plan: AnyPlan) -> AnyPlan:
     """The cycle that a responsive signal runs while nothing extends a green."""
-    return _at_bound(signal, 0)
+    return _at_bound(plan, 0)
 
 
-def at_maximum_greens(signal: Signal) -> Signal:
+def at_maximum_greens(plan: AnyPlan) -> AnyPlan:
     """The cycle that a responsive signal runs while every green is extended in full."""
-    return _at_bound(signal, 1)
+    return _at_bound(plan, 1)
 
 
-def _at_bound(signal: Signal, bound: int) -> Signal:
-    new_s = (p.duration_s if p.is_clearance else green_range_s(p)[bound] for p in signal.phases)
-    return with_durations(signal, new_s)
+def _at_bound(plan: AnyPlan, bound: int) -> AnyPlan:
+    new_s = (p.duration_s if p.is_clearance else green_range_s(p)[bound] for p in plan.phases)
+    return with_durations(plan, new_s)
 
 
-def shortest_cycle_s(signal: Signal) -> float:
+def in_sequence(plan: SignalPlan) -> Signal:
+    """The parts of the cycle that follow one another: the stages, or else the barriers."""
+    if isinstance(plan, RingPlan):
+        return rings.barrier_sequence(plan, [min_green_s(phase) for phase in plan.phases])
+    return plan
+
+
+def _with_sequence(plan: SignalPlan, new_s: list[float]) -> SignalPlan:
+    """The plan with these greens for the parts of `in_sequence`."""
+    if isinstance(plan, RingPlan):
+        pairs = zip(in_sequence(plan).phases, new_s, strict=True)
+        return rings.with_barriers(plan, [green_s + part.clearance_s for part, green_s in pairs])
+    return with_durations(plan, new_s)
+
+
+def shortest_cycle_s(plan: SignalPlan) -> float:
     """The shortest cycle in which, at the present split, every green keeps its minimum."""
+    signal = in_sequence(plan)
     greens = [signal.phases[index] for index in sharing_phases(signal)]
     scale = max((min_green_s(p) / p.duration_s for p in greens if p.duration_s), default=0.0)
     return clearance_s(signal) + scale * sum(phase.duration_s for phase in greens)
 
 
-def with_cycle(signal: Signal, cycle_s: float) -> Signal:
+def with_cycle(plan: SignalPlan, cycle_s: float) -> SignalPlan:
     """Stretch the greens alike to fill a new cycle, keeping the clearance time."""
+    signal = in_sequence(plan)
     sharing, new_s, fixed_s = sharing_phases(signal), durations_s(signal), clearance_s(signal)
     if not sharing:
         raise InputError("Every phase of this signal is fixed, and so is its cycle.")
@@ -108,52 +157,81 @@ def with_cycle(signal: Signal, cycle_s: float) -> Signal:
     for index in sharing:
         share = new_s[index] / old_s if old_s else 1 / len(sharing)
         new_s[index] = round(share * (cycle_s - fixed_s), 12)
-    return with_durations(signal, new_s)
+    return _with_sequence(plan, new_s)
 
 
-def workable_cycle_s(signal: Signal, cycle_s: float) -> float:
+def workable_cycle_s(plan: SignalPlan, cycle_s: float) -> float:
     """`cycle_s`, or if clearance time would fill it, that time plus the greens' share of it."""
-    fixed_s = clearance_s(signal)
+    fixed_s = clearance_s(plan)
     if cycle_s > fixed_s:
         return cycle_s
-    return fixed_s + max(cycle_s * (1 - fixed_s / signal.cycle_s), 1e-6)
+    return fixed_s + max(cycle_s * (1 - fixed_s / plan.cycle_s), 1e-6)
 
 
-def has_split(signal: Signal) -> bool:
+def has_split(plan: SignalPlan) -> bool:
+    signal = in_sequence(plan)
     return bool(green_phases(signal)) and len(sharing_phases(signal)) >= 2
 
 
-def split(signal: Signal) -> float:
-    """The first green phase's share of all the green time."""
+def split(plan: SignalPlan) -> float:
+    """The share of all the green time that the first stage or barrier has."""
+    signal = in_sequence(plan)
     greens_s = [signal.phases[index].duration_s for index in sharing_phases(signal)]
     return greens_s[0] / sum(greens_s) if any(greens_s) else 0.0
 
 
-def with_split(signal: Signal, share: float) -> Signal:
+def with_split(plan: SignalPlan, share: float) -> SignalPlan:
     """Share the green time out anew, keeping the cycle and the clearance time."""
+    signal = in_sequence(plan)
     sharing, new_s = sharing_phases(signal), durations_s(signal)
     green_s = sum(new_s[index] for index in sharing)
     shares = with_share({index: new_s[index] for index in sharing}, sharing[0], share)
     for index in sharing:
         new_s[index] = round(shares[index] * green_s, 9)
-    return with_durations(signal, new_s)
+    return _with_sequence(plan, new_s)
 
 
-def keeping_cycle(signal: Signal, index: int, duration_s: float) -> list[float]:
+def keeping_cycle(plan: SignalPlan, index: int, duration_s: float) -> list[float]:
     """Every phase's seconds when one changes and the next green makes up for it, if it can."""
-    new_s = durations_s(signal)
+    if isinstance(plan, RingPlan):
+        return rings.keeping_cycle(plan, index, duration_s)
+    new_s = durations_s(plan)
     others = [*range(index + 1, len(new_s)), *range(index)]
     if others:
-        giver = next((other for other in others if other in green_phases(signal)), others[0])
+        giver = next((other for other in others if other in green_phases(plan)), others[0])
         both_s = new_s[index] + new_s[giver]
         new_s[index] = min(max(duration_s, 0.0), both_s)
         new_s[giver] = round(both_s - new_s[index], 9)
     return new_s
 
 
-def with_edge_moved(signal: Signal, index: int, shift_s: float) -> list[float]:
+def with_edge_moved(plan: SignalPlan, index: int, shift_s: float) -> list[float]:
     """Every phase's seconds when one's end moves in a locked cycle. Clearance time slides along."""
-    greens = green_phases(signal)
-    if len(greens) >= 2:
+    greens = green_phases(plan)
+    if isinstance(plan, Signal) and len(greens) >= 2:
         index = max((green for green in greens if green <= index), default=index)
-    return keeping_cycle(signal, index, signal.phases[index].duration_s + shift_s)
+    return keeping_cycle(plan, index, plan.phases[index].duration_s + shift_s)
+
+
+def lengthenings(plan: SignalPlan, free: Collection[int]) -> list[tuple[int, ...]]:
+    """The sets of `free` phases that can grow together to lengthen the cycle.
+
+    Each is one stage, or a phase from every ring of one barrier.
+    """
+    if isinstance(plan, Signal):
+        return [(index,) for index in free]
+    found: list[tuple[int, ...]] = []
+    for runs in plan.barriers:
+        found += product(*([index for index in run if index in free] for run in runs))
+    return found
+
+
+def transfers(plan: SignalPlan, givers: Collection[int], takers: Collection[int]) -> list[Transfer]:
+    """The ways to move green from some `givers` to some `takers` that keep the cycle."""
+    found: list[Transfer] = []
+    for losing, gaining in product(lengthenings(plan, givers), lengthenings(plan, takers)):
+        gains = tuple(index for index in gaining if index not in losing)
+        losses = tuple(index for index in losing if index not in gaining)
+        if gains:
+            found.append((gains, losses))
+    return list(dict.fromkeys(found))

@@ -9,25 +9,43 @@ The greens are found as those that make the highest degree of saturation least, 
 split and also holds where a lane group has several phases. The critical groups are then the ones
 that fill the cycle with least to spare, and a phase held at its minimum green is lost time
 (Akçelik, ARR 123, 1981). A permitted turn's saturation flow depends on the timing, so the steps are
-repeated until the cycle settles.
+repeated until the cycle settles. Under rings and barriers, the critical groups lie along one ring
+in each barrier.
 """
 
 import math
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from functools import cache
-from itertools import accumulate, permutations
+from itertools import chain, combinations, permutations, product
 from typing import NamedTuple
 
 from solver.errors import InputError
-from solver.network.movements import Movement, lane_groups, movements_from, turning_factor
+from solver.network.movements import (
+    Movement,
+    all_movements,
+    lane_groups,
+    movements_from,
+    turning_factor,
+)
 from solver.network.network import Network
 from solver.network.right_of_way import Yield, right_of_way
 from solver.node_models.give_way import gap_capacity
-from solver.schema import Node, Phase
+from solver.schema import Node, Phase, RingPlan, Signal
+from solver.signals import rings
+from solver.signals.controllers import signal_plan, with_signal_plan
 from solver.signals.lights import Light, effective_spans, phase_lights
 from solver.signals.loads import Flows
-from solver.signals.timing import durations_s, green_phases, min_green_s, with_durations
+from solver.signals.timing import (
+    durations_s,
+    green_phases,
+    min_green_s,
+    sharing_phases,
+    starts_s,
+    transfers,
+    with_durations,
+    with_trusted_durations,
+)
 
 CYCLES_S = (25, 120)
 # Those who wait inside the junction for a gap, and leave as the green ends, in each lane.
@@ -37,7 +55,7 @@ _LONG_GREEN_S = 200.0
 _BALANCING_ROUNDS = 50
 
 
-class Timing(NamedTuple):
+class WebsterTiming(NamedTuple):
     durations_s: list[float]
     cycle_s: float
     flow_ratio: float  # Y. From 1 up, no timing serves the demand
@@ -53,7 +71,7 @@ class _Queue(NamedTuple):
     ratio: float  # y, when nobody gives way
 
 
-def webster(network: Network, nodes: Sequence[Node], flows: Flows) -> Timing:
+def webster(network: Network, nodes: Sequence[Node], flows: Flows) -> WebsterTiming:
     """Return Webster's timing in whole seconds, with a practical cycle and minimum greens.
 
     Args:
@@ -68,7 +86,7 @@ def webster(network: Network, nodes: Sequence[Node], flows: Flows) -> Timing:
     junction = _Junction(network, nodes, flows)
     if not junction.queues:
         raise InputError("Webster's timing needs traffic, and no source feeds a road with a green.")
-    tried: dict[int, Timing] = {}
+    tried: dict[int, WebsterTiming] = {}
     cycle_s = _FIRST_CYCLE_S
     while cycle_s not in tried:
         timing = tried[cycle_s] = junction.timing(cycle_s)
@@ -83,22 +101,24 @@ class _Junction:
     """A signal's lane groups, and how full they would be under any timing."""
 
     def __init__(self, network: Network, nodes: Sequence[Node], flows: Flows) -> None:
-        signals = [node.signal for node in nodes if node.signal]
-        # A phase is a green if it is one at any node, and has the longest of their minimums.
-        phases = [
-            max(alike, key=lambda phase: (not phase.is_clearance, min_green_s(phase)))
-            for alike in zip(*(signal.phases for signal in signals), strict=True)
-        ]
-        self._signal, self._flows = signals[0].replace(phases=phases), flows.movements
-        self._greens = green_phases(self._signal)
-        self._lights: list[dict[Movement, Light]] = [{} for _ in phases]
+        self._plan = plan = signal_plan(nodes[0])
+        self._flows = flows.movements
+        is_rings = isinstance(plan, RingPlan)
+        self._greens = sharing_phases(plan) if is_rings else green_phases(plan)
+        self._lights: list[dict[Movement, Light]] = [{} for _ in plan.phases]
         self._gains_s: dict[Movement, dict[int, float]] = {}
         self._yields: dict[Movement, Yield] = {}
-        for node, signal in zip(nodes, signals, strict=True):
-            for lights, phase in zip(self._lights, signal.phases, strict=True):
+        for node in nodes:
+            for lights, phase in zip(self._lights, plan.phases, strict=True):
                 lights |= phase_lights(network, node, phase)
-            self._gains_s |= _gains_s(network, node)
+            self._gains_s |= _ring_gains_s(network, node) if is_rings else _gains_s(network, node)
             self._yields |= right_of_way(network, node)
+        # The movements that may be moving during each phase.
+        self._moving = [set(lights) for lights in self._lights]
+        for runs in plan.barriers if isinstance(plan, RingPlan) else ():
+            for own, other in permutations(runs, 2):
+                for index, beside in product(own, other):
+                    self._moving[index].update(self._lights[beside])
         self._factors = {movement: turning_factor(network, movement) for movement in self._gains_s}
         self.queues = [
             served
@@ -109,18 +129,18 @@ class _Junction:
         ]
         self._served = [(queue, self._phases_of(queue)) for queue in self.queues]
 
-    def timing(self, cycle_s: float) -> Timing:
+    def timing(self, cycle_s: float) -> WebsterTiming:
         """The best split of a cycle, with the Y and L of its critical lane groups."""
         new_s = self._split(cycle_s)
-        cycle_s = with_durations(self._signal, new_s).cycle_s
+        cycle_s = with_durations(self._plan, new_s).cycle_s
         saturations = self._saturations(new_s, cycle_s)
-        phases, highest = self._signal.phases, max(saturations)
+        floors_s, highest = self._floors_s(), max(saturations)
         # Each way to account for some greens: the seconds that it has to spare, its −y and its g.
-        ways = [({i}, (new_s[i] - _shortest_s(phases[i]), 0.0, 0.0)) for i in self._greens]
-        for (_, gains_s), saturation in zip(self._served, saturations, strict=True):
-            green_s = sum(max(new_s[index] + gain_s, 0.0) for index, gain_s in gains_s.items())
+        ways = [({i}, (new_s[i] - floors_s[i], 0.0, 0.0)) for i in self._greens]
+        for each_s, saturation in zip(self._greens_s(new_s, 0.0), saturations, strict=True):
+            green_s = sum(each_s.values())
             spare_s, ratio = green_s * (1 - saturation / highest), saturation * green_s / cycle_s
-            ways.append((gains_s.keys() & self._greens, (spare_s, -ratio, green_s)))
+            ways.append((each_s.keys() & self._greens, (spare_s, -ratio, green_s)))
 
         @cache
         def critical(left: frozenset[int]) -> tuple[float, ...]:
@@ -128,39 +148,77 @@ class _Junction:
             sums = (zip(own, critical(left - ids), strict=True) for ids, own in fitting)
             return min((tuple(map(sum, pairs)) for pairs in sums), default=(0.0, 0.0, 0.0))
 
-        _, minus_ratio, green_s = critical(frozenset(self._greens))
-        return Timing(new_s, cycle_s, -minus_ratio, cycle_s - green_s)
+        _, minus_ratio, green_s = min(map(critical, self._paths()))
+        return WebsterTiming(new_s, cycle_s, -minus_ratio, cycle_s - green_s)
+
+    def _paths(self) -> list[frozenset[int]]:
+        """The sets of greens that follow one another round the whole cycle."""
+        greens = frozenset(self._greens)
+        if isinstance(self._plan, Signal):
+            return [greens]
+        return [greens.intersection(chain(*runs)) for runs in product(*self._plan.barriers)]
+
+    def _floors_s(self) -> dict[int, float]:
+        """The shortest that each green may be."""
+        if isinstance(self._plan, RingPlan):
+            return self._whole_splits(self._plan).floors_s
+        return {index: _shortest_s(self._plan.phases[index]) for index in self._greens}
+
+    def _whole_splits(self, plan: RingPlan) -> rings.WholeSplits:
+        return rings.WholeSplits(plan, {i: min_green_s(plan.phases[i]) for i in self._greens})
+
+    def _even_split(self, cycle_s: float) -> list[float]:
+        """The minimum greens, with the rest of the cycle dealt out among them."""
+        plan, floors_s = self._plan, self._floors_s()
+        new_s = [floors_s.get(index, seconds) for index, seconds in enumerate(durations_s(plan))]
+        if isinstance(plan, RingPlan):
+            splits = self._whole_splits(plan)
+            spare_s = max(round(cycle_s - splits.shortest_cycle_s), 0)
+            return list(splits.greens_s(new_s, splits.shortest_cycle_s + spare_s))
+        for second in range(max(round(cycle_s - with_durations(plan, new_s).cycle_s), 0)):
+            new_s[self._greens[second % len(self._greens)]] += 1
+        return new_s
 
     def _split(self, cycle_s: float) -> list[float]:
         """Move seconds between greens while that lowers the highest degrees of saturation."""
-        new_s = durations_s(self._signal)
-        for index in self._greens:
-            new_s[index] = _shortest_s(self._signal.phases[index])
-        shortest_s, shortest_cycle_s = list(new_s), with_durations(self._signal, new_s).cycle_s
-        spare_s = max(round(cycle_s - shortest_cycle_s), 0)
-        for second in range(spare_s):
-            new_s[self._greens[second % len(self._greens)]] += 1
+        new_s, floors_s = self._even_split(cycle_s), self._floors_s()
+        cycle_s = with_durations(self._plan, new_s).cycle_s
+        ways = transfers(self._plan, self._greens, self._greens)
 
         def worst(trial_s: Sequence[float]) -> list[float]:
-            saturations = self._saturations(trial_s, shortest_cycle_s + spare_s)
+            saturations = self._saturations(trial_s, cycle_s)
             return sorted((round(saturation, 9) for saturation in saturations), reverse=True)
 
         def moves(step_s: int) -> Iterator[list[float]]:
-            for giver, taker in permutations(self._greens, 2):
-                if new_s[giver] - step_s >= shortest_s[giver]:
-                    yield [s + step_s * ((i == taker) - (i == giver)) for i, s in enumerate(new_s)]
+            for gains, losses in ways:
+                if all(new_s[index] - step_s >= floors_s[index] - 1e-6 for index in losses):
+                    changes_s = dict.fromkeys(gains, step_s) | dict.fromkeys(losses, -step_s)
+                    yield [round(s + changes_s.get(i, 0), 6) for i, s in enumerate(new_s)]
 
         for step_s in (8, 3, 1):
             while (best := min([new_s, *moves(step_s)], key=worst)) is not new_s:
                 new_s = best
         return new_s
 
+    def _greens_s(self, new_s: Sequence[float], least_s: float) -> list[dict[int, float]]:
+        """Each lane group's effective green in each of its phases."""
+        plan, found = self._plan, []
+        if isinstance(plan, RingPlan):
+            begins_s = rings.starts_in_cycle_s(with_trusted_durations(plan, new_s))
+        for _, gains_s in self._served:
+            each_s = {index: new_s[index] + gain_s for index, gain_s in gains_s.items()}
+            if isinstance(plan, RingPlan):
+                # Where two of its phases run side by side, the time counts once, for the shorter.
+                for pair in combinations(sorted(each_s, key=new_s.__getitem__), 2):
+                    from_s = max(begins_s[index] for index in pair)
+                    until_s = min(begins_s[index] + new_s[index] for index in pair)
+                    each_s[pair[1]] -= max(until_s - from_s, 0.0)
+            found.append({index: max(seconds, least_s) for index, seconds in each_s.items()})
+        return found
+
     def _saturations(self, new_s: Sequence[float], cycle_s: float) -> list[float]:
         """Each lane group's flow over its capacity."""
-        greens_s = [
-            {index: max(new_s[index] + gain_s, 0.01) for index, gain_s in gains_s.items()}
-            for _, gains_s in self._served
-        ]
+        greens_s = self._greens_s(new_s, 0.01)
         # How long each movement's lanes go on discharging their queue once they have green.
         busy_s: dict[Movement, float] = {}
         for queue, each_s in zip(self.queues, greens_s, strict=True):
@@ -181,11 +239,11 @@ class _Junction:
             lane_flow = queue.lane_flow / self._factors[movement]
             if lights[movement] is Light.PERMITTED and movement in self._yields:
                 to, (critical_gap_s, follow_up_s) = self._yields[movement]
-                foes = [foe for foe in to if foe in lights and foe in busy_s]
+                foes = [foe for foe in to if foe in self._moving[index] and foe in busy_s]
                 opposing = sum(self._flows[foe] for foe in foes)
                 open_s = max(green_s - max((busy_s[foe] for foe in foes), default=0.0), 0.0)
                 in_gaps = gap_capacity(opposing, critical_gap_s / 3600, follow_up_s / 3600)
-                sneaking = 3600 * _SNEAKERS * bool(self._signal.phases[index].amber_s)
+                sneaking = 3600 * _SNEAKERS if self._plan.phases[index].amber_s else 0
                 lane_flow = min(lane_flow, max((in_gaps * open_s + sneaking) / green_s, 1.0))
             ratio += flow / (lane_flow * queue.lanes)
         return ratio
@@ -213,18 +271,31 @@ def _shortest_s(phase: Phase) -> float:
 
 def _gains_s(network: Network, node: Node) -> dict[Movement, dict[int, float]]:
     """For each movement and each of its phases, its effective green less the phase's seconds."""
-    assert node.signal
-    greens = green_phases(node.signal)
-    long_s = [_LONG_GREEN_S if i in greens else s for i, s in enumerate(durations_s(node.signal))]
-    signal = with_durations(node.signal, long_s)
-    starts_s = list(accumulate((phase.length_s for phase in signal.phases), initial=0.0))
+    plan = signal_plan(node)
+    greens = green_phases(plan)
+    long_s = [_LONG_GREEN_S if i in greens else s for i, s in enumerate(durations_s(plan))]
+    plan = with_durations(plan, long_s)
+    begins_s = starts_s(plan)
     gains_s: dict[Movement, dict[int, float]] = {}
-    for movement, spans in effective_spans(network, node.replace(signal=signal)).items():
+    for movement, spans in effective_spans(network, with_signal_plan(network, node, plan)).items():
         gains_s[movement] = {}
         for start_s, end_s, light in spans:
             if light > Light.AMBER:
-                index = bisect_right(starts_s, start_s + 1e-6) - 1
+                index = bisect_right(begins_s, start_s + 1e-6) - 1
                 gains_s[movement][index] = end_s - start_s - long_s[index]
+    return gains_s
+
+
+def _ring_gains_s(network: Network, node: Node) -> dict[Movement, dict[int, float]]:
+    """The same for phases in rings, each of which has its own start-up loss and extension."""
+    model = network.model
+    gains_s: dict[Movement, dict[int, float]] = {m: {} for m in all_movements(network, node)}
+    for index, phase in enumerate(signal_plan(node).phases):
+        gain_s = 0.0
+        if phase.amber_s:
+            gain_s = min(model.green_extension_s, phase.amber_s) - model.start_up_loss_s
+        for movement in phase_lights(network, node, phase):
+            gains_s[movement][index] = gain_s
     return gains_s
 
 

@@ -11,11 +11,13 @@ from gsomviewer.app.panels import wording
 from gsomviewer.app.panels.listing import CardEntry
 from gsomviewer.app.widgets.choices import Choice
 from gsomviewer.app.widgets.cycle_bar import CycleBar
+from gsomviewer.app.widgets.ring_bar import RingBar, new_bar
 from gsomviewer.app.widgets.slider import SliderRow
 from gsomviewer.app.widgets.text import ElidedLabel, as_rich_text, set_role
 from solver.network.network import Network
 from solver.scenario.controls import Control, phase_settings
 from solver.schema import Node, Road
+from solver.signals.controllers import signal_plan
 from solver.signals.timing import at_maximum_greens
 
 _KINDS = {"adaptive": "Adaptive", "strict": "Strict", "signal": "Signal"}
@@ -38,7 +40,7 @@ class Card(QFrame):
         self.summary = ElidedLabel(role="muted")
         self.next_change = ElidedLabel(role="warning")
         self.kind: Choice | None = None
-        self.cycle_bar: CycleBar | None = None
+        self.cycle_bar: CycleBar | RingBar | None = None
         self.rows = {control.key: self._row(network, control) for control in controls}
 
         heading = QHBoxLayout()
@@ -63,7 +65,7 @@ class Card(QFrame):
             self.kind.chosen.connect(self.kind_chosen)
             heading.addWidget(self.kind)
         if isinstance(part, Node) and part.signal and not self._is_turns:
-            self.cycle_bar = CycleBar()
+            self.cycle_bar = new_bar(signal_plan(part))
             if any(control.is_timing for control in controls):  # traffic times a responsive one
                 self.cycle_bar.edited.connect(self._retime)
             layout.addWidget(self.cycle_bar)
@@ -73,6 +75,7 @@ class Card(QFrame):
     def show_part(
         self, network: Network, part: Node | Road, controls: Sequence[Control], is_selected: bool
     ) -> None:
+        self._part = part
         set_role(self, "selected-card" if is_selected else "card")
         if self._is_turns:
             summary = wording.second_card_summary(controls)
@@ -87,8 +90,10 @@ class Card(QFrame):
         if isinstance(part, Node) and self.kind:
             self.kind.show_value("signal" if part.signal else part.rule)
         if isinstance(part, Node) and part.signal and self.cycle_bar:
-            signal = at_maximum_greens(part.signal) if part.signal.is_responsive else part.signal
-            self.cycle_bar.show_signal(signal, wording.phase_names(network, part))
+            plan = signal_plan(part)
+            if plan.is_responsive:
+                plan = at_maximum_greens(plan)
+            self.cycle_bar.show_signal(plan, wording.phase_names(network, part))
             if network.model.has_street_rules:
                 self.cycle_bar.show_diagrams(network, part)
 
@@ -110,7 +115,8 @@ class Card(QFrame):
         self.edited.emit({name: value}, gesture)
 
     def _retime(self, durations_s: list[float], gesture: object) -> None:
-        self.edited.emit(phase_settings(self._part.id, durations_s), gesture)
+        assert isinstance(self._part, Node)
+        self.edited.emit(phase_settings(self._part, durations_s), gesture)
 
 
 def has_kinds(network: Network, node: Node) -> bool:

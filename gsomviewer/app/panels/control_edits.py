@@ -60,7 +60,8 @@ class ControlEdits:
         if self._document.from_now:
             raise InputError("A signal is there for the whole run. Switch to “from the start”.")
         if node.signal:
-            self._with_signal[node_id] = node
+            if not node.controller:  # its part of a controller's lights is no plan of its own
+                self._with_signal[node_id] = node
             changed = remove_signal(scenario, node_id)
         else:
             changed = self._signalised(scenario, node)

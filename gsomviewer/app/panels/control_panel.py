@@ -19,6 +19,7 @@ from solver.errors import InputError
 from solver.scenario.controls import Control, controls_of, find_control, has_control
 from solver.scenario.event_timeline import version_at
 from solver.schema import Node, Road
+from solver.signals.controllers import signal_plan
 
 Key = tuple[object, ...]
 
@@ -196,8 +197,8 @@ class ControlPanel(View):
             self._refresh()
         for (_, id, *_), card in self._cards.items():
             node = scenario.network.nodes.get(str(id))
-            running = version_at(scenario.timeline.as_run(node), time_s).signal if node else None
-            if node and card.cycle_bar and running:
+            if node and node.signal and card.cycle_bar:
+                running = signal_plan(version_at(scenario.timeline.as_run(node), time_s))
                 lag_s = self._signal_lag_s(node) if running.is_responsive else 0.0
                 card.cycle_bar.show_time(running, time_s - lag_s)
 

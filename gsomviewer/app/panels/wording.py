@@ -5,14 +5,17 @@ from collections.abc import Sequence
 from gsomviewer.app.widgets.text import clock_text
 from solver.analysis.movement_rows import approach_label
 from solver.errors import InputError
-from solver.network.movements import Movement, names_label, turn_word
+from solver.network.movements import Movement, turn_word
 from solver.network.network import Network
 from solver.scenario import Scenario
+from solver.scenario.control_changes import other_node_ids
 from solver.scenario.controls import Control, ControlKind, Part
 from solver.scenario.event_timeline import EventError
 from solver.schema import Node, Road
 from solver.schema.fleet import PAPER, PRESETS
 from solver.schema.quantities import entries
+from solver.signals.phase_labels import phase_labels
+from solver.text import counted
 
 KINDS_TIP = (
     "Adaptive (AP): a road may use what the others leave.\n"
@@ -56,10 +59,10 @@ def label(network: Network, control: Control) -> str:
     if control.kind is ControlKind.TURN and network.roads[control.subject[0]].name:
         return f"{_approach(network, control.subject[0])}: {_turn(network, *control.subject)}"
     if control.kind is ControlKind.PHASE:
-        return f"Phase {control.subject[0] + 1}"
+        return f"Phase {control.subject[0]}"
     if control.kind in (ControlKind.MIN_GREEN, ControlKind.MAX_GREEN):
         bound = "Min" if control.kind is ControlKind.MIN_GREEN else "Max"
-        return f"{bound} green {control.subject[0] + 1}"
+        return f"{bound} green {control.subject[0]}"
     if control.kind is ControlKind.INFLOW and _rises_and_falls(control.part):
         return "Peak"
     return _LABELS.get(control.kind) or _sentence(control.meaning)
@@ -67,14 +70,15 @@ def label(network: Network, control: Control) -> str:
 
 def summary(network: Network, part: Node | Road, controls: Sequence[Control]) -> str:
     if isinstance(part, Road):
-        lanes = f"{part.lanes} lane{'s' * (part.lanes > 1)}"
-        return f"{network.length_m(part):,.0f} m, {lanes}"
+        return f"{network.length_m(part):,.0f} m, {counted(part.lanes, 'lane')}"
     values = {control.kind: control.value for control in controls}
     incoming, outgoing = network.incoming[part.id], network.outgoing[part.id]
     if part.signal and part.signal.is_responsive:
         return f"{part.signal.control.replace('_', ' ')}, at most:"
     if part.signal:
-        return f"cycle of {part.signal.cycle_s:.4g} s"
+        others = other_node_ids(part)
+        shared = f", shared with {', '.join(others)}" if others else ""
+        return f"cycle of {part.signal.cycle_s:.4g} s{shared}"
     if ControlKind.BETA in values:
         return f"{incoming[1].label} gets {values[ControlKind.BETA] * 100:.0f} %"
     if ControlKind.ALPHA in values:
@@ -103,10 +107,8 @@ def refusal(scenario: Scenario, error: InputError) -> str:
 
 
 def phase_names(network: Network, node: Node) -> list[str]:
-    return [
-        names_label(network, node, phase.green or phase.permitted) or "all red"
-        for phase in (node.signal.phases if node.signal else ())
-    ]
+    """Return who is green in each phase of a node's plan."""
+    return [label or "all red" for label in phase_labels(network, node)]
 
 
 def second_card_summary(controls: Sequence[Control]) -> str:

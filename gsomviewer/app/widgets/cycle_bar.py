@@ -32,7 +32,6 @@ from solver.signals.timing import durations_s, with_edge_moved
 _MARGIN_PX = 4
 _POINTER_PX = 6
 _GRIP_PX = 6
-_DIAGRAM_LINES = 3.8
 
 
 class _Drag(NamedTuple):
@@ -44,6 +43,8 @@ class _Drag(NamedTuple):
 
 class CycleBar(QWidget):
     """Dragging an edge changes the phase before it; with `lock_cycle`, the next green gives way."""
+
+    _DIAGRAM_LINES = 3.8
 
     # Every phase's seconds, and a token that is the same throughout one drag.
     edited = Signal(list, object)
@@ -64,7 +65,7 @@ class CycleBar(QWidget):
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
         self.setToolTip("The signal's cycle. Drag the edge between two phases.")
 
-    def show_signal(self, signal: schema.Signal, names: Sequence[str]) -> None:
+    def show_signal(self, signal: schema.SignalPlan, names: Sequence[str]) -> None:
         """`names` says who is green in each phase."""
         self._phases, self._names = signal.phases, names
         self.update()
@@ -73,7 +74,7 @@ class CycleBar(QWidget):
         """Draw each green of the signal shown as an arrow diagram above the bar."""
         # A new timing leaves the diagrams as they are, and drawing them would slow a slider.
         lights = [(phase.green, phase.permitted, phase.amber) for phase in self._phases]
-        drawn = node.model_copy(update={"signal": None}), lights
+        drawn = node.model_copy(update={"signal": None, "controller": None}), lights
         if not (
             self._junction and self._junction[0].roads is network.roads and drawn == self._drawn
         ):
@@ -82,8 +83,9 @@ class CycleBar(QWidget):
         self.updateGeometry()
         self.update()
 
-    def show_time(self, running: schema.Signal, time_s: float) -> None:
+    def show_time(self, running: schema.SignalPlan, time_s: float) -> None:
         """Mark the present. `running` lags the signal shown until a new timing takes over."""
+        assert isinstance(running, schema.Signal)
         index, left_s = running.phase_at(time_s)
         before, self._now = self._now, (index, 1 - left_s / running.phases[index].length_s)
         if before and before[0] == index and index < len(self._phases):  # only the pointer moves
@@ -157,16 +159,20 @@ class CycleBar(QWidget):
             self.setCursor(Qt.CursorShape.SplitHCursor if is_edge else Qt.CursorShape.ArrowCursor)
             return
         index, after_s, px_per_s, signal = self._drag
-        new_s = durations_s(signal)
         others_s = sum(phase.length_s for phase in signal.phases[:index]) + after_s
         dragged_s = max(
             float(round((event.position().x() - _MARGIN_PX) / px_per_s - others_s)), 0.0
         )
+        if len(signal.phases) == len(self._phases):
+            self._drag_green(signal, index, dragged_s)
+
+    def _drag_green(self, before: schema.Signal, index: int, green_s: float) -> None:
+        new_s = durations_s(before)
         if self.lock_cycle:
-            new_s = with_edge_moved(signal, index, dragged_s - new_s[index])
+            new_s = with_edge_moved(before, index, green_s - new_s[index])
         else:
-            new_s[index] = dragged_s
-        if any(new_s) and len(new_s) == len(self._phases):
+            new_s[index] = green_s
+        if any(new_s):
             self.edited.emit(new_s, self._gesture)
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
@@ -175,7 +181,7 @@ class CycleBar(QWidget):
 
     @property
     def _top_px(self) -> int:
-        return round(_DIAGRAM_LINES * self.fontMetrics().height()) if self._junction else 0
+        return round(self._DIAGRAM_LINES * self.fontMetrics().height()) if self._junction else 0
 
     def _pointer_px(self, now: tuple[int, float]) -> float:
         (index, done), edges = now, self.edges_px()
@@ -217,7 +223,8 @@ class CycleBar(QWidget):
             outline, QPen(QColor(theme.accent), 2) if is_selected else QPen(QColor(colour))
         )
         painter.setPen(QColor(theme.text))
-        text = self._fitting(self._names[index], f"{phase.duration_s:.3g} s", box.width() - 4)
+        widths = self.fontMetrics().horizontalAdvance
+        text = next((each for each in self._texts(index) if widths(each) <= box.width() - 4), "")
         painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)
 
     def _px_per_s(self) -> float:
@@ -232,15 +239,15 @@ class CycleBar(QWidget):
         Of ends that coincide, the side of the pointer decides.
         """
         x, ends = at.x(), self.edges_px()[1 : -1 if self.lock_cycle else None]
-        near = [
-            (abs(x - edge), -index if x > edge else index, index, after_s)
-            for index, (end, phase) in enumerate(zip(ends, self._phases, strict=False))
-            for change_s in [phase.amber_s + phase.all_red_s]
-            for edge, after_s in ((end, change_s), (end - change_s * self._px_per_s(), 0.0))
-            if abs(x - edge) <= _GRIP_PX
-        ]
+        near = []
+        for index, (end, phase) in enumerate(zip(ends, self._phases, strict=False)):
+            green_end = end - phase.clearance_s * self._px_per_s()
+            for edge, after_s in ((end, phase.clearance_s), (green_end, 0.0)):
+                if abs(x - edge) <= _GRIP_PX:
+                    near.append((abs(x - edge), -index if x > edge else index, index, after_s))
         return min(near)[2:] if near and at.y() >= self._top_px else None
 
-    def _fitting(self, name: str, seconds: str, width: float) -> str:
-        texts = (f"{name} · {seconds}", seconds, seconds.removesuffix(" s"))
-        return next((t for t in texts if self.fontMetrics().horizontalAdvance(t) <= width), "")
+    def _texts(self, index: int) -> list[str]:
+        """What a phase may say, the longest first."""
+        seconds = f"{self._phases[index].duration_s:.3g}"
+        return [f"{self._names[index]} · {seconds} s", f"{seconds} s", seconds]

@@ -10,6 +10,8 @@ from solver.errors import InputError
 from solver.network.network import Network
 from solver.scenario import Scenario
 from solver.schema import Node, Road
+from solver.signals.controllers import signal_plan
+from solver.text import counted
 
 # A whole new scenario, or else controls, which can also change from now.
 Change = Scenario | Mapping[str, float]
@@ -54,7 +56,9 @@ class Editing(QObject):
     def phase(self) -> int:
         """Which phase of the selected signal is having its greens chosen."""
         node = self.node
-        return min(self._phase, len(node.signal.phases) - 1) if node and node.signal else 0
+        if not (node and node.signal):
+            return 0
+        return min(self._phase, len(signal_plan(node).phases) - 1)
 
     def choose_phase(self, index: int) -> None:
         self._phase = index
@@ -114,7 +118,7 @@ class Editing(QObject):
             self.said.emit(f"The time step is now automatic: {new.step_s:.4g} s.")
         lost = sum(len(e.set) for e in self.scenario.events) - sum(len(e.set) for e in new.events)
         if lost > 0:
-            self.said.emit(f"This removed {lost} recorded change{'s' * (lost > 1)}.")
+            self.said.emit(f"This removed {counted(lost, 'recorded change')}.")
 
     def _notice_change(self) -> None:
         if not self._is_applying:

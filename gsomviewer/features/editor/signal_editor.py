@@ -5,8 +5,9 @@ from gsomviewer.features.editor.editing import Editing
 from gsomviewer.features.editor.form import Form
 from gsomviewer.features.editor.form_panel import FormPanel
 from gsomviewer.features.editor.signal_form import SignalForm, has_amber_fields
-from solver.edits.signals import add_signals, remove_signal
+from solver.edits.signals import add_signals, imported_with, remove_signal
 from solver.scenario.event_timeline import version_at
+from solver.signals.controllers import controller_of, signal_plan
 from solver.signals.plans import patterns_for
 
 
@@ -33,8 +34,11 @@ class SignalEditor(FormPanel):
         network, node = self.editing.scenario.network, self.editing.node_now(node.id)
         if not (node.signal and network.incoming[node.id]):
             return node.id, bool(node.signal), bool(network.incoming[node.id])
-        kind = has_amber_fields(network, node.signal), node.signal.source_id, node.signal.control
-        return node.id, len(node.signal.phases), patterns_for(network, node), kind
+        controller = controller_of(node)
+        plan = controller.plan
+        kind = type(plan), has_amber_fields(network, plan), plan.source_id, plan.control
+        others = controller.node_ids, imported_with(network, node)
+        return node.id, others, plan.numbers, patterns_for(network, node), kind
 
     def new_form(self) -> Form:
         editing, node = self.editing, self.editing.node
@@ -62,7 +66,7 @@ class SignalEditor(FormPanel):
 
     def _show_time(self) -> None:
         node, time_s = self.editing.node, self.player.time_s
-        if node and isinstance(self.form, SignalForm):
-            running = version_at(self.editing.scenario.timeline.as_run(node), time_s).signal
-            if running:
+        if node and node.signal and isinstance(self.form, SignalForm):
+            running = signal_plan(version_at(self.editing.scenario.timeline.as_run(node), time_s))
+            if type(running) is self.form.plan_type:  # the form follows an edit a moment later
                 self.form.bar.show_time(running, time_s)

@@ -14,9 +14,9 @@ from PySide6.QtWidgets import (
 )
 
 from gsomviewer.app.panels.wording import phase_names
-from gsomviewer.app.widgets.cycle_bar import CycleBar
 from gsomviewer.app.widgets.icons import icon_button
 from gsomviewer.app.widgets.phase_diagram import lights_shown
+from gsomviewer.app.widgets.ring_bar import new_bar
 from gsomviewer.app.widgets.text import ElidedLabel, Note, as_rich_text, plain_label
 from gsomviewer.features.editor.editing import Change, Editing, ToolName
 from gsomviewer.features.editor.form import Form, Span
@@ -26,12 +26,14 @@ from solver.edits import rephasing, signals
 from solver.network.movements import Movement, in_conflict, used_movements
 from solver.network.network import Network
 from solver.scenario import Scenario
+from solver.scenario.control_changes import other_node_ids
 from solver.scenario.controls import ControlKind, control_name, phase_settings
 from solver.scenario.junction_problems import protected_conflicts
-from solver.schema import Node, Phase, Signal
-from solver.signals.controllers import controllers
+from solver.schema import Node, Phase, RingPlan, SignalPlan
+from solver.signals.controllers import controller_of, signal_plan
 from solver.signals.lights import Light, phase_lights
 from solver.signals.loads import design_flows
+from solver.signals.phase_labels import offset_reference
 from solver.signals.plans import Pattern, patterns_for
 from solver.signals.timing import green_range_s, keeping_cycle, min_green_s
 from solver.signals.webster import webster
@@ -41,19 +43,26 @@ _PICTURE_LINES = 12
 _CONTROLS = {"fixed": "fixed time", "actuated": "actuated", "max_pressure": "max pressure"}
 
 
-def has_amber_fields(network: Network, signal: Signal) -> bool:
+def has_amber_fields(network: Network, plan: SignalPlan) -> bool:
     """Whether phases have their own clearance times, and not the paper's all-red phases."""
-    is_paper_form = (
-        rephasing.clearance_s(list(enumerate(signal.phases))) or not network.model.has_street_rules
-    )
-    return rephasing.has_amber(signal.phases) or signal.is_responsive or not is_paper_form
+    if isinstance(plan, RingPlan) or plan.is_responsive or rephasing.has_amber(plan.phases):
+        return True
+    has_all_red_phases = rephasing.clearance_s(list(enumerate(plan.phases))) > 0
+    return network.model.has_street_rules and not has_all_red_phases
 
 
 class SignalForm(Form):
     def __init__(self, editing: Editing, node_id: str, is_locked: bool) -> None:
         super().__init__(editing)
         self._id = node_id
-        self.bar = CycleBar()
+        self.plan_type = type(self._plan)
+        self._is_rings = isinstance(self._plan, RingPlan)
+        if others := other_node_ids(self._node):
+            self.add_note(f"Its controller also runs {', '.join(others)}, which keep time with it.")
+        if apart := signals.imported_with(self._network, self._node):
+            self.add_note(f"It was imported as one with {', '.join(apart)}, but is timed apart.")
+            self.add_row("", self.edit_button("Time them as one", self._edit(signals.time_as_one)))
+        self.bar = new_bar(self._plan)
         self.bar.lock_cycle = is_locked
         self.bar.edited.connect(self._drag_edge)
         self.bar.phase_clicked.connect(self._choose)
@@ -64,20 +73,26 @@ class SignalForm(Form):
         self.lock.toggled.connect(self._lock_bar)
         self.lock.setToolTip("Keep the cycle: what one green gains, the next gives up")
         self._add_patterns()
-        if self._signal.is_responsive:
+        if self._plan.is_responsive:
             self.add_note("Traffic decides each green, up to these lengths.")
         else:
             self._add_timing()
-        for index in range(len(self._signal.phases)):
-            self._add_phase_row(index)
+        numbers = self._plan.numbers
+        for number in sorted(numbers):
+            self._add_phase_row(numbers.index(number), number)
         webster_button = self.button("Webster's timing", self._use_webster)
         webster_button.setToolTip("A cycle and a split to start from, for the busiest quarter hour")
-        webster_button.setEnabled(not self._signal.is_responsive)
-        self.add_row("", self.button("Add a phase", self._append_phase), webster_button)
+        webster_button.setEnabled(not self._plan.is_responsive)
+        if self._is_rings:
+            rephase = self.edit_button("Convert to stages", self._edit(signals.use_stages))
+            rephase.setToolTip("Keep the same lights, as stages that you can add to and reorder")
+        else:
+            rephase = self.button("Add a phase", self._append_phase)
+        self.add_row("", rephase, webster_button)
         self._add_chosen_phase()
         self._add_control()
-        if self._signal.source_id:
-            self.add_source_ids(self._signal.source_id)
+        if self._plan.source_id:
+            self.add_source_ids(self._plan.source_id)
         self.add_row("", self.edit_button("Remove the signal", self._edit(signals.remove_signal)))
 
     @property
@@ -89,20 +104,12 @@ class SignalForm(Form):
         return self.editing.node_now(self._id)
 
     @property
-    def _ids(self) -> Sequence[str]:
-        """The nodes whose signals were imported as one with this, and so are timed with it."""
-        scenario = self.editing.scenario
-        return next(c.node_ids for c in controllers(scenario.network) if self._id in c.node_ids)
-
-    @property
     def _phase(self) -> Phase:
-        return self._signal.phases[self.editing.phase]
+        return self._plan.phases[self.editing.phase]
 
     @property
-    def _signal(self) -> Signal:
-        signal = self._node.signal
-        assert signal
-        return signal
+    def _plan(self) -> SignalPlan:
+        return signal_plan(self._node)
 
     def _edit(self, edit: Callable[..., Scenario], *arguments: object) -> Callable[..., Scenario]:
         return lambda *more: edit(self.editing.scenario, self._id, *arguments, *more)
@@ -111,50 +118,50 @@ class SignalForm(Form):
         return phase_names(self._network, self._node)
 
     def _timed(self, durations_s: Sequence[float]) -> Change:
-        return {name: s for id in self._ids for name, s in phase_settings(id, durations_s).items()}
+        return phase_settings(self._node, durations_s)
 
     def _setting(self, kind: ControlKind, value: float, *subject: int) -> Change:
-        return {control_name(id, kind, *subject): value for id in self._ids}
+        return {control_name(self._id, kind, *subject): value}
 
     def _add_timing(self) -> None:
         cycle = self.number(
             "Cycle",
             _SECONDS._replace(step=5),
-            lambda: self._signal.cycle_s,
+            lambda: self._plan.cycle_s,
             partial(self._setting, ControlKind.CYCLE),
         )
         offset = self.number(
             "Offset",
             _SECONDS._replace(low=-limits.MAX_SECONDS),
-            lambda: self._signal.offset_s,
+            lambda: self._plan.offset_s,
             partial(self._setting, ControlKind.OFFSET),
         )
         self.add_row("Cycle", cycle, self.lock)
         self.add_row("Offset", offset)
-        if not has_amber_fields(self._network, self._signal):
+        offset.setToolTip(f"The start of {offset_reference(self._plan)}")
+        if not has_amber_fields(self._network, self._plan):
             self.add_number(
                 "Clearance",
                 _SECONDS,
-                lambda: rephasing.clearance_s(rephasing.plan_of(self._node)),
+                lambda: rephasing.clearance_s(rephasing.phasing_of(self._node)),
                 self._edit(signals.set_clearance),
             )
             self.fields["Clearance"].setToolTip("All-red time after each green")
 
     def _add_control(self) -> None:
         def write(key: str, value: object) -> Scenario:
-            scenario = self.editing.scenario
-            for id in self._ids:
-                scenario = signals.set_signal(scenario, id, **{key: value})
-            return scenario
+            return signals.set_signal(self.editing.scenario, self._id, **{key: value})
 
-        if self._signal.is_responsive or self._network.model.has_street_rules:
+        if self._is_rings:
+            return
+        if self._plan.is_responsive or self._network.model.has_street_rules:
             self.add_choice(
-                "Control", _CONTROLS, lambda: self._signal.control, partial(write, "control")
+                "Control", _CONTROLS, lambda: self._plan.control, partial(write, "control")
             )
-        if self._signal.is_responsive:
+        if self._plan.is_responsive:
             span = Span(0.5, 60, "s", 0.5)
             self.add_number(
-                "Extension", span, lambda: self._signal.extension_s, partial(write, "extension_s")
+                "Extension", span, lambda: self._plan.extension_s, partial(write, "extension_s")
             )
             self.fields["Extension"].setToolTip("How long a green runs on once it is not needed")
 
@@ -162,7 +169,7 @@ class SignalForm(Form):
         options: dict[Pattern | None, str] = {
             p: p.value for p in patterns_for(self._network, self._node)
         }
-        if len(options) < 2:
+        if len(options) < 2 or self._node.controller:
             return
 
         def write(pattern: Pattern | None) -> Scenario:
@@ -174,10 +181,10 @@ class SignalForm(Form):
             "Phasing", options, lambda: signals.pattern_of(self._network, self._node), write
         )
 
-    def _add_phase_row(self, index: int) -> None:
-        label = f"Phase {index + 1}"
+    def _add_phase_row(self, index: int, number: int) -> None:
+        label = f"Phase {number}"
         choice = self.fields[f"{label}: choose"] = QToolButton()
-        choice.setText(str(index + 1))
+        choice.setText(str(number))
         choice.setCheckable(True)
         choice.setAutoExclusive(True)
         choice.setProperty("role", "segment")
@@ -199,13 +206,13 @@ class SignalForm(Form):
                 partial(self._with_duration, index),
             )
         )
-        moves = {-1: self._move_button(index, -1), 1: self._move_button(index, 1)}
-        remove = self._edit(signals.remove_phase, index)
-        for button in (
-            *moves.values(),
-            self.tool_button(f"{label}: remove", "close", "Remove the phase", remove),
-        ):
-            row.addWidget(button)
+        moves = {}
+        if not self._is_rings:
+            moves = {-1: self._move_button(index, -1), 1: self._move_button(index, 1)}
+            remove = self._edit(signals.remove_phase, index)
+            for button in moves.values():
+                row.addWidget(button)
+            row.addWidget(self.tool_button(f"{label}: remove", "close", "Remove the phase", remove))
         self.rows.addRow(row)
 
         def show() -> None:
@@ -213,7 +220,7 @@ class SignalForm(Form):
             name.setToolTip(as_rich_text(name.text()))
             choice.setChecked(index == self.editing.phase)
             for direction, button in moves.items():
-                button.setEnabled(signals.neighbour(self._signal, index, direction) is not None)
+                button.setEnabled(signals.neighbour(self._plan, index, direction) is not None)
 
         self.on_refresh(show)
 
@@ -228,11 +235,6 @@ class SignalForm(Form):
 
     def _add_chosen_phase(self) -> None:
         heading = ElidedLabel(role="strong")
-        self.on_refresh(
-            lambda: heading.setText(
-                f"Phase {self.editing.phase + 1}: click an arrow to change its light"
-            )
-        )
         self.rows.addItem(QSpacerItem(0, 6))
         self.add_row("", heading)
         picture = self.fields["Lights"] = MovementPicture(_PICTURE_LINES)
@@ -246,7 +248,7 @@ class SignalForm(Form):
         column = QVBoxLayout(beside)
         column.setContentsMargins(0, 0, 0, 0)
         column.setSpacing(1)
-        if has_amber_fields(self._network, self._signal):
+        if has_amber_fields(self._network, self._plan):
             self._add_phase_fields(column)
         column.addStretch()
         self.add_note("Solid is protected. Dashed is permitted: it gives way.")
@@ -254,6 +256,8 @@ class SignalForm(Form):
         self.add_row("", conflicts)
 
         def show() -> None:
+            number = self._plan.numbers[self.editing.phase]
+            heading.setText(f"Phase {number}: click an arrow to change its light")
             lights = lights_shown(self._network, self._node, self._phase)
             picture.show_junction(self._network, self._node, list(lights))
             picture.show_lights(lights)
@@ -277,13 +281,13 @@ class SignalForm(Form):
         )
         self.on_refresh(lambda: fixed.setChecked(self._phase.fixed))
         column.addWidget(fixed)
-        fixed.setVisible(bool(self._signal.source_id) or any(p.fixed for p in self._signal.phases))
+        is_imported = bool(self._plan.source_id) and not self._is_rings
+        fixed.setVisible(is_imported or any(phase.fixed for phase in self._plan.phases))
 
     def _with_key(self, key: str, value: object) -> Scenario:
-        scenario, index = self.editing.scenario, self.editing.phase
-        for id in self._ids:
-            scenario = signals.set_phase(scenario, id, index, **{key: value})
-        return scenario
+        return signals.set_phase(
+            self.editing.scenario, self._id, self.editing.phase, **{key: value}
+        )
 
     def _change_light(self, movement: Movement) -> None:
         """Go from red to protected, then to permitted if it has any foe, and back to red."""
@@ -292,13 +296,9 @@ class SignalForm(Form):
         has_foes = movement.onto and any(
             in_conflict(network, movement, other) for other in used_movements(network, node)
         )
-        new = (
-            Light.PERMITTED
-            if old is Light.GREEN and has_foes
-            else Light.RED
-            if old
-            else Light.GREEN
-        )
+        new = Light.RED if old else Light.GREEN
+        if old is Light.GREEN and has_foes:
+            new = Light.PERMITTED
         self.commit(
             "Change a light", self._edit(signals.set_light, self.editing.phase, movement, new)
         )
@@ -307,7 +307,7 @@ class SignalForm(Form):
         self.bar.lock_cycle = is_locked
 
     def _show_bar(self) -> None:
-        self.bar.show_signal(self._signal, self._phase_names())
+        self.bar.show_signal(self._plan, self._phase_names())
         self.bar.show_diagrams(self._network, self._node)
         self.bar.show_selected(self.editing.phase)
 
@@ -318,31 +318,31 @@ class SignalForm(Form):
 
     def _seconds_of(self, index: int) -> float:
         """A phase's seconds, or for a responsive green its longest."""
-        phase = self._signal.phases[index]
-        is_open = self._signal.is_responsive and not phase.is_clearance
+        phase = self._plan.phases[index]
+        is_open = self._plan.is_responsive and not phase.is_clearance
         return green_range_s(phase)[1] if is_open else phase.duration_s
 
     def _with_duration(self, index: int, duration_s: float) -> Change:
-        if self._signal.is_responsive:
-            key = "duration_s" if self._signal.phases[index].is_clearance else "max_green_s"
+        if self._plan.is_responsive:
+            key = "duration_s" if self._plan.phases[index].is_clearance else "max_green_s"
             return signals.set_phase(self.editing.scenario, self._id, index, **{key: duration_s})
-        if self.lock.isChecked() and len(self._signal.phases) > 1:
-            return self._timed(keeping_cycle(self._signal, index, duration_s))
-        return self._setting(ControlKind.PHASE, duration_s, index)
+        if self.lock.isChecked() and len(self._plan.phases) > 1:
+            return self._timed(keeping_cycle(self._plan, index, duration_s))
+        return self._setting(ControlKind.PHASE, duration_s, self._plan.numbers[index])
 
     def _drag_edge(self, durations_s: list[float], gesture: object) -> None:
-        if not self._signal.is_responsive:
+        if not self._plan.is_responsive:
             self.commit("Change the timing", lambda: self._timed(durations_s), gesture)
 
     def _move(self, index: int, direction: int) -> None:
-        other = signals.neighbour(self._signal, index, direction)
+        other = signals.neighbour(self._plan, index, direction)
         if other is not None and self.commit(
             "Reorder phases", self._edit(signals.swap_phases, index, other)
         ):
             self.editing.choose_phase(other)
 
     def _append_phase(self) -> None:
-        count = len(self._signal.phases)
+        count = len(self._plan.phases)
         if self.commit("Add a phase", self._edit(signals.add_phase)):
             self._choose(count)
 
@@ -350,7 +350,8 @@ class SignalForm(Form):
         def edit() -> Change:
             network = self.editing.network_now()
             flows = design_flows(network, self.editing.scenario.simulation.duration_s)
-            timing = webster(network, [network.nodes[id] for id in self._ids], flows)
+            nodes = [network.nodes[id] for id in controller_of(self._node).node_ids]
+            timing = webster(network, nodes, flows)
             verdict = "" if timing.flow_ratio < 1 else " No timing can serve this much traffic."
             self.editing.said.emit(
                 f"The flow ratios add up to Y = {timing.flow_ratio:.2f} and the lost time is "

@@ -12,6 +12,7 @@ from gsomviewer.app.widgets.theme import SIGNAL_GREEN, SIGNAL_RED, appearance
 from gsomviewer.features.editor.edit_tool import EditTool, is_left
 from solver.edits.signals import add_signals, toggle_green
 from solver.schema import Node
+from solver.signals.controllers import signal_plan
 from solver.signals.lights import Light
 
 _TAG_BACK_PX = 95
@@ -22,10 +23,12 @@ class SignalTool(EditTool):
     cursor = Qt.CursorShape.PointingHandCursor
 
     def hint(self) -> str:
-        if self._node is None:
+        node = self._node
+        if node is None:
             return "Click a junction to give it a signal, or to time the one that it has."
+        number = signal_plan(node).numbers[self.editing.phase]
         return (
-            f"Click a road to make it green or red in phase {self.editing.phase + 1}. "
+            f"Click a road to make it green or red in phase {number}. "
             "Time the phases and set single turns on the right."
         )
 
@@ -53,7 +56,7 @@ class SignalTool(EditTool):
         if node is None or node.signal is None:
             return
         painter.setFont(appearance().font(0.9))
-        phase = node.signal.phases[self.editing.phase]
+        phase = signal_plan(node).phases[self.editing.phase]
         lights = lights_shown(self.editing.scenario.network, node, phase)
         for road_id, box in self._tags(node).items():
             going = [light > Light.AMBER for m, light in lights.items() if m.road == road_id]
@@ -61,7 +64,9 @@ class SignalTool(EditTool):
             painter.setBrush(QColor(theme.surface))
             painter.drawRoundedRect(box, 9, 9)
             painter.setPen(QColor(theme.text))
-            text = "green" if all(going) else "partly" if any(going) else "red"
+            text = "partly" if any(going) else "red"
+            if all(going):
+                text = "green"
             painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)
 
     @property

@@ -130,7 +130,7 @@ class CorridorView(View):
         """Change it from the start of the run, which is what the diagram shows."""
         shown = self._document.shown
         with reporting(self):
-            changed = shown.with_controls(offset_settings(shown.network, node_id, offset_s))
+            changed = shown.with_controls(offset_settings(shown.network.nodes[node_id], offset_s))
             self._document.apply(changed, f"Change the offset of {node_id}", gesture)
 
     def _lay_out(self) -> None:

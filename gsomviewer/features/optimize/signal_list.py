@@ -8,10 +8,10 @@ from PySide6.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem
 
 from gsomviewer.app.panels.wording import phase_names
 from gsomviewer.app.widgets.text import as_rich_text
-from solver import schema
 from solver.scenario import Scenario
 from solver.scenario.controls import ControlKind, control_name
-from solver.signals.controllers import controllers
+from solver.schema import SignalPlan
+from solver.signals.controllers import controllers, signal_plan
 from solver.signals.timing import green_phases
 
 _NAME = Qt.ItemDataRole.UserRole  # by which a request locks the row
@@ -53,10 +53,11 @@ class SignalList(QTreeWidget):
         for controller in found:
             top = _row(self, ", ".join(controller.node_ids), controller.id, locked)
             phases = phase_names(source.network, source.network.nodes[controller.id])
-            for index in green_phases(controller.signal):
-                name = control_name(controller.id, ControlKind.PHASE, index)
-                _row(top, f"Phase {index + 1}: {phases[index]}", name, locked)
-            _show_times(top, 1, controller.signal)
+            for index in green_phases(controller.plan):
+                number = controller.plan.numbers[index]
+                name = control_name(controller.id, ControlKind.PHASE, number)
+                _row(top, f"Phase {number}: {phases[index]}", name, locked)
+            _show_times(top, 1, controller.plan)
             top.setExpanded(len(found) <= _MAX_EXPANDED)
             _enable_children(top)
         self.blockSignals(False)
@@ -65,9 +66,8 @@ class SignalList(QTreeWidget):
         """Fill in the new times, from the listed scenario under another plan, or clear them."""
         self.blockSignals(True)
         for top in self._signal_rows():
-            _show_times(
-                top, 2, retimed.network.nodes[top.data(0, _NAME)].signal if retimed else None
-            )
+            plan = signal_plan(retimed.network.nodes[top.data(0, _NAME)]) if retimed else None
+            _show_times(top, 2, plan)
         self.blockSignals(False)
 
     def _signal_rows(self) -> list[QTreeWidgetItem]:
@@ -102,7 +102,7 @@ def _enable_children(row: QTreeWidgetItem) -> None:
         child.setDisabled(row.checkState(0) == _UNTICKED)
 
 
-def _show_times(top: QTreeWidgetItem, column: int, signal: schema.Signal | None) -> None:
+def _show_times(top: QTreeWidgetItem, column: int, signal: SignalPlan | None) -> None:
     texts = [""] * (1 + top.childCount())
     if signal:
         greens = (f"{signal.phases[index].duration_s:.4g} s" for index in green_phases(signal))

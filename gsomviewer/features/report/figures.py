@@ -18,14 +18,16 @@ from solver.analysis.movement_rows import approach_label, turn_label
 from solver.network.movements import turn_deg, used_movements
 from solver.network.network import Network
 from solver.scenario import Scenario
-from solver.schema import Node
+from solver.schema import Node, RingPlan
+from solver.signals.controllers import signal_plan
+from solver.signals.groups import phase_greens
 from solver.signals.lights import Light, shown_spans
 from solver.simulation import Frame
 
 _ALIGN = Qt.AlignmentFlag
 _MAP_SHRINK = 0.8  # a map's type is sized for a screen, which is large on paper
 _MAX_VECTOR_CELLS = 20_000
-_PHASES_A_ROW, _PHASE_PX, _PHASE_LABEL_PX = 6, 96, 34
+_PHASES_PER_ROW, _PHASE_PX, _PHASE_LABEL_PX = 6, 96, 34
 _BAR_PX, _BAR_AXIS_PX = 14, 30
 _BAR_NAMES_PX = (230, 360)  # the least and the most room for them
 MAX_BARS = 40
@@ -67,26 +69,29 @@ def map_figure(
 
 def phase_figures(network: Network, node: Node, caption: str) -> list[Figure]:
     """The phases that give a green, as arrow diagrams: a figure for every few rows of them."""
-    assert node.signal
-    shown = [(n, phase) for n, phase in enumerate(node.signal.phases, 1) if not phase.is_clearance]
-    shown, pitch_px = shown or list(enumerate(node.signal.phases, 1)), _PHASE_PX + _PHASE_LABEL_PX
+    plan = signal_plan(node)
+    numbered = sorted(zip(plan.numbers, plan.phases, strict=True), key=lambda pair: pair[0])
+    shown = [(number, phase) for number, phase in numbered if not phase.is_clearance] or numbered
+    pitch_px = _PHASE_PX + _PHASE_LABEL_PX
+    # The eight phases of two rings look best as two rows of four.
+    per_row = 4 if isinstance(plan, RingPlan) and len(shown) > _PHASES_PER_ROW else _PHASES_PER_ROW
 
     def figure(first: int) -> Figure:
-        part = shown[first : first + 4 * _PHASES_A_ROW]
-        across_px = min(WIDTH / min(len(part), _PHASES_A_ROW), 1.6 * _PHASE_PX)
+        part = shown[first : first + 4 * per_row]
+        across_px = min(WIDTH / min(len(part), per_row), 1.6 * _PHASE_PX)
 
         def paint(painter: QPainter, vector: bool) -> None:
             for place, (number, phase) in enumerate(part):
-                row, column = divmod(place, _PHASES_A_ROW)
+                row, column = divmod(place, per_row)
                 box = QRectF(column * across_px, row * pitch_px, across_px, _PHASE_PX)
                 paint_phase(painter, box, network, node, phase, LIGHT)
                 box = QRectF(box.left(), box.bottom(), across_px, 16)
                 _write(painter, box, f"Phase {number}", INK, font(11, bold=True))
                 _write(painter, box.translated(0, 14), f"{phase.duration_s:g} s", MUTED, font(11))
 
-        return Figure(WIDTH, pitch_px * math.ceil(len(part) / _PHASES_A_ROW), paint, caption)
+        return Figure(WIDTH, pitch_px * math.ceil(len(part) / per_row), paint, caption)
 
-    return [figure(first) for first in range(0, len(shown), 4 * _PHASES_A_ROW)]
+    return [figure(first) for first in range(0, len(shown), 4 * per_row)]
 
 
 def timing_figure(network: Network, nodes: Sequence[Node], caption: str) -> Figure:
@@ -107,6 +112,8 @@ def timing_figure(network: Network, nodes: Sequence[Node], caption: str) -> Figu
     names_px = float(np.clip(max(widths_px, default=0) + 10, *_BAR_NAMES_PX))
     plot = QRectF(names_px, 2, WIDTH - names_px - 14, len(bars) * _BAR_PX)
     px_per_s = plot.width() / signal.cycle_s
+    greens = phase_greens(signal_plan(nodes[0])).values()
+    ticks_s = sorted({0.0, *(green.start_s for green in greens), signal.cycle_s})
 
     def paint(painter: QPainter, vector: bool) -> None:
         for row, (name, spans) in enumerate(bars):
@@ -122,7 +129,7 @@ def timing_figure(network: Network, nodes: Sequence[Node], caption: str) -> Figu
                     bar.setWidth((end_s - start_s) * px_per_s)
                     _paint_light(painter, bar.intersected(whole), light)
         last_x = -math.inf
-        for time_s in np.cumsum([0.0, *(phase.length_s for phase in signal.phases)]).tolist():
+        for time_s in ticks_s:
             x = plot.left() + time_s * px_per_s
             painter.setPen(QPen(translucent(MUTED, 0.55), 0.6))
             painter.drawLine(QLineF(x, plot.top(), x, plot.bottom() + 3))

@@ -1,6 +1,6 @@
-"""A report's sheet for each signal: its junction, phases and times."""
+"""A report's sheet for each signal controller: its junction, phases and times."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from gsomviewer.features.report import figures
 from gsomviewer.features.report.assumptions import conflict_warnings
@@ -15,163 +15,222 @@ from gsomviewer.features.report.content import (
     Table,
     in_words,
 )
-from solver.analysis.movement_rows import approach_label, turn_name
-from solver.network.movements import Movement, has_street_junctions, used_movements
+from solver.network.junctions import junctions_of
+from solver.network.movements import (
+    Movement,
+    expanded,
+    has_street_junctions,
+    turn_word,
+    used_movements,
+)
 from solver.network.network import Network
 from solver.scenario import Scenario
-from solver.schema import Node, Phase, Signal
-from solver.signals.controllers import Controller, controllers
+from solver.schema import Controller, Node, RingPlan, SignalPlan
+from solver.signals.controllers import controllers, signal_plan
+from solver.signals.groups import Green, changes_in_steps, phase_greens, signal_groups
 from solver.signals.lights import Light, phase_lights, shown_spans
+from solver.signals.phase_labels import offset_reference
 from solver.signals.timing import min_green_s
 
 # With more signals than this, their sheets have no picture of the junction.
 MAX_CLOSE_UPS = 60
+_TURNS_IN_ORDER = ("U-turn", "left", "through", "right")
 
 
 def timing_sheets(after: Case, before: Scenario | None) -> Iterator[Block]:
     """A sheet for each controller, after a list of them all if there are several."""
-    scenario = after.scenario
-    found = controllers(scenario.network)
-    earlier = {id: node.signal for id, node in before.network.nodes.items()} if before else {}
+    scenario, network = after.scenario, after.scenario.network
+    found = controllers(network)
+    earlier = {n.id: signal_plan(n) for n in before.nodes if n.signal} if before else {}
     if len(found) > 1:
-        yield _overview(found, earlier if before else None)
-    has_close_ups = len(found) <= MAX_CLOSE_UPS and has_street_junctions(scenario.network)
+        yield _overview(network, found, earlier if before else None)
+    has_close_ups = len(found) <= MAX_CLOSE_UPS and has_street_junctions(network)
     for each in found:
-        network, old = scenario.network, earlier.get(each.id)
+        old = earlier.get(each.id)
         nodes = [network.nodes[id] for id in each.node_ids]
-        streets = dict.fromkeys(r.name for n in nodes for r in network.incoming[n.id] if r.name)
-        title = f"Signal {', '.join(each.node_ids)}" + f": {in_words(list(streets)[:4])}" * bool(
-            streets
-        )
-        yield Heading(title, starts_page=has_close_ups and each is not found[0])
+        starts_page = has_close_ups and each is not found[0]
+        yield Heading(f"Signal at {_title(network, each)}", starts_page=starts_page)
         yield Paragraph(" ".join(_facts(scenario, each, old, before is not None)))
         yield from conflict_warnings(network, nodes)
         if has_close_ups:
-            caption = "The junction when the network is at its fullest."
+            caption = "The junction when the network holds the most vehicles."
             yield figures.map_figure(scenario, after.busiest, 270, caption, each.id)
         for node in nodes:
-            place = f"At {node.id}. " * (len(nodes) > 1)
-            caption = f"{place}Solid arrows are protected, and dashed ones give way. North is up."
+            caption = "Solid arrows are protected, and dashed ones give way. North is up."
+            if len(nodes) > 1:
+                caption = f"At {node.id}. {caption}"
             yield from figures.phase_figures(network, node, caption)
-        yield _phase_table(network, nodes, old if old and _same_phases(old, each.signal) else None)
+        yield from _tables(network, each, old if old and _same_phases(old, each.plan) else None)
         caption = (
-            "Each movement's light. The thin line is red. A hollow green gives way, as does a turn "
-            "in brackets above."
+            "Each movement's light through the cycle. A thin line is red. A hollow bar is a green "
+            "that gives way, which the table shows in brackets."
         )
         yield figures.timing_figure(network, nodes, caption)
 
 
-def _overview(found: Sequence[Controller], earlier: dict[str, Signal | None] | None) -> Table:
-    stages = ("Before", "After") if earlier is not None else ("",)
-    places = _places(
-        time_s for each in found for time_s in (each.signal.cycle_s, each.signal.offset_s)
-    )
-    columns = [
-        Column(title, stage, places) for title in ("Cycle (s)", "Offset (s)") for stage in stages
-    ]
+def _title(network: Network, controller: Controller) -> str:
+    junctions = junctions_of(network)
+    return in_words(list(dict.fromkeys(map(junctions.title_at, controller.node_ids))))
+
+
+def _overview(
+    network: Network, found: Sequence[Controller], earlier: Mapping[str, SignalPlan] | None
+) -> Table:
     rows = []
     for each in found:
-        signals = [each.signal] if earlier is None else [earlier.get(each.id), each.signal]
-        cycles = [signal.cycle_s if signal else None for signal in signals]
-        offsets = [_offset_s(signal) if signal else None for signal in signals]
-        rows.append(Row([", ".join(each.node_ids), *cycles, *offsets]))
+        plans = [each.plan] if earlier is None else [earlier.get(each.id), each.plan]
+        cycles_s = [plan.cycle_s if plan else None for plan in plans]
+        offsets_s = [_offset_s(plan) if plan else None for plan in plans]
+        rows.append(Row([_title(network, each), *cycles_s, *offsets_s]))
+    cases, places = ("",) if earlier is None else ("Before", "After"), _places(rows)
+    columns = [
+        Column(title, case, places) for title in ("Cycle (s)", "Offset (s)") for case in cases
+    ]
     return Table([Column("Signal"), *columns], rows)
 
 
 def _facts(
-    scenario: Scenario, controller: Controller, old: Signal | None, is_compared: bool
+    scenario: Scenario, controller: Controller, old: SignalPlan | None, is_compared: bool
 ) -> Iterator[str]:
-    signal = controller.signal
+    plan = controller.plan
 
     def was(now_s: float, then_s: float | None) -> str:
-        is_changed = then_s is not None and abs(then_s - now_s) > 1e-6
-        return f"{now_s:g} s" + (f" (before, {then_s:g} s)" if is_changed else "")
+        if then_s is None or abs(then_s - now_s) <= 1e-6:
+            return f"{now_s:g} s"
+        return f"{now_s:g} s (before, {then_s:g} s)"
 
-    yield f"The cycle is {was(signal.cycle_s, old.cycle_s if old else None)}."
-    offset = was(_offset_s(signal), _offset_s(old) if old else None)
-    yield f"Phase 1 starts at an offset of {offset}."
-    if signal.is_responsive:
+    yield f"The cycle is {was(plan.cycle_s, old.cycle_s if old else None)}."
+    offset = was(_offset_s(plan), _offset_s(old) if old else None)
+    yield f"The offset is {offset}, to the start of {offset_reference(plan)}."
+    if len(controller.node_ids) > 1:
+        yield f"One controller runs the lights at {in_words(controller.node_ids)}."
+    if plan.is_responsive:
         yield (
-            f"The signal responds to traffic ({signal.control.replace('_', ' ')}), so its greens "
+            f"The signal responds to traffic ({plan.control.replace('_', ' ')}), so its greens "
             "vary from those listed, and its cycle with them."
         )
-    if signal.source_id and signal.source_id != controller.id:
-        yield f"Its id in the imported file is {signal.source_id}."
+    if plan.source_id and plan.source_id != controller.id:
+        yield f"Its id in the imported file is {plan.source_id}."
     if is_compared and not old:
         yield "There was no signal here before."
-    elif old and not _same_phases(old, signal):
+    elif old and not _same_phases(old, plan):
         yield f"Its phases have changed: there were {len(old.phases)} before."
-    if any(node.signal != signal for _, node in scenario.timeline.nodes.get(controller.id, ())):
+    versions = scenario.timeline.nodes.get(controller.id, ())
+    if any(signal_plan(node) != plan for _, node in versions):
         yield "Its timing changes during the run. This sheet gives the plan at the start."
 
 
-def _phase_table(network: Network, nodes: Sequence[Node], old: Signal | None) -> Table:
-    signals = [node.signal for node in nodes if node.signal]
-    rows, start_s = [], 0.0
-    for index, phase in enumerate(signals[0].phases):
-        moving = [
-            line
-            for node, s in zip(nodes, signals, strict=True)
-            for line in _moving(network, node, s.phases[index])
-        ]
-        if moving and phase.amber_s and not any(_shows_amber(network, n, index) for n in nodes):
-            moving.append("No amber shows: all stay green")
-        words = "Change between greens" if phase.fixed else "\n".join(moving) or "All red"
-        greens: list[Cell] = [old.phases[index].duration_s] if old else []
-        own = [signal.phases[index] for signal in signals]
-        least_s = max((min_green_s(each) for each in own if not each.is_clearance), default=None)
-        times = [start_s, *greens, phase.duration_s, phase.amber_s, phase.all_red_s, least_s]
-        rows.append(Row([index + 1, words, *times]))
-        start_s += phase.length_s
-    places = _places(cell for row in rows for cell in row.cells if isinstance(cell, float))
-    greens_s = [
-        Column("Green (s)", stage, places) for stage in (("Before", "After") if old else ("",))
-    ]
-    others = [Column(f"{title} (s)", "", places) for title in ("Amber", "All-red", "Minimum green")]
-    first = [
-        Column("Phase", "", 0, is_centred=True),
+def _tables(network: Network, controller: Controller, old: SignalPlan | None) -> Iterator[Block]:
+    plan = controller.plan
+    yield _phase_table(network, controller, old)
+    if isinstance(plan, RingPlan):
+        yield from _outside_phases(network, controller, plan)
+    elif changes_in_steps(plan):
+        text = "Lights change at different moments, so each signal group has its own amber."
+        yield Paragraph(f"{text} Its all-red lasts until a conflicting green starts.", "note")
+        yield _group_table(network, controller)
+
+
+def _phase_table(network: Network, controller: Controller, old: SignalPlan | None) -> Table:
+    """A row for each green, with the clearance time that follows it."""
+    plan, greens = controller.plan, phase_greens(controller.plan)
+    nodes = [network.nodes[id] for id in controller.node_ids]
+    rows = []
+    for index in sorted(greens, key=plan.numbers.__getitem__):
+        phase, green = plan.phases[index], greens[index]
+        lines: list[str] = []
+        for node in nodes:
+            lines += _moving(network, node, phase_lights(network, node, phase))
+        cells: list[Cell] = [plan.numbers[index]]
+        if isinstance(plan, RingPlan):
+            cells += [plan.phases[index].ring, plan.phases[index].barrier]
+        elif lines and phase.amber_s and not any(_shows_amber(network, n, green) for n in nodes):
+            lines.append("No amber shows: all stay green")
+        cells += ["\n".join(lines) or "No vehicles", green.start_s]
+        if old:
+            cells.append(old.phases[index].duration_s)
+        cells.append(green.green_s)
+        if changes_in_steps(plan):
+            cells.append(green.amber_s + green.all_red_s)
+        else:
+            cells += [green.amber_s, green.all_red_s]
+        if isinstance(plan, RingPlan):
+            cells.append(green.split_s)
+        rows.append(Row([*cells, min_green_s(phase) if phase.moving else phase.min_green_s]))
+    return Table(_phase_columns(plan, old is not None, _places(rows)), rows)
+
+
+def _phase_columns(plan: SignalPlan, is_compared: bool, places: int) -> list[Column]:
+    counted, times = ["Phase"], ["Amber", "All-red"]
+    if isinstance(plan, RingPlan):
+        counted, times = ["Phase", "Ring", "Barrier"], ["Amber", "All-red", "Split"]
+    elif changes_in_steps(plan):
+        times = ["Clearance"]
+    cases = ("Before", "After") if is_compared else ("",)
+    return [
+        *(Column(title, "", 0, is_centred=True) for title in counted),
         Column("Movements"),
         Column("Starts (s)", "", places),
+        *(Column("Green (s)", case, places) for case in cases),
+        *(Column(f"{title} (s)", "", places) for title in (*times, "Minimum green")),
     ]
-    return Table([*first, *greens_s, *others], rows)
 
 
-def _moving(network: Network, node: Node, phase: Phase) -> Iterator[str]:
+def _group_table(network: Network, controller: Controller) -> Table:
+    rows = []
+    for group in signal_groups(network, controller):
+        lines: list[str] = []
+        for id in controller.node_ids:
+            lines += _moving(network, network.nodes[id], group.lights)
+        rows += [Row([group.number, "\n".join(lines), *green]) for green in group.greens]
+    times = ("Starts", "Green", "Amber", "All-red")
+    columns = [Column(f"{title} (s)", "", _places(rows)) for title in times]
+    return Table([Column("Group", "", 0, is_centred=True), Column("Movements"), *columns], rows)
+
+
+def _outside_phases(network: Network, controller: Controller, plan: RingPlan) -> Iterator[Block]:
+    for title, names in (("May go on red, giving way", plan.on_red), ("Never stopped", plan.free)):
+        lines: list[str] = []
+        for node in map(network.nodes.__getitem__, controller.node_ids):
+            lights = dict.fromkeys(expanded(network, node, names), Light.GREEN)
+            lines += [line.replace(": ", " ") for line in _moving(network, node, lights)]
+        if lines:
+            yield Paragraph(f"{title}: {'; '.join(lines)}.", "note")
+
+
+def _moving(network: Network, node: Node, lights: Mapping[Movement, Light]) -> Iterator[str]:
     """A line for each approach that moves, with the turns that give way in brackets."""
-    lights, used = phase_lights(network, node, phase), used_movements(network, node)
-
-    def word(movement: Movement) -> str:
-        turn = turn_name(network, movement)
-        return f"({turn})" if lights[movement] is Light.PERMITTED else turn
-
+    used = [movement for movement in used_movements(network, node) if movement in lights]
+    used.sort(key=lambda movement: _TURNS_IN_ORDER.index(turn_word(network, movement)))
     for road in network.incoming[node.id]:
-        if turns := [word(m) for m in used if m.road == road.id and m in lights]:
-            turns.sort(
-                key=lambda turn: ("U-turn", "left", "through", "right").index(turn.strip("()"))
-            )
-            yield f"{approach_label(network, road)}: {', '.join(dict.fromkeys(turns))}"
+        words = []
+        for movement in (each for each in used if each.road == road.id):
+            word = turn_word(network, movement)
+            words.append(f"({word})" if lights[movement] is Light.PERMITTED else word)
+        if words:
+            approach = junctions_of(network).approach_label(network, road)
+            yield f"{approach}: {', '.join(dict.fromkeys(words))}"
 
 
-def _shows_amber(network: Network, node: Node, index: int) -> bool:
-    """Whether any movement with traffic loses its green as a phase ends."""
-    assert node.signal
-    phases, spans = node.signal.phases, shown_spans(network, node)
-    end_s = sum(phase.length_s for phase in phases[:index]) + phases[index].duration_s
+def _shows_amber(network: Network, node: Node, green: Green) -> bool:
+    """Whether any movement with traffic loses its green as a stage ends."""
+    spans = shown_spans(network, node)
     return any(
-        light is Light.AMBER and abs(start_s - end_s) < 1e-6
+        light is Light.AMBER and abs(start_s - green.start_s - green.green_s) < 1e-6
         for movement in used_movements(network, node)
         for start_s, _, light in spans[movement]
     )
 
 
-def _same_phases(one: Signal, other: Signal) -> bool:
+def _same_phases(one: SignalPlan, other: SignalPlan) -> bool:
     return [set(p.moving) for p in one.phases] == [set(p.moving) for p in other.phases]
 
 
-def _offset_s(signal: Signal) -> float:
-    return round(signal.offset_s % signal.cycle_s, 6)
+def _offset_s(plan: SignalPlan) -> float:
+    return round(plan.offset_s % plan.cycle_s, 6)
 
 
-def _places(times_s: Iterable[float]) -> int:
+def _places(rows: Iterable[Row]) -> int:
     """Whole seconds are printed as such."""
+    times_s = (cell for row in rows for cell in row.cells if isinstance(cell, float))
     return int(any(abs(time_s - round(time_s)) > 0.01 for time_s in times_s))

@@ -8,17 +8,17 @@ from gsomviewer.formats.gmns.movement_table import Movement, Movements
 from gsomviewer.formats.networks.graph import Graph, Link, Place, Side
 from gsomviewer.formats.networks.report import Report, Section
 from gsomviewer.formats.networks.ring_barrier import (
-    Plan,
-    RingPhase,
+    SAME_TIME_S,
+    GivenPhase,
+    PhaseLayout,
     Service,
     Slot,
     lay_out,
     set_lights,
 )
+from solver.network.turns import Turn, turn_by_angle
 
 _AMBER_S = 3.0
-_TURNS_BEYOND_DEG = 40
-_SAME_TIME_S = 0.11
 
 
 def read_signals(graph: Graph, folder: Folder, movements: Movements) -> None:
@@ -76,35 +76,31 @@ def _without_spares(rows: Mapping[str, Row], in_use: set[str], report: Report) -
 
 def _plan(
     rows: Mapping[str, Row], settings: Row | None, coordination: Row | None, report: Report
-) -> Plan:
-    phases = {id: _phase(row, report) for id, row in rows.items()}
-    slots = {
-        id: _slot(row) if row["position"] else _slot(row)._replace(position=index)
-        for index, (id, row) in enumerate(rows.items())
-    }
-    number = coordination and coordination.number("coord_phase")
-    named = (id for id, row in rows.items() if number and row.number("signal_phase_num") == number)
-    coordinated = next(named, "")
-    cycle_s = (settings and settings.amount("cycle_length")) or 0.0
-    plan = lay_out(phases, slots, cycle_s, coordinated)
-    if cycle_s and abs(lay_out(phases, slots, 0, "").cycle_s - cycle_s) > _SAME_TIME_S:
+) -> PhaseLayout:
+    phases = {id: _phase(row, index, report) for index, (id, row) in enumerate(rows.items())}
+    number = coordination.number("coord_phase") if coordination else None
+    coordinated = [id for id, phase in phases.items() if number and phase.number == number][:1]
+    cycle_s = (settings.amount("cycle_length") if settings else None) or 0.0
+    plan = lay_out(phases, cycle_s, coordinated)
+    if cycle_s and abs(lay_out(phases, 0).cycle_s - cycle_s) > SAME_TIME_S:
         what = "Plans whose phases do not add up to their cycle, of which the longer holds"
         report.name(Section.ASSUMED, what, next(iter(rows.values()))["timing_plan_id"])
     if coordination is None:
         return plan
     moment_s = 0.0
     if coordinated:
-        phase, reference = plan.phases[coordinated], coordination["coord_ref_to"].lower()
-        is_past_green = any(word in reference for word in ("yellow", "amber", "red"))
-        moment_s = (
-            phase.start_s + phase.green_s * is_past_green + phase.amber_s * ("red" in reference)
-        )
+        phase, reference = plan.phases[coordinated[0]], coordination["coord_ref_to"].lower()
+        moment_s = phase.start_s
+        if any(word in reference for word in ("yellow", "amber", "red")):
+            moment_s += phase.green_s
+        if "red" in reference:
+            moment_s += phase.amber_s
     elif number:
         report.count(Section.ASSUMED, "Offsets from the cycle's start, their coord_phase missing")
     return plan.shifted((coordination.number("offset") or 0) - moment_s)
 
 
-def _phase(row: Row, report: Report) -> RingPhase:
+def _phase(row: Row, index: int, report: Report) -> GivenPhase:
     """A fixed-time phase has only a min_green. An actuated one runs to its maximum."""
     least_s, most_s, extension_s, clearance_s, walk_s, crossing_s = (
         row.amount(column) or 0.0
@@ -117,14 +113,18 @@ def _phase(row: Row, report: Report) -> RingPhase:
             "ped_clearance",
         )
     )
-    green_s = most_s or (least_s and least_s + extension_s) or walk_s + crossing_s
+    green_s = walk_s + crossing_s
+    if most_s or least_s:
+        green_s = most_s or least_s + extension_s
     is_actuated = 0 < least_s < green_s
     report.count(Section.ASSUMED, "Actuated phases, run at their longest", is_actuated)
     if clearance_s > _AMBER_S:
         report.say(Section.ASSUMED, f"Each clearance is {_AMBER_S:g} s of amber, and then all-red.")
     amber_s = min(clearance_s, _AMBER_S)
-    minimum_s = max(least_s * is_actuated, walk_s + crossing_s)
-    return RingPhase(green_s, amber_s, clearance_s - amber_s, minimum_s or None)
+    minimum_s = max(least_s if is_actuated else 0.0, walk_s + crossing_s)
+    slot = _slot(row) if row["position"] else _slot(row)._replace(position=index)
+    number = row.number("signal_phase_num")
+    return GivenPhase(number, slot, green_s, amber_s, clearance_s - amber_s, minimum_s or None)
 
 
 def _slot(row: Row) -> Slot:
@@ -140,12 +140,12 @@ def _services(
         by_turn[link, onto].append(row)
     services = []
     for (link, onto), rows in by_turn.items():
-        far_deg = link.turn_deg(onto) * (1 if side == "right" else -1)
-        crosses = far_deg > _TURNS_BEYOND_DEG or link.is_u_turn(onto)
+        turn = turn_by_angle(link.turn_deg(onto), side)
+        crosses = turn is Turn.FAR or link.is_u_turn(onto)
         given = [each for row in rows for each in uses.get(row["mvmt_id"] or None, {}).items()]
         protected = {id for id, word in given if word.startswith("prot") or not (word or crosses)}
         permitted = {id for id, _ in given} - protected
         may_go = any("rtor" in row["ctrl_type"].lower() for row in rows)
-        on_red = may_go and not crosses and far_deg < -_TURNS_BEYOND_DEG
+        on_red = may_go and not crosses and turn is Turn.NEAR
         services.append(Service(link, onto, protected, permitted, crosses, on_red))
     return services

@@ -3,18 +3,19 @@
 A reader makes one `Program` for each controller, sets it as the `light` of every link that ends at
 one of its stop lines, and gives each movement its letters:
 
-    program = Program((Timing(30, amber_s=3, all_red_s=2), Timing(20, amber_s=3)), source_id="7")
-    west.light = program
+    phases = PhaseTimes(30, amber_s=3, all_red_s=2), PhaseTimes(20, amber_s=3)
+    west.light = Program(phases, source_id="7")
     west.turn(east).lights = GREEN + RED
     west.turn(north).lights = PERMITTED + RED
 
-One program may control several places. They then get the same phases and `source_id`.
+One program may control several places, which then share a controller. A program of rings and
+barriers is made by `ring_barrier.set_lights`.
 """
 
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from solver.schema import SumoProgram
+from solver.schema import RingPlan, SumoProgram
 
 # What a movement's light shows in one phase. Its amber follows by itself where the next phase is
 # red for it, so AMBER is only for a fixed phase that spells out an irregular change.
@@ -23,7 +24,7 @@ GREEN, PERMITTED, AMBER, RED = "G", "g", "y", "r"
 UNUSABLE = "Signals whose plan was replaced, being no fixed cycle of up to 10 minutes"
 
 
-class Timing(NamedTuple):
+class PhaseTimes(NamedTuple):
     """The seconds of one phase. The fields mean what they do in a scenario's `Phase`."""
 
     duration_s: float
@@ -36,21 +37,24 @@ class Timing(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Program:
-    """One controller's phases, in order. The first begins `offset_s` after the start of the run."""
+    """One controller's stages, in order. The first begins `offset_s` after the start of the run."""
 
-    phases: tuple[Timing, ...]
+    phases: tuple[PhaseTimes, ...] = ()
     offset_s: float = 0.0
     source_id: str = ""
     sumo: SumoProgram | None = None
     extension_s: float | None = None  # of an actuated program
+    # In place of all the above, a plan whose phases have no movements yet. A movement then has a
+    # letter for each of those phases, and one more for the rest of the cycle.
+    rings: RingPlan | None = None
 
     @property
-    def cycle_s(self) -> float:
-        return sum(phase.duration_s + phase.amber_s + phase.all_red_s for phase in self.phases)
+    def letter_count(self) -> int:
+        return len(self.rings.phases) + 1 if self.rings else len(self.phases)
 
 
 # A signal is there, but the file gives no plan for it. It gets the project's default plan.
-UNTIMED = Program(())
+UNTIMED = Program()
 
 
 def is_a_cycle(cycle_s: float) -> bool:

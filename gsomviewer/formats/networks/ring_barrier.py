@@ -1,12 +1,12 @@
 """Ring-and-barrier plans, as GMNS and Synchro give them, turned into a program by movement.
 
 A controller's rings each run their phases in turn, side by side, and cross each barrier together.
-A scenario's signal has one sequence of phases, so the cycle is cut wherever a light changes.
+A file whose times break that rule is read as the stages that show its lights.
 """
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Mapping, Sequence
-from itertools import groupby, pairwise
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from itertools import count, groupby, pairwise
 from typing import NamedTuple
 
 from gsomviewer.formats.networks.graph import Link
@@ -17,22 +17,36 @@ from gsomviewer.formats.networks.lights import (
     RED,
     UNTIMED,
     UNUSABLE,
+    PhaseTimes,
     Program,
-    Timing,
     is_a_cycle,
 )
+from gsomviewer.formats.networks.report import shortened
 from solver import limits
+from solver.errors import InputError
+from solver.schema import Phase, RingPlan
+from solver.signals import rings
+from solver.signals.ring_lights import TimedPhase, as_stages
 
-MAX_CONTROLLER_PHASES = 64
-_MOVING = (GREEN, PERMITTED)
 _DIGITS = 3
-# A stage this short only parts two rings' changes, and is no green to be retimed.
-_SHORTEST_STAGE_S = 2.0
+SAME_TIME_S = 0.11  # files write their times in tenths
+_AS_STAGES = "Signals whose phases do not keep to rings and barriers, which are read as stages"
+_IN_NO_PHASE = "Signals with a movement in no phase, which goes in gaps"
 
 
-class RingPhase(NamedTuple):
-    """One phase of a controller. `start_s` is on the clock that all signals share."""
+class Slot(NamedTuple):
+    """Where a phase stands in the plan."""
 
+    barrier: float
+    ring: str
+    position: float
+
+
+class GivenPhase(NamedTuple):
+    """One phase as a file gives it. `start_s` is on the clock that all signals share."""
+
+    number: float | None
+    slot: Slot
     green_s: float
     amber_s: float
     all_red_s: float
@@ -44,24 +58,16 @@ class RingPhase(NamedTuple):
         return self.green_s + self.amber_s + self.all_red_s
 
 
-class Slot(NamedTuple):
-    """Where a phase stands in the plan."""
+class PhaseLayout(NamedTuple):
+    """A controller's phases by name, each with its start, and those that its offset refers to."""
 
-    barrier: float
-    ring: str
-    position: float
-
-
-class Plan(NamedTuple):
-    """A controller's phases by name. The program begins with the first stage from `first_s` on."""
-
-    phases: Mapping[str, RingPhase]
+    phases: Mapping[str, GivenPhase]
     cycle_s: float
-    first_s: float = 0.0
+    coordinated: Sequence[str] = ()
 
-    def shifted(self, by_s: float) -> "Plan":
+    def shifted(self, by_s: float) -> "PhaseLayout":
         phases = {name: p._replace(start_s=p.start_s + by_s) for name, p in self.phases.items()}
-        return Plan(phases, self.cycle_s, self.first_s + by_s)
+        return self._replace(phases=phases)
 
 
 class Service(NamedTuple):
@@ -74,59 +80,58 @@ class Service(NamedTuple):
     crosses_oncoming: bool
     goes_on_red: bool = False  # after giving way, as in a right turn on red
 
-
-class _Interval(NamedTuple):
-    start_s: float
-    duration_s: float
-    lights: str  # a letter for each movement
-    is_change: bool  # some ring is in its amber or all-red
+    def letter_in(self, phase_name: str | None) -> str:
+        if phase_name in self.protected:
+            return GREEN
+        return PERMITTED if phase_name in self.permitted else RED
 
 
 def lay_out(
-    phases: Mapping[str, RingPhase], slots: Mapping[str, Slot], cycle_s: float, coordinated: str
-) -> Plan:
+    phases: Mapping[str, GivenPhase], cycle_s: float, coordinated: Sequence[str] = ()
+) -> PhaseLayout:
     """Give each phase its start, from 0. A ring that reaches a barrier early waits there in green.
 
-    Time that is left of `cycle_s` goes to the `coordinated` phase, or with none to all-red.
+    Time that is left of `cycle_s` goes to the first `coordinated` phase, or with none to all-red.
     """
-    plan = _in_turn(phases, slots)
-    spare_s = cycle_s - plan.cycle_s
-    if spare_s > 0 and coordinated in phases:
-        phase = plan.phases[coordinated]
+    layout = _in_turn(phases)
+    spare_s = cycle_s - layout.cycle_s
+    if spare_s > 0 and coordinated:
+        phase = layout.phases[coordinated[0]]
         longer = phase._replace(green_s=phase.green_s + spare_s)
-        plan = _in_turn({**plan.phases, coordinated: longer}, slots)
-    return plan._replace(cycle_s=max(cycle_s, plan.cycle_s))
+        layout = _in_turn({**layout.phases, coordinated[0]: longer})
+    return PhaseLayout(layout.phases, max(cycle_s, layout.cycle_s), coordinated)
 
 
-def set_lights(plan: Plan, services: Sequence[Service], source_id: str) -> None:
+def set_lights(layout: PhaseLayout, services: Sequence[Service], source_id: str) -> None:
     """Give the movements of one controller their program, or the default if its plan is no use."""
-    program, letters = UNTIMED, [""] * len(services)
-    if is_a_cycle(plan.cycle_s) and 0 < len(plan.phases) <= MAX_CONTROLLER_PHASES:
-        intervals = _intervals(plan, _with_right_of_way(services))
-        stages = _stages(plan, intervals)
-        if len(stages) <= limits.MAX_PHASES:
-            offset_s = round(intervals[0].start_s % plan.cycle_s, _DIGITS)
-            program = Program(tuple(timing for timing, _ in stages), offset_s, source_id)
-            letters = ["".join(each) for each in zip(*(a for _, a in stages), strict=True)]
+    services = _with_right_of_way(services)
+    if not (is_a_cycle(layout.cycle_s) and 0 < len(layout.phases) <= limits.MAX_RING_PHASES):
+        for service in services:
+            service.link.light, service.link.caveats = UNTIMED, (UNUSABLE,)
+        return
+    program, letters = _in_rings(layout, services, source_id) or _in_stages(
+        layout, services, source_id
+    )
     for service, lights in zip(services, letters, strict=True):
-        service.link.light = program
-        if program is UNTIMED:
-            service.link.caveats = (UNUSABLE,)
-        elif set(lights) & set(_MOVING):
-            service.link.turn(service.onto).lights = lights
-        else:
-            service.link.caveats = ("Signals with a movement in no phase, which goes in gaps",)
+        link = service.link
+        link.light = program
+        if program.rings is None and _AS_STAGES not in link.caveats:
+            link.caveats += (_AS_STAGES,)
+        if GREEN in lights or PERMITTED in lights:
+            link.turn(service.onto).lights = lights
+        elif _IN_NO_PHASE not in link.caveats:
+            link.caveats += (_IN_NO_PHASE,)
 
 
-def _in_turn(phases: Mapping[str, RingPhase], slots: Mapping[str, Slot]) -> Plan:
+def _in_turn(phases: Mapping[str, GivenPhase]) -> PhaseLayout:
     """Phases that share a slot, as those of two junctions may, run side by side."""
-    placed: dict[str, RingPhase] = {}
+    placed: dict[str, GivenPhase] = {}
     barrier_s = 0.0
-    ordered = sorted(phases, key=slots.__getitem__)
-    for _, in_barrier in groupby(ordered, lambda name: slots[name].barrier):
+    ordered = sorted(phases, key=lambda name: phases[name].slot)
+    for _, in_barrier in groupby(ordered, lambda name: phases[name].slot.barrier):
         clocks_s: dict[str, float] = {}
         last: dict[str, list[str]] = {}
-        for slot, names in groupby(in_barrier, slots.__getitem__):
+        for slot, names in groupby(in_barrier, lambda name: phases[name].slot):
             last[slot.ring], start_s = list(names), clocks_s.get(slot.ring, barrier_s)
             placed |= {name: phases[name]._replace(start_s=start_s) for name in last[slot.ring]}
             clocks_s[slot.ring] = start_s + max(phases[name].split_s for name in last[slot.ring])
@@ -135,7 +140,7 @@ def _in_turn(phases: Mapping[str, RingPhase], slots: Mapping[str, Slot]) -> Plan
             for name in waiting:
                 green_s = placed[name].green_s + barrier_s - clocks_s[ring]
                 placed[name] = placed[name]._replace(green_s=green_s)
-    return Plan(placed, barrier_s)
+    return PhaseLayout(placed, barrier_s)
 
 
 def _with_right_of_way(services: Sequence[Service]) -> list[Service]:
@@ -152,104 +157,149 @@ def _with_right_of_way(services: Sequence[Service]) -> list[Service]:
     return [service if service.crosses_oncoming else promoted(service) for service in services]
 
 
-def _intervals(plan: Plan, services: Sequence[Service]) -> list[_Interval]:
-    """The cycle, cut wherever a light changes. It begins with a green."""
-    changes_s = {
-        round((phase.start_s + after_s - plan.first_s) % plan.cycle_s, _DIGITS)
-        for phase in plan.phases.values()
-        for after_s in (0, phase.green_s, phase.green_s + phase.amber_s, phase.split_s)
+def _in_rings(
+    layout: PhaseLayout, services: Sequence[Service], source_id: str
+) -> tuple[Program, list[str]] | None:
+    """The program of rings and each movement's letters, or None if the times fit no rings."""
+    numbers = _numbers(layout)
+    barriers = _barriers(layout)
+    ring_numbers = _ring_numbers({phase.slot.ring for phase in layout.phases.values()})
+    spare_numbers = count(max(numbers.values()) + 1)
+    names: list[str | None] = []
+    phases = []
+    ends_s = [start_s for start_s, _ in barriers[1:]] + [barriers[0][0] + layout.cycle_s]
+    for barrier, ((start_s, members), end_s) in enumerate(zip(barriers, ends_s, strict=True), 1):
+        for ring, ring_number in ring_numbers.items():
+            run = {n: layout.phases[n] for n in members if layout.phases[n].slot.ring == ring}
+            for name, times in _run_times(run, start_s, end_s, layout.cycle_s):
+                number = numbers[name] if name is not None else next(spare_numbers)
+                place = {"number": number, "ring": ring_number, "barrier": barrier}
+                names.append(name)
+                phases.append(place | times._asdict())
+    settings = {
+        "coordinated": list(dict.fromkeys(numbers[name] for name in layout.coordinated)),
+        "source_id": shortened(source_id, 500) or None,
     }
-    pieces = []
-    for start_s, end_s in pairwise(sorted({0.0, round(plan.cycle_s, _DIGITS), *changes_s})):
-        time_s = plan.first_s + (start_s + end_s) / 2
-        lights = "".join(_light(plan, service, time_s) for service in services)
-        is_change = any(
-            phase.green_s <= _since_start_s(plan, phase, time_s) < phase.split_s
-            for phase in plan.phases.values()
-        )
-        pieces.append(_Interval(plan.first_s + start_s, end_s - start_s, lights, is_change))
-    begins = (i for i, a in enumerate(pieces) if not a.is_change and a[2:] != pieces[i - 1][2:])
-    first = next(begins, 0)
-    runs = [list(run) for _, run in groupby(pieces[first:] + pieces[:first], lambda a: a[2:])]
-    return [
-        run[0]._replace(duration_s=round(sum(each.duration_s for each in run), _DIGITS))
-        for run in runs
+    try:
+        plan = RingPlan.checked(settings | {"phases": phases})
+    except InputError:
+        return None
+    if not _keeps_times(layout, plan, names, barriers[0][0]):
+        return None
+    offset_s = round(rings.starting_at(plan, barriers[0][0]).offset_s, _DIGITS) % plan.cycle_s
+    letters = [
+        "".join(map(each.letter_in, names)) + (PERMITTED if each.goes_on_red else RED)
+        for each in services
     ]
+    return Program(rings=plan.replace(offset_s=offset_s)), letters
 
 
-def _since_start_s(plan: Plan, phase: RingPhase, time_s: float) -> float:
-    return (time_s - phase.start_s) % plan.cycle_s
+def _numbers(layout: PhaseLayout) -> dict[str, int]:
+    """The file's numbers for its phases, or else their order if those are missing or repeated."""
+    given = [phase.number or 0.0 for phase in layout.phases.values()]
+    is_usable = all(number % 1 == 0 and 1 <= number <= limits.MAX_PHASE_NUMBER for number in given)
+    if is_usable and len(set(given)) == len(given):
+        return dict(zip(layout.phases, map(int, given), strict=True))
+    return {name: number for number, name in enumerate(layout.phases, start=1)}
 
 
-def _light(plan: Plan, service: Service, time_s: float) -> str:
-    """A movement that one phase hands straight on to another stays green through the change."""
-    own = [
-        (letter, plan.phases[name])
-        for letter, names in ((GREEN, service.protected), (PERMITTED, service.permitted))
-        for name in names
-        if name in plan.phases
-    ]
-    light = PERMITTED if service.goes_on_red else RED
-    for letter, phase in own:
-        since_s = _since_start_s(plan, phase, time_s)
-        if since_s >= phase.split_s:
-            continue
-        after_s = phase.start_s + phase.split_s + 10**-_DIGITS
-        goes_on = any(_since_start_s(plan, each, after_s) < each.green_s for _, each in own)
-        if since_s < phase.green_s or goes_on or service.goes_on_red:
-            return letter
-        if since_s < phase.green_s + phase.amber_s:
-            light = AMBER
-    return light
+def _ring_numbers(names: Collection[str]) -> dict[str, int]:
+    """Rings are counted from 1, unless they are already named so."""
+    if all(name in list("123456789") for name in names):
+        return {name: int(name) for name in sorted(names)}
+    return {name: number for number, name in enumerate(sorted(names), start=1)}
 
 
-def _stages(plan: Plan, intervals: Sequence[_Interval]) -> list[tuple[Timing, str]]:
-    """Each green with its amber and all-red. Where rings change out of step, fixed phases do it."""
-    stages, index = [], 0
-    while index < len(intervals):
-        stage = intervals[index]
-        change = _plain_change(intervals, index)
-        is_fixed = stage.is_change or stage.duration_s < _SHORTEST_STAGE_S
-        timing = Timing(
-            stage.duration_s,
-            amber_s=sum(each.duration_s for each in change if AMBER in each.lights),
-            all_red_s=sum(each.duration_s for each in change if AMBER not in each.lights),
-            min_green_s=None if is_fixed else _min_green_s(plan, stage),
-            fixed=is_fixed,
+def _barriers(layout: PhaseLayout) -> list[tuple[float, list[str]]]:
+    """When each barrier begins, and its phases, in the order in which they run."""
+    phases, cycle_s = layout.phases, layout.cycle_s
+    found = []
+    ordered = sorted(phases, key=lambda name: phases[name].slot)
+    for _, in_barrier in groupby(ordered, lambda name: phases[name].slot.barrier):
+        members = list(in_barrier)
+        # It begins at the one of its phases' starts from which they are all over soonest.
+        spans_s = {
+            phases[first].start_s: max(
+                round((phases[n].start_s - phases[first].start_s) % cycle_s + phases[n].split_s, 6)
+                for n in members
+            )
+            for first in members
+        }
+        found.append((min(spans_s, key=spans_s.__getitem__), members))
+    first_s = found[0][0]
+    return sorted((first_s + (start_s - first_s) % cycle_s, members) for start_s, members in found)
+
+
+def _run_times(
+    run: Mapping[str, GivenPhase], from_s: float, until_s: float, cycle_s: float
+) -> Iterator[tuple[str | None, PhaseTimes]]:
+    """One ring's phases through a barrier. Where the ring is idle, it gets an unnamed red phase."""
+    length_s = round(until_s - from_s, _DIGITS)
+    starts_s = {
+        name: round((phase.start_s - from_s + SAME_TIME_S) % cycle_s - SAME_TIME_S, _DIGITS)
+        for name, phase in run.items()
+    }
+    clock_s = 0.0
+    for name, following in pairwise([*sorted(run, key=starts_s.__getitem__), None]):
+        assert name is not None
+        phase = run[name]
+        if starts_s[name] - clock_s > SAME_TIME_S:
+            yield None, PhaseTimes(round(starts_s[name] - clock_s, _DIGITS), fixed=True)
+            clock_s = starts_s[name]
+        next_s = length_s if following is None else starts_s[following]
+        is_idle_after = next_s - (clock_s + phase.split_s) > SAME_TIME_S
+        end_s = round(clock_s + phase.split_s, _DIGITS) if is_idle_after else next_s
+        amber_s, all_red_s = round(phase.amber_s, _DIGITS), round(phase.all_red_s, _DIGITS)
+        green_s = round(end_s - clock_s - amber_s - all_red_s, _DIGITS)
+        yield name, PhaseTimes(green_s, amber_s, all_red_s, phase.min_green_s)
+        clock_s = end_s
+    if run and length_s - clock_s > SAME_TIME_S:
+        yield None, PhaseTimes(round(length_s - clock_s, _DIGITS), fixed=True)
+
+
+def _keeps_times(
+    layout: PhaseLayout, plan: RingPlan, names: Sequence[str | None], first_barrier_s: float
+) -> bool:
+    """Whether every phase still has the start and the green that the file gives it."""
+    for name, phase, start_s in zip(names, plan.phases, rings.starts_in_cycle_s(plan), strict=True):
+        if name is not None:
+            given = layout.phases[name]
+            late_s = (first_barrier_s + start_s - given.start_s) % layout.cycle_s
+            errors_s = min(late_s, layout.cycle_s - late_s), abs(phase.duration_s - given.green_s)
+            if max(errors_s) > SAME_TIME_S:
+                return False
+    return True
+
+
+def _in_stages(
+    layout: PhaseLayout, services: Sequence[Service], source_id: str
+) -> tuple[Program, list[str]]:
+    """The program of stages and each movement's letters. It begins with a coordinated phase."""
+    first_s = layout.phases[(*layout.coordinated, *layout.phases)[0]].start_s
+    by_name = {str(index): service for index, service in enumerate(services)}
+    timed = []
+    for name, given in layout.phases.items():
+        phase = Phase.model_construct(
+            green=tuple(key for key, each in by_name.items() if each.letter_in(name) == GREEN),
+            permitted=tuple(k for k, each in by_name.items() if each.letter_in(name) == PERMITTED),
+            duration_s=given.green_s,
+            amber_s=given.amber_s,
+            all_red_s=given.all_red_s,
+            min_green_s=given.min_green_s,
         )
-        stages.append((timing, stage.lights))
-        index += 1 + len(change)
-    return stages
-
-
-def _plain_change(intervals: Sequence[_Interval], index: int) -> Sequence[_Interval]:
-    """The intervals after a stage that are just what a phase's amber and all-red would show."""
-    lights = intervals[index].lights
-    for count in (2, 1):
-        change = intervals[index + 1 : index + 1 + count]
-        following = intervals[(index + 1 + count) % len(intervals)].lights
-        if len(change) < count or not all(each.is_change for each in change):
-            continue
-        amber, red = (_during_change(lights, following, ending) for ending in (AMBER, RED))
-        shown = [each.lights for each in change]
-        if shown == [red] or (AMBER not in lights + following and shown == [amber, red][:count]):
-            return change
-    return []
-
-
-def _during_change(before: Iterable[str], after: Iterable[str], ending: str) -> str:
-    return "".join(
-        RED if now not in _MOVING else now if then in _MOVING else ending
-        for now, then in zip(before, after, strict=True)
+        timed.append(TimedPhase(phase, (given.start_s - first_s) % layout.cycle_s))
+    on_red = [key for key, service in by_name.items() if service.goes_on_red]
+    stages = as_stages(timed, layout.cycle_s, on_red, ())
+    times = tuple(
+        PhaseTimes(each.duration_s, each.amber_s, each.all_red_s, each.min_green_s, each.fixed)
+        for each in stages
     )
+    letters = ["".join(_letter(key, stage) for stage in stages) for key in by_name]
+    return Program(times, round(first_s % layout.cycle_s, _DIGITS), source_id), letters
 
 
-def _min_green_s(plan: Plan, stage: _Interval) -> float | None:
-    """A phase's minimum, shared out among the stages that it spans, so that all may shrink."""
-    shares = [
-        phase.min_green_s / phase.green_s
-        for phase in plan.phases.values()
-        if phase.min_green_s is not None
-        and _since_start_s(plan, phase, stage.start_s + stage.duration_s / 2) < phase.green_s
-    ]
-    return round(stage.duration_s * min(max(shares), 1), _DIGITS) if shares else None
+def _letter(name: str, stage: Phase) -> str:
+    for letter, names in ((GREEN, stage.green), (PERMITTED, stage.permitted), (AMBER, stage.amber)):
+        if name in names:
+            return letter
+    return RED

@@ -21,6 +21,7 @@ from solver.network.movements import used_movements
 from solver.network.network import Network
 from solver.scenario import Scenario
 from solver.schema import Node, Phase, Signal
+from solver.signals.controllers import controller_of
 from solver.signals.lights import Light, phase_lights
 from solver.signals.timing import green_range_s
 
@@ -64,7 +65,9 @@ def sumo_plans(scenario: Scenario) -> list[SumoPlan]:
             faults.append(str(fault))
     if faults:
         more = len(faults) - _MAX_FAULTS_SHOWN
-        lines = faults[:_MAX_FAULTS_SHOWN] + [f"… and {more} more."] * (more > 0)
+        lines = faults[:_MAX_FAULTS_SHOWN]
+        if more > 0:
+            lines.append(f"… and {more} more.")
         advice = "Only times can be exported. Change phases in SUMO's netedit, and import again."
         raise InputError("\n".join([*lines, advice]))
     return plans
@@ -89,7 +92,7 @@ def additional_text(elements: Iterable[ElementTree.Element]) -> str:
 
 def _plan(network: Network, nodes: Sequence[Node], begin_s: float) -> SumoPlan:
     first, *others = nodes
-    signal, *siblings = (_checked_signal(network, node) for node in nodes)
+    signal, *siblings = (_checked_stages(network, node) for node in nodes)
     for node, sibling in zip(others, siblings, strict=True):
         if _times(sibling) != _times(signal):
             raise InputError(
@@ -121,11 +124,10 @@ def _plan(network: Network, nodes: Sequence[Node], begin_s: float) -> SumoPlan:
     return SumoPlan(logic.get("id", ""), logic, is_changed)
 
 
-def _checked_signal(network: Network, node: Node) -> Signal:
-    """A node's signal, provided that it shows SUMO's lights in SUMO's order."""
-    signal = node.signal
-    assert signal
-    if signal.sumo is None:
+def _checked_stages(network: Network, node: Node) -> Signal:
+    """A node's plan, provided that it shows SUMO's lights in SUMO's order."""
+    signal = controller_of(node).stages
+    if signal is None or signal.sumo is None:
         raise InputError(
             f"The signal at {node.id} has no fixed program in SUMO: it was drawn or planned here."
         )

@@ -15,8 +15,8 @@ from gsomviewer.formats.networks.lights import (
     GREEN,
     PERMITTED,
     RED,
+    PhaseTimes,
     Program,
-    Timing,
     is_a_cycle,
 )
 from gsomviewer.formats.sumo.elements import Element
@@ -178,11 +178,11 @@ def _is_plain_change(first: _Step, changes: Sequence[_Step], following: _Step) -
     )
 
 
-def _timing(steps: Sequence[_Step]) -> Timing:
+def _timing(steps: Sequence[_Step]) -> PhaseTimes:
     first, *changes = steps
     # A green that the file itself runs shorter than its minimum keeps that length as one.
     least_s = min(max(first.element.seconds("minDur", 0.0), MIN_GREEN_S), first.duration_s)
-    return Timing(
+    return PhaseTimes(
         first.duration_s,
         amber_s=sum(step.duration_s for step in changes if step.is_amber),
         all_red_s=sum(step.duration_s for step in changes if not step.is_amber),

@@ -9,8 +9,9 @@ from gsomviewer.formats.networks.graph import Graph
 from gsomviewer.formats.networks.lights import UNTIMED
 from gsomviewer.formats.networks.report import Report, Section
 from gsomviewer.formats.networks.ring_barrier import (
-    Plan,
-    RingPhase,
+    SAME_TIME_S,
+    GivenPhase,
+    PhaseLayout,
     Service,
     Slot,
     lay_out,
@@ -27,7 +28,6 @@ _PHASES_OF_A_MOVEMENT = range(1, 5)
 _UNCONTROLLED = "-1"
 _PEDESTRIAN_RECALL = 2
 _LONGEST_LOSS_S = 10.0
-_SAME_TIME_S = 0.11  # times are written in tenths
 
 
 class Channel(IntEnum):
@@ -104,7 +104,7 @@ def _phases(movement: Movement) -> tuple[set[str], set[str]]:
     return protected, permitted
 
 
-def _plan(settings: Records, records: Records, controller: str, report: Report) -> Plan:
+def _plan(settings: Records, records: Records, controller: str, report: Report) -> PhaseLayout:
     """Start and End are on the common clock, and as in Synchro they overrule an earlier Offset."""
     in_use = dict.fromkeys([*records.filled("MaxGreen"), *records.filled("Start")])
     columns = {match[1]: name for name in in_use if (match := _PHASE_COLUMN.fullmatch(name))}
@@ -120,34 +120,33 @@ def _plan(settings: Records, records: Records, controller: str, report: Report) 
     )
     if is_timed:
         timed = {name: _timed(phases[name], records, columns[name], cycle_s) for name in phases}
-        plan = Plan(timed, cycle_s)
+        plan = PhaseLayout(timed, cycle_s, references)
     else:
-        slots = {name: _slot(records, column) for name, column in columns.items()}
-        plan = lay_out(phases, slots, cycle_s, references[0] if references else "")
-        if cycle_s and plan.cycle_s > cycle_s + _SAME_TIME_S:
+        plan = lay_out(phases, cycle_s, references)
+        if cycle_s and plan.cycle_s > cycle_s + SAME_TIME_S:
             report.name(Section.ASSUMED, "Cycles lengthened to hold their phases", controller)
     if not (references and plan.cycle_s):
         return plan if is_timed else plan.shifted(settings.amount("Offset"))
-    plan = plan._replace(first_s=_moment_s(plan, references, records, Reference.LAST_GREEN))
     moment_s = _moment_s(plan, references, records, settings.number("Referenced To") or 0)
     late_s = (settings.amount("Offset") - moment_s) % plan.cycle_s
     if not is_timed or settings.line_number("Offset") > records.line_number("Start"):
         return plan.shifted(late_s)
-    if _SAME_TIME_S < late_s < plan.cycle_s - _SAME_TIME_S:
+    if SAME_TIME_S < late_s < plan.cycle_s - SAME_TIME_S:
         report.name(Section.DROPPED, "Offsets that the phases' start times overrule", controller)
     return plan
 
 
-def _phase(records: Records, column: str) -> RingPhase:
+def _phase(records: Records, column: str) -> GivenPhase:
     green_s, amber_s, all_red_s, least_s = (
         records.amount(record, column) for record in ("MaxGreen", "Yellow", "AllRed", "MinGreen")
     )
     if records.amount("PedCalls", column) or records.amount("Recall", column) == _PEDESTRIAN_RECALL:
         least_s = max(least_s, records.amount("Walk", column) + records.amount("DontWalk", column))
-    return RingPhase(green_s, amber_s, all_red_s, least_s or None)
+    slot = _slot(records, column)
+    return GivenPhase(int(column[1:]), slot, green_s, amber_s, all_red_s, least_s or None)
 
 
-def _timed(phase: RingPhase, records: Records, column: str, cycle_s: float) -> RingPhase:
+def _timed(phase: GivenPhase, records: Records, column: str, cycle_s: float) -> GivenPhase:
     start_s = records.amount("Start", column)
     split_s = round(records.amount("End", column) - start_s, 3) % cycle_s or cycle_s
     green_s = max(split_s - phase.amber_s - phase.all_red_s, 0)
@@ -162,7 +161,9 @@ def _slot(records: Records, column: str) -> Slot:
     return Slot(1 + index // 2 % 2 + index // 8 * 2, str(1 + index // 4 % 2), 1 + index % 2)
 
 
-def _moment_s(plan: Plan, references: Sequence[str], records: Records, reference: float) -> float:
+def _moment_s(
+    plan: PhaseLayout, references: Sequence[str], records: Records, reference: float
+) -> float:
     def moment_s(name: str) -> float:
         phase = plan.phases[name]
         after_s: dict[float, float] = {

@@ -101,8 +101,12 @@ def test_junctions_of_one_program_go_out_once_and_must_agree(tmp_path):
     town = import_network(write_simulation(tmp_path, net=net))
     assert [node.id for node in town.nodes if node.signal] == ["C", "D"]
     assert len(sumo_plans(town)) == 1
+    (plan,) = sumo_plans(town.with_controls({"D.cycle": 100}))
+    assert sum(float(phase.get("duration")) for phase in plan.logic.findall("phase")) == 100
+
+    apart = town.replace(nodes=[node.replace(controller=None) for node in town.nodes])
     with pytest.raises(InputError, match='C and D are one program in SUMO, "T"'):
-        sumo_plans(retimed(town, [31, 20]))
+        sumo_plans(retimed(apart, [31, 20]))
 
 
 def test_a_signal_that_was_drawn_or_rephased_is_named(town):

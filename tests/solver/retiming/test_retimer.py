@@ -12,6 +12,7 @@ from solver.retiming.results import objection
 from solver.retiming.retimer import Retimer
 from solver.retiming.trials import Outcome, RandomTrial, SteadyTrial, TrialEvaluator
 from tests.support.arterials import arterial
+from tests.support.controllers import on_one_controller
 from tests.support.counts import counted_crossroads
 
 
@@ -73,10 +74,7 @@ def test_a_runner_sent_to_a_cluster_gives_the_same_numbers():
 
 def test_locks_hold_and_one_controller_keeps_one_timing():
     scenario = arterial((3.5, 0, 0, 0), main=800, side=100, greens_s=(20, 34), duration_s=600)
-    nodes = [scenario.network.nodes[id] for id in ("J3", "J4")]
-    scenario = scenario.with_parts(
-        [n.replace(signal=n.signal.replace(source_id="7")) for n in nodes]
-    )
+    scenario = on_one_controller(scenario, "J3", "J4")
     found = gsomviewer.retime(
         scenario, signals=["J2", "J4"], locked="J2.phase2", min_cycle_s=56, max_cycle_s=70
     )

@@ -3,13 +3,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from solver.retiming.timings import TimingRules
-from solver.schema import Phase, Signal
-from solver.signals.controllers import Controller
+from solver.schema import Controller, Phase, Signal
 
 
 def rules_of(*phases, cycles_s=(30, 150), locked=(), source_id=None, **options):
     signal = Signal(phases=phases, offset_s=-17.5, source_id=source_id)
-    return TimingRules(Controller(("J",), (signal,)), cycles_s, locked, **options)
+    return TimingRules(Controller(nodes=("J",), stages=signal), cycles_s, locked, **options)
 
 
 def green(duration_s, name="a", **keys):

@@ -27,10 +27,15 @@ def keys_in(value):
     return set().union(*map(keys_in, value)) if isinstance(value, list) else set()
 
 
+def kinds_of(base):
+    return [kind for child in base.__subclasses__() for kind in (child, *kinds_of(child))]
+
+
 def known_keys():
-    parts = [part for part in Value.__subclasses__() if part.__module__.startswith("solver.s")]
+    parts = [part for part in kinds_of(Value) if part.__module__.startswith("solver.s")]
     assert Scenario in parts
-    return {field.alias or name for part in parts for name, field in part.model_fields.items()}
+    fields = [pair for part in parts for pair in part.model_fields.items()]
+    return {field.alias or name for name, field in fields if not field.exclude}
 
 
 def test_the_released_files_open_and_use_every_key():

@@ -6,6 +6,7 @@ from solver.scenario.controls import find_control
 from solver.search import Axis, Goal, Study
 from solver.search.first_offer import offered_axes, offered_objective
 from solver.signals import timing
+from tests.support.controllers import on_one_controller
 from tests.support.searches import finished
 
 
@@ -33,12 +34,11 @@ def test_the_selection_comes_first_and_an_empty_scenario_has_no_offer():
 
 def test_a_shared_cycle_is_kept_and_a_controller_is_tied():
     scenario = templates.corridor(3)
-    first, second, _ = lit = [node for node in scenario.nodes if node.signal]
+    first, second, _ = [node for node in scenario.nodes if node.signal]
     assert names(scenario, [first.id]) == [f"{first.id}.offset", f"{first.id}.split"]
-    joined = scenario.with_parts(
-        [n.replace(signal=n.signal.replace(source_id="7")) for n in lit[:2]]
-    )
-    assert names(joined, [first.id])[0] == f"{first.id}.offset = {second.id}.offset"
+    joined = on_one_controller(scenario, first.id, second.id)
+    assert names(joined, [first.id]) == [f"{first.id}.offset", f"{first.id}.split"]
+    assert joined.with_controls({f"{first.id}.offset": 9}).controls()[f"{second.id}.offset"] == 9
 
 
 @pytest.fixture

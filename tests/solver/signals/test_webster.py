@@ -109,7 +109,9 @@ def test_a_green_held_at_its_minimum_is_lost_time():
 @pytest.mark.parametrize("template", [templates.crossroads, templates.crossroads_with_pockets])
 def test_it_cuts_the_delay_of_an_even_split_under_uneven_demand(template):
     scenario = template(flow=200).with_controls({"W1.inflow": 1000})
-    timed = scenario.with_controls(phase_settings("J1", timing_of(scenario, "J1").durations_s))
+    timed = scenario.with_controls(
+        phase_settings(scenario.network.nodes["J1"], timing_of(scenario, "J1").durations_s)
+    )
     assert gsomviewer.simulate(timed).delay_hours < gsomviewer.simulate(scenario).delay_hours / 2
 
 

@@ -78,10 +78,10 @@ def assemble(graph: Graph, progress: Progress) -> Scenario:
         for link in tracked(links, within(progress, 0.4, 0.6), "Making roads")
     }
     network = Network(model, list(nodes.values()), list(roads.values()), graph.driving_side)
-    for place in tracked(meetings, within(progress, 0.6, 0.7), "Making signals"):
-        if signal := control.signal(network, nodes[place], meetings[place], ids, report):
-            nodes[place] = nodes[place].replace(signal=signal, priority={})
-    network = network.with_nodes({node.id: node for node in nodes.values()})
+    progress(0.6, "Making signals")
+    signals = {node.id: node for node in control.signalised(network, nodes, meetings, ids, report)}
+    nodes = {place: signals.get(node.id, node) for place, node in nodes.items()}
+    network = network.with_nodes(signals)
 
     progress(0.7, "Choosing the traffic")
     if graph.has_demand:
@@ -90,7 +90,7 @@ def assemble(graph: Graph, progress: Progress) -> Scenario:
         demand = steady_demand(steady, sources, capacities(network, ids))
     _add_demand(demand, sources, nodes, roads)
     cell_m = choose_cell_m(links)
-    _report_result(graph, demand, cell_m, sum(bool(node.signal) for node in nodes.values()))
+    _report_result(graph, demand, cell_m, len(signals))
     progress(0.8, "Checking the scenario")
     scenario = Scenario.checked(
         {

@@ -1,15 +1,17 @@
 """Who goes first at a junction: its right of way and its signal plan."""
 
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 from gsomviewer.formats.networks.graph import Link, Meeting, Place, Precedence
-from gsomviewer.formats.networks.lights import AMBER, GREEN, PERMITTED, UNTIMED, Program
+from gsomviewer.formats.networks.lights import AMBER, GREEN, PERMITTED, RED, Program
 from gsomviewer.formats.networks.report import Report, Section, shortened
 from solver import limits
 from solver.network.movements import Movement
 from solver.network.network import Network
-from solver.schema import Node, Signal
+from solver.schema import Node, Signal, SignalPlan
+from solver.signals.controllers import new_controller, nodes_run_by
 from solver.signals.plans import default_signal
 
 # How a full road ahead is shared between those who have the right of way and those who do not.
@@ -38,18 +40,30 @@ def right_of_way(
     return keys
 
 
-def signal(
-    network: Network, node: Node, meeting: Meeting, ids: Mapping[Link, str], report: Report
-) -> Signal | None:
-    """The file's own program, or the default plan where it gives none."""
-    programs = [link.light for link in meeting.incoming if link.light]
-    if not (programs and meeting.is_crossed):
-        return None
-    program = max(programs, key=lambda each: len(each.phases))
-    if program is not UNTIMED and len(program.phases) <= limits.MAX_PHASES:
-        return _timed(program, meeting, ids)
-    report.count(Section.ASSUMED, "Signals with no plan, given the default one")
-    return default_signal(network, node)
+def signalised(
+    network: Network,
+    nodes: Mapping[Place, Node],
+    meetings: Mapping[Place, Meeting],
+    ids: Mapping[Link, str],
+    report: Report,
+) -> list[Node]:
+    """The nodes with signals, under the file's own programs or else the default plan."""
+    found = []
+    by_program: dict[Program, list[Place]] = defaultdict(list)
+    for place, meeting in meetings.items():
+        programs = [link.light for link in meeting.incoming if link.light]
+        if not (programs and meeting.is_crossed):
+            continue
+        program = max(programs, key=lambda each: each.letter_count)
+        if 0 < program.letter_count <= limits.MAX_PHASES:
+            by_program[program].append(place)
+        else:
+            report.count(Section.ASSUMED, "Signals with no plan, given the default one")
+            found.append(nodes[place].replace(signal=default_signal(network, nodes[place])))
+    for program, places in by_program.items():
+        plan = _plan(program, [meetings[place] for place in places], ids)
+        found += nodes_run_by(network, new_controller([nodes[p].id for p in places], plan))
+    return [node.replace(priority={}) for node in found]
 
 
 def _minor(approaches: Sequence[Link]) -> list[Link]:
@@ -70,57 +84,59 @@ def _give_way(approaches: Sequence[Link], ids: Mapping[Link, str]) -> dict[str, 
         for onto in link.onward
         if onto in link.turns
     }
-    return {
-        name: {
-            "to": None if foes is None else [names[foe] for foe in foes if foe in names],
-            "critical_gap_s": turn.critical_gap_s,
-            "follow_up_s": turn.follow_up_s,
-        }
-        for turn, name in names.items()
-        for foes in [turn.gives_way_to]
-        if foes is not None or turn.critical_gap_s or turn.follow_up_s
-    }
+    rules = {}
+    for turn, name in names.items():
+        foes = turn.gives_way_to
+        if foes is not None or turn.critical_gap_s or turn.follow_up_s:
+            rules[name] = {
+                "to": None if foes is None else [names[foe] for foe in foes if foe in names],
+                "critical_gap_s": turn.critical_gap_s,
+                "follow_up_s": turn.follow_up_s,
+            }
+    return rules
 
 
-def _timed(program: Program, meeting: Meeting, ids: Mapping[Link, str]) -> Signal:
-    lights = {
-        link: {onto: _lights(program, link, onto) for onto in link.onward}
-        for link in meeting.incoming
-    }
+def _plan(program: Program, meetings: Sequence[Meeting], ids: Mapping[Link, str]) -> SignalPlan:
+    """A program's plan, with the movements at all the places that it controls."""
 
     def showing(letter: str, index: int) -> list[str]:
         """A road's id stands for its movements where they all show the same."""
         names = []
-        for link, by_turn in lights.items():
-            chosen = [onto for onto, letters in by_turn.items() if letters[index] == letter]
-            if chosen and len(chosen) == len(meeting.outgoing):
-                names.append(ids[link])
-            else:
-                names += [Movement(ids[link], ids[onto]).name for onto in chosen]
+        for meeting in meetings:
+            for link in meeting.incoming:
+                chosen = [o for o in link.onward if _lights(program, link, o)[index] == letter]
+                if chosen and len(chosen) == len(meeting.outgoing):
+                    names.append(ids[link])
+                else:
+                    names += [Movement(ids[link], ids[onto]).name for onto in chosen]
         return names
 
-    phases = [
-        timing._asdict() | {key: showing(letter, index) for key, letter in _KEYS.items()}
-        for index, timing in enumerate(program.phases)
-    ]
-    return Signal.checked(
-        {
-            "offset_s": round(program.offset_s, 3),
-            "phases": phases,
-            "source_id": shortened(program.source_id, 500) or None,
-            "sumo": program.sumo,
-        }
-        | (
-            {"control": "actuated", "extension_s": program.extension_s}
-            if program.extension_s
-            else {}
+    def movements(index: int) -> dict[str, list[str]]:
+        return {key: showing(letter, index) for key, letter in _KEYS.items()}
+
+    if program.rings:
+        return program.rings.replace(
+            phases=[p.replace(**movements(index)) for index, p in enumerate(program.rings.phases)],
+            on_red=showing(PERMITTED, -1),
+            free=showing(GREEN, -1),
         )
-    )
+    fields = {
+        "offset_s": round(program.offset_s, 3),
+        "phases": [times._asdict() | movements(i) for i, times in enumerate(program.phases)],
+        "source_id": shortened(program.source_id, 500) or None,
+        "sumo": program.sumo,
+    }
+    if program.extension_s:
+        fields |= {"control": "actuated", "extension_s": program.extension_s}
+    return Signal.checked(fields)
 
 
 def _lights(program: Program, link: Link, onto: Link) -> str:
     """A movement that the program does not control may always go, but gives way if it must."""
     turn = link.turn(onto)
-    if len(turn.lights) == len(program.phases):
+    if len(turn.lights) == program.letter_count:
         return turn.lights
-    return (GREEN if turn.gives_way_to == [] else PERMITTED) * len(program.phases)
+    letter = GREEN if turn.gives_way_to == [] else PERMITTED
+    if program.rings:
+        return RED * len(program.rings.phases) + letter
+    return letter * program.letter_count

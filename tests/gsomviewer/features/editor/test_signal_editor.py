@@ -190,6 +190,8 @@ def test_signals_that_were_imported_as_one_are_timed_together(edit):
     window = edit(scenario)
     press(window, Key.Key_S)
     click_at(window, 400, 400)
+    click(fields(window, "signal")["Time them as one"])
+    assert "Time them as one" not in fields(window, "signal")
     for label, text in {"Offset": "7", "Amber": "4"}.items():
         type_into(fields(window, "signal")[label], text)
     click(fields(window, "signal")["Webster's timing"])

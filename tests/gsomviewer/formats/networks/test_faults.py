@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 
 from gsomviewer.formats.network_import import import_network
+from solver.signals.rings import first_barrier_s
 from tests.support.real_networks import junctions, lane_km
 
 FOLDER = Path(__file__).with_name("faults")
@@ -44,9 +45,9 @@ def test_a_list_of_lanes():
     [("gmns-pedestrian-phase", 90, 0), ("gmns-coord-phase", 60, 35), ("gmns-coord-yellow", 60, 40)],
 )
 def test_cycles_and_offsets(name, cycle_s, offset_s):
-    signal = read(name).network.nodes["C"].signal
-    assert (signal.cycle_s, signal.offset_s) == (cycle_s, offset_s)
-    assert signal.phases[0].green == ("WC>CE",)
+    plan = read(name).network.nodes["C"].controller.rings
+    assert (plan.cycle_s, first_barrier_s(plan) % cycle_s) == (cycle_s, offset_s)
+    assert plan.phases[0].green == ("WC>CE",)
 
 
 def test_no_car_takes_a_turn_for_buses():

@@ -342,8 +342,9 @@ def test_spare_time_goes_to_the_coordinated_phase_whose_red_is_the_reference(imp
         "1,2,begin_of_red,60\n",
     }
     scenario = import_gmns(**PLAN | tables)
-    assert [stage[2] for stage in stages(scenario)] == [10, 36, 20]
-    assert scenario.network.nodes["C"].signal.offset_s == 60 - (14 + 36 + 3)
+    plan = scenario.network.nodes["C"].controller.rings
+    assert [phase.duration_s for phase in plan.phases] == [10, 36, 20]
+    assert (plan.coordinated, plan.offset_s) == ((2,), 60 - (36 + 3))
     assert "do not add up to their cycle" in scenario.description
 
 
@@ -391,7 +392,9 @@ def test_a_right_turn_on_red(import_gmns):
     rows = GMNS_SIGNAL["movement"].replace("type\n", "type,ctrl_type\n")
     rows = rows.replace("n,thru", "n,thru,signal_with_RTOR") + "4,C,s,e,right,signal_with_RTOR\n"
     scenario = import_gmns(**PLAN | {"movement": rows, "signal_phase_mvmt": USES + "c,4,\n"})
-    assert [permitted for _, permitted, *_ in stages(scenario)] == [("s>e",), ("w>n", "s>e"), ()]
+    plan = scenario.network.nodes["C"].controller.rings
+    assert plan.on_red == ("s>e",)
+    assert [phase.permitted for phase in plan.phases] == [(), ("w>n",), ()]
 
 
 def test_each_side_has_its_own_pocket(import_gmns):

@@ -103,7 +103,7 @@ def test_protected_permitted_and_shared_turns(import_utdf):
 @pytest.mark.parametrize("lanes", [{"Allow RTOR": {"EBR": 1}}, {"Right Channeled": {"EBR": 1}}])
 def test_a_right_turn_on_red_gives_way(import_utdf, lanes):
     scenario = import_utdf(lanes={"Allow RTOR": {"EBT": 1, "EBL": 1}} | lanes)
-    assert seconds(scenario, "EBR", Light.PERMITTED) == {*range(50, 80), *range(10)}
+    assert seconds(scenario, "EBR", Light.PERMITTED) == {*range(45, 80), *range(10)}
     assert seconds(scenario, "EBT", Light.PERMITTED) == set()
 
 

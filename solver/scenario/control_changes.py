@@ -1,0 +1,121 @@
+"""Setting controls, in the order given, on the nodes and roads that they belong to."""
+
+import math
+from collections.abc import Mapping, Sequence
+from itertools import groupby
+
+from solver.errors import InputError
+from solver.network.network import Network
+from solver.scenario.checks import check_node, check_road
+from solver.scenario.controls import Control, ControlKind, Part, controls_of, find_control
+from solver.schema import Node, Road
+from solver.signals import timing
+from solver.signals.controllers import run_by, signal_plan, with_signal_plan
+
+# Controls' names with their new values, in order.
+Settings = Sequence[tuple[str, float]]
+
+
+def changed_parts(network: Network, values: Mapping[str, float]) -> list[Part]:
+    """Return the parts that these values change, with every node of a controller that they time."""
+    latest: dict[tuple[type, str], Part] = {}
+    for original, settings in by_part(network, values):
+        part = changed_part(network, latest.get((type(original), original.id), original), settings)
+        latest[type(part), part.id] = part
+        if isinstance(part, Node) and part.controller:
+            for id in other_node_ids(part):
+                other = latest.get((Node, id), network.nodes[id])
+                assert isinstance(other, Node)
+                if other.controller is not part.controller:
+                    latest[Node, id] = run_by(network, other, part.controller)
+    return list(latest.values())
+
+
+def other_node_ids(node: Node) -> list[str]:
+    """The other nodes that a node's controller runs."""
+    return [id for id in node.controller.node_ids if id != node.id] if node.controller else []
+
+
+def changed_part(
+    network: Network, part: Part, settings: Settings, *, recorded: bool = False
+) -> Part:
+    """Set some of a part's controls, in the order given.
+
+    Phases that follow one another are set together, so that only their final cycle has to be
+    valid. A `recorded` cycle that is too short is lengthened, because its file must still open.
+    """
+    offered = {control.name: control for control in controls_of(network, part)}
+    for name, value in settings:
+        _check_range(offered[name], value)
+    first, ordered = part, _zero_phases_last(offered, settings)
+    for is_phase, run in groupby(ordered, lambda pair: offered[pair[0]].kind is ControlKind.PHASE):
+        if is_phase:
+            assert isinstance(part, Node)
+            part = _with_phases(network, part, offered, list(run))
+            continue
+        for name, value in run:
+            control = offered[name]
+            if part is not first:
+                control = next(c for c in controls_of(network, part) if c.name == name)
+            part = _written(control, value, recorded)
+    if isinstance(part, Road):
+        check_road(network, part)
+    elif isinstance(part, Node):
+        check_node(network, part)
+    return part
+
+
+def by_part(
+    network: Network, values: Mapping[str, float]
+) -> list[tuple[Part, list[tuple[str, float]]]]:
+    """The values grouped by the node, road or fleet that they change.
+
+    The nodes of one controller build on each other's timing, so their groups keep the order given.
+    """
+    groups: list[tuple[Part, list[tuple[str, float]]]] = []
+    open_groups: dict[int, tuple[Part, list[tuple[str, float]]]] = {}
+    for name, value in values.items():
+        part = find_control(network, name).part
+        owner = id(part.controller) if isinstance(part, Node) and part.controller else id(part)
+        if owner not in open_groups or open_groups[owner][0] is not part:
+            open_groups[owner] = part, []
+            groups.append(open_groups[owner])
+        open_groups[owner][1].append((name, value))
+    return groups
+
+
+def _check_range(control: Control, value: float) -> None:
+    low, high = control.allowed
+    if not (math.isfinite(value) and low <= value <= high):
+        raise InputError(f"{control.name} must be from {low:g} to {high:g}, not {value:g}.")
+
+
+def _written(control: Control, value: float, recorded: bool) -> Part:
+    if recorded and control.kind is ControlKind.CYCLE and value:
+        assert control.plan
+        value = timing.workable_cycle_s(control.plan, value)
+    try:
+        return control.write(float(value))
+    except InputError as error:
+        raise InputError(f"{control.name} = {value:g}: {error}") from None
+
+
+def _with_phases(
+    network: Network, node: Node, offered: Mapping[str, Control], settings: Settings
+) -> Node:
+    greens_s = {offered[name].phase_index: float(value) for name, value in settings}
+    try:
+        return with_signal_plan(network, node, timing.with_greens(signal_plan(node), greens_s))
+    except InputError as error:
+        name, value = settings[-1]
+        raise InputError(f"{name} = {value:g}: {error}") from None
+
+
+def _zero_phases_last(offered: Mapping[str, Control], settings: Settings) -> Settings:
+    """Phases go to 0 s after the others have grown, so that no cycle is 0 s on the way."""
+    if all(value for _, value in settings):
+        return settings
+    slots = [index for index, (name, _) in enumerate(settings) if offered[name].phase]
+    phases = sorted((settings[slot] for slot in slots), key=lambda pair: pair[1] == 0)
+    moved = dict(zip(slots, phases, strict=True))
+    return [moved.get(index, pair) for index, pair in enumerate(settings)]
