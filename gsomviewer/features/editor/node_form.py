@@ -40,7 +40,13 @@ def layout_key(network: Network, node: Node) -> object:
     source = node.source
     kinds = (source.kind, type(source.inflow), type(source.drivers)) if source else ()
     parts = (fields.layout_key(network, node) for fields in (right_of_way_fields, turning_fields))
-    return node.id, incoming, outgoing, kinds, type(node.exit), bool(node.signal), *parts
+    features = type(node.exit), bool(node.signal), _can_be_named(network, node)
+    return node.id, incoming, outgoing, kinds, *features, *parts
+
+
+def _can_be_named(network: Network, node: Node) -> bool:
+    """The paper's networks have no street names, so their nodes go by their ids."""
+    return bool(node.name) or (network.model.has_street_rules and network.is_junction(node))
 
 
 class NodeForm(Form):
@@ -51,7 +57,7 @@ class NodeForm(Form):
         self._incoming, self._outgoing = network.incoming[id], network.outgoing[id]
         self.add_text("Id", lambda: id, lambda new: rename(editing.scenario, {id: new.strip()}, {}))
         self.fields["Id"].entered.connect(self._follow_id)
-        if network.is_junction(node):
+        if _can_be_named(network, node):
             self.add_text(
                 "Name", lambda: self._node.name, lambda name: self._set(name=name.strip())
             )

@@ -27,7 +27,11 @@ _CHANGE = "control_delay_s_change"
 _MEASURES = COLUMNS | {
     _CHANGE: Measure("Delay change", "s", 1, "Control delay less the baseline's")
 }
-_SHORT_TITLES = {"control_delay_s": "Delay\n(s)", "level_of_service": "Level of\nservice"}
+_SHORT_TITLES = {
+    "control_delay_s": "Delay\n(s)",
+    "level_of_service": "Level of\nservice",
+    "stops": "Stops\nper veh",
+}
 _LABELS = ("junction", "approach", "turn")  # the first columns
 
 
