@@ -4,7 +4,7 @@ import pytest
 
 import gsomviewer
 from solver.edits.fields import set_node
-from solver.network.junction_movements import JunctionMovements
+from solver.network.junction_movements import JunctionMovements, movement_names
 from solver.network.junctions import junctions_of
 from solver.network.movements import Movement, arrow_deg, turning_factor
 from solver.network.names import movement_text, turn_label, unique_names
@@ -87,6 +87,13 @@ def test_a_slip_road_belongs_to_its_junction():
         "through": "S>F F>J J>N",
         "right": "S>F F>M M>E",
     }
+
+
+def test_a_nodes_movement_is_named_after_the_one_way_through_the_junction_that_makes_it():
+    network = with_slip_road(**{"F>M": {"name": "Slip"}}).network
+    assert movement_names(network, Movement("F>M", "M>E")) == ("Mill Lane northbound", "right")
+    # Traffic for both the left turn and the through movement passes the fork.
+    assert movement_names(network, Movement("S>F", "F>J")) == ("Mill Lane northbound", "through")
 
 
 def test_a_ring_is_one_junction_on_either_side_of_the_road():
