@@ -16,6 +16,7 @@ from PySide6.QtGui import QColor, QPainter, QPen
 from gsomviewer.app.map.camera import Points
 from gsomviewer.app.map.road_projection import Projection
 from solver.arrays import Floats, Integers
+from solver.text import counted
 
 _MAX_DRAWN = 4000
 _QUEUE_OCCUPANCY = 0.5
@@ -39,7 +40,7 @@ def vehicles_per_marker(projection: Projection, jam_density: float) -> int:
 
 def note(per_marker: int | None) -> str:
     """What a marker stands for, if any are drawn."""
-    return f"1 dot = {per_marker:,} vehicle{'s' * (per_marker > 1)}" if per_marker else ""
+    return f"1 dot = {counted(per_marker, 'vehicle')}" if per_marker else ""
 
 
 def marker_places(

@@ -175,7 +175,9 @@ class MapView(View):
             lines = readout.node_lines(
                 picture.scenario, frame, picture.centre_lines.node_index[hit.node]
             )
-            return lines + ["Double-click to see its lanes"] * self._can_zoom_to(hit.node)
+            if self._can_zoom_to(hit.node):
+                lines.append("Double-click to see its lanes")
+            return lines
         pollutant = picture.shading.key if picture.shading.key in POLLUTANTS else "nox"
         if hit.link_cell is not None:
             return readout.lane_lines(picture.scenario, frame, hit.link_cell, pollutant)

@@ -14,6 +14,7 @@ from gsomviewer.formats.counts.record import with_record
 from gsomviewer.formats.counts.road_chains import upstream
 from gsomviewer.formats.tables.cells import listed
 from gsomviewer.formats.tables.dialogue import Dialogue
+from solver import text
 from solver.arrays import Floats
 from solver.edits.events import without_controls
 from solver.edits.shares import shares_named
@@ -48,11 +49,11 @@ class Changes:
         """Such as "the inflow at 2 sources and the turning shares of 1 road"."""
         trips = sum(each.starting.any() or each.ending.any() for each in self.imbalances)
         parts = [
-            f"{what} {count} {thing}{'s' * (count > 1)}"
+            f"{what} {text.counted(count, thing)}"
             for what, count, thing in (
                 ("the inflow at", len(self.inflows), "source"),
                 ("the turning shares of", len(self.shares), "road"),
-                ("balancing trips on", int(trips) * self.is_balanced, "road"),
+                ("balancing trips on", int(trips) if self.is_balanced else 0, "road"),
             )
             if count
         ]

@@ -84,7 +84,11 @@ def _with_header(table: Table, names: Names) -> Table:
         return table
     first = table.body[0]
     is_turn = len(first) == 3 and names.turns(first[0].text, first[1].text)
-    texts = ["from", "to", "count"] if is_turn else ["time"] * first[0].text[:1].isdigit()
+    texts = []
+    if is_turn:
+        texts = ["from", "to", "count"]
+    elif first[0].text[:1].isdigit():
+        texts = ["time"]
     texts += [table.heading(index) for index in range(len(texts), len(first))]
     return table._replace(header=[*map(Cell.with_text, table.header, texts)])
 
@@ -157,7 +161,7 @@ def _matrix_labels(
         if all(names.arriving(a) and names.leaving(b) for a, b in pairs)
     ]
     headings = (columns.headings[index] for index, role in roles.items() if role is Role.FROM)
-    said = [_ROWS_ARE_FROM] * any(map(is_only_role, headings))
+    said = [_ROWS_ARE_FROM] if any(map(is_only_role, headings)) else []
     evident = next((found[0] for found in (turning, crossing, said) if len(found) == 1), None)
     if dialogue.ask("rows", "Each row is", ways, evident) == _ROWS_ARE_FROM:
         return rows, {index: label.as_destination() for index, label in across.items()}

@@ -145,7 +145,8 @@ class Merger:
         remarks = (zip(a.remarks, b.remarks, strict=False) for a, b, _ in differing)
         marks = (mark for pair in chain(*remarks) if pair[0] != pair[1] for mark in pair)
         options += map(_only, list(dict.fromkeys(marks))[:_MAX_REMARKS])
-        options += [_CLOCKS_WENT_BACK] * (_HOUR_S <= start_s % DAY_S <= 3 * _HOUR_S)
+        if _HOUR_S <= start_s % DAY_S <= 3 * _HOUR_S:
+            options.append(_CLOCKS_WENT_BACK)
         return self._dialogue.ask("repeats", places, options)
 
 

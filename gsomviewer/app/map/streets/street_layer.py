@@ -69,7 +69,7 @@ class StreetLayer:
         """A line of explanation for the map's corner, where one is needed."""
         approaches = (self._approaches[lights.road] for _, lights in self._lights)
         has_permitted = any(way.gives_way for each in approaches for way in each.ways)
-        return "Dashed: green, but gives way" * has_permitted
+        return "Dashed: green, but gives way" if has_permitted else ""
 
     @staticmethod
     def traffic_theme(theme: Theme) -> Theme:

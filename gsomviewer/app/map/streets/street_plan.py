@@ -6,6 +6,7 @@ Nothing is worked out until it is asked for, so a city costs only what is in vie
 from collections.abc import Iterator, Mapping, Sequence
 from enum import Enum, auto
 from functools import cache
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -160,11 +161,13 @@ class StreetPlan:
     def _widths_of(self, road: int, is_trimmed: bool) -> Widths:
         axis, mesh, part = self._axis(road), self.lines.mesh, self._roads[road]
         links = mesh.links_of(part.id)
-        groups = [
-            Group(place, group.lanes, first / mesh.counts[road] if group.length_m else None)
-            for place, group in enumerate(lane_groups(self._network, part))
-            for first in [min(link.first_cell for link in links if link.group == place)]
-        ][:: int(self.lines.side)]
+        groups = []
+        for place, group in enumerate(lane_groups(self._network, part)):
+            first = min(link.first_cell for link in links if link.group == place)
+            opens_at = first / mesh.counts[road] if group.length_m else None
+            groups.append(Group(place, group.lanes, opens_at))
+        if self.lines.side < 0:
+            groups.reverse()
         if not is_trimmed:
             return Widths(axis, groups, 0.0, max(axis.length_m - _ARM_M, axis.length_m / 2))
         start, end = self.lines.ends[road].tolist()
@@ -181,15 +184,13 @@ class StreetPlan:
         """For each end that has one, the road that runs the other way along the same arm."""
         ends = self.ends_at(node)
         arms = {end: self._arm(end) for end in ends}
-        angles = [
-            (abs(angle), one, other)
-            for one in ends
-            for other in ends
-            if one.arrives and not other.arrives and one.road != other.road
-            # Where traffic keeps right, the road in lies anticlockwise of the road out.
-            for angle in [float(np.angle(arms[one] / arms[other])) * self.lines.side]
-            if -_ONE_ARM_WITHIN_RAD / 3 < angle < _ONE_ARM_WITHIN_RAD
-        ]
+        angles = []
+        for one, other in product(ends, ends):
+            if one.arrives and not other.arrives and one.road != other.road:
+                # Where traffic keeps right, the road in lies anticlockwise of the road out.
+                angle = float(np.angle(arms[one] / arms[other])) * self.lines.side
+                if -_ONE_ARM_WITHIN_RAD / 3 < angle < _ONE_ARM_WITHIN_RAD:
+                    angles.append((abs(angle), one, other))
         partners: dict[End, End] = {}
         for _, one, other in sorted(angles):
             if one not in partners and other not in partners:
