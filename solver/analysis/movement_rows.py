@@ -9,14 +9,13 @@ from solver.analysis.movement_results import JunctionResults, MovementResult, Pe
 from solver.analysis.whole_junctions import TripResult, trip_results
 from solver.network.junction_movements import JunctionMovement, JunctionMovements
 from solver.network.junctions import Junction, junctions_of
-from solver.network.movements import lane_group_label, turn_deg, turn_word
+from solver.network.movements import lane_group_label, turn_deg
 from solver.network.names import approach_label, turn_label, turn_onto_label
 from solver.network.network import Network, Route
 from solver.simulation.measures import Measure
 
 _NO_TRAFFIC = 0.05  # veh/h
 
-turn_name = turn_word  # the name by which the timing sheets call it
 
 # By the name that `ResultRow.value` takes.
 COLUMNS = {
