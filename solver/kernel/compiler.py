@@ -28,6 +28,7 @@ from solver.errors import CompilerError
 from solver.garbage_collection import collector_paused
 from solver.jit import KERNEL_FUNCTIONS
 from solver.kernel import any_family, nodes, numba_types, pipeline, simd, stepping, tables
+from solver.kernel.verified_cache import verify_cache_of
 from solver.models import FAMILIES
 
 # Without the runtime (_nrt) the kernel counts no references, and cannot compile if it allocates.
@@ -72,6 +73,7 @@ def source_digest() -> str:
     modules = (any_family, nodes, numba_types, pipeline, simd, stepping, tables)
     names = {
         "solver.kernel.compiler",
+        "solver.kernel.verified_cache",
         "solver.jit",
         "solver.emissions.stops",
         *(module.__name__ for module in modules),
@@ -168,8 +170,10 @@ def _compiled(function: Callable[..., None], signature: Any, options: dict[str, 
         part = None
         try:
             part = _dispatcher(function, cache=cached, **options)
+            if cached:
+                verify_cache_of(part)
             part.compile(signature)
-        except Exception as error:  # a damaged file can raise anything
+        except Exception as error:  # a cache that cannot be read or written can raise anything
             _log.debug("Loading or compiling %s failed", function.__name__, exc_info=True)
             if isinstance(error, numba.NumbaError) or not cached:
                 reason = (str(error).strip() or type(error).__name__).splitlines()[0]

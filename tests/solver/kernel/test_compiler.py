@@ -1,4 +1,5 @@
 import os
+import pickletools
 import shutil
 import subprocess
 import sys
@@ -73,6 +74,23 @@ def test_a_damaged_cache_is_made_again(load, tmp_path, pattern, content):
     file.write_bytes(content)
     assert load()(4.0) == 8
     assert load().stats.cache_hits.total() == 1
+
+
+def test_damaged_machine_code_is_never_loaded(load, tmp_path):
+    load()
+    (file,) = tmp_path.rglob("*.nbc")
+    data = bytearray(file.read_bytes())
+    # The first long block of bytes is the object code. Zeros in it leave the pickle readable.
+    start = next(at for _, value, at in pickletools.genops(bytes(data)) if is_long_block(value))
+    data[start + 200 : start + 712] = bytes(512)
+    file.write_bytes(data)
+    again = load()
+    assert again.stats.cache_hits.total() == 0 and again(4.0) == 8
+    assert load().stats.cache_hits.total() == 1
+
+
+def is_long_block(value):
+    return isinstance(value, bytes) and len(value) > 1000
 
 
 def test_a_cache_that_cannot_be_written_is_done_without(load, monkeypatch):
