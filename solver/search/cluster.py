@@ -3,16 +3,23 @@
 import logging
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 
 from solver.errors import InputError
 from solver.extras import require
-from solver.progress import ProgressToken
+from solver.progress import Cancelled, ProgressToken
 
 _CONNECT_S = 5
 _FIRST_WORKER_S = 15
 _COUNT_WORKERS_EVERY_S = 1.0
+_DASK_LOGGERS = (
+    "distributed.client",
+    "distributed.core",
+    "distributed.batched",
+    "tornado.application",
+    "asyncio",
+)
 
 _log = logging.getLogger(__name__)
 
@@ -39,39 +46,79 @@ class Cluster:
         self._progress.tick()
 
     def _count_workers(self) -> None:
-        if self._client.nthreads():
+        client = self._client
+        try:
+            # `client.nthreads()` would wait for ever on a scheduler that has frozen.
+            workers = client.sync(client.scheduler.ncores, callback_timeout=_CONNECT_S)
+        except TimeoutError:
+            self._hold_up(f"Waiting for the Dask scheduler at {self._address}, which is silent.")
+            return
+        if workers:
             self._progress.hold_up = ""
-        elif not self._progress.hold_up:
-            self._progress.hold_up = (
+        else:
+            self._hold_up(
                 "Waiting for a Dask worker, because the last one has gone. "
                 f"Start one with `dask worker {self._address}`."
             )
-            _log.warning("%s", self._progress.hold_up)
+
+    def _hold_up(self, reason: str) -> None:
+        if reason != self._progress.hold_up:
+            self._progress.hold_up = reason
+            _log.warning("%s", reason)
 
 
 @contextmanager
 def open_cluster(address: str, progress: ProgressToken) -> Iterator[Cluster]:
     """Connect to a scheduler. Raises InputError if it is unusable, or is lost during the block."""
     distributed = require("distributed", "cluster", "Running on a cluster")
+    with _dask_errors_in_debug_log():
+        client = _connected(distributed, address)
+        try:
+            _check_workers(client, address)
+            yield Cluster(client, address, progress)
+        except (InputError, Cancelled):
+            raise
+        except Exception as error:
+            lost = distributed.KilledWorker, distributed.comm.CommClosedError
+            if client.status == "running" and not isinstance(error, lost):
+                raise
+            raise InputError(
+                f"The Dask cluster at {address} was lost during the search."
+            ) from error
+        finally:
+            progress.hold_up = ""
+            with suppress(TimeoutError):
+                client.close()
+
+
+@contextmanager
+def _dask_errors_in_debug_log() -> Iterator[None]:
+    """Dask prints tracebacks and task keys when a machine goes. Our own one line says more."""
+
+    def is_shown(record: logging.LogRecord) -> bool:
+        if record.levelno < logging.WARNING:
+            return True
+        _log.debug("%s: %s", record.name, record.getMessage(), exc_info=record.exc_info)
+        return False
+
+    loggers = [logging.getLogger(name) for name in _DASK_LOGGERS]
+    for logger in loggers:
+        logger.addFilter(is_shown)
     try:
-        client = distributed.Client(address, timeout=_CONNECT_S, set_as_default=False)
+        yield
+    finally:
+        for logger in loggers:
+            logger.removeFilter(is_shown)
+
+
+def _connected(distributed: Any, address: str) -> Any:
+    try:
+        return distributed.Client(address, timeout=_CONNECT_S, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(
             f"Cannot reach a Dask scheduler at {address} ({error}). "
             "Start one with `dask scheduler`, and give the address that it prints."
         ) from None
-    try:
-        _check_workers(client, address)
-        yield Cluster(client, address, progress)
-    except InputError:
-        raise
-    except Exception as error:
-        if client.status == "running" and not isinstance(error, distributed.KilledWorker):
-            raise
-        raise InputError(f"The Dask cluster at {address} was lost during the search.") from error
-    finally:
-        progress.hold_up = ""
-        client.close()
 
 
 def _check_workers(client: Any, address: str) -> None:

@@ -1,6 +1,7 @@
 """Real Dask processes on loopback, started as the manual says."""
 
 import json
+import os
 import subprocess
 import sys
 import time
@@ -10,6 +11,9 @@ import pytest
 
 import gsomviewer
 from solver.errors import InputError
+from solver.progress import ProgressToken
+from solver.retiming.request import Request
+from solver.retiming.retimer import Retimer
 from solver.search import Search, cluster
 from tests.support.searches import closed_address, finished, found, study
 
@@ -70,6 +74,52 @@ def test_a_cluster_finds_what_a_thread_does_through_the_loss_of_a_worker(dask, s
     with pytest.raises(InputError, match="was lost during the search"):
         orphan.run(scheduler=address)
     assert 0 < orphan.results.runs.size < grid.runs
+
+
+def test_a_retiming_says_why_it_waits_and_goes_on_with_a_new_worker(dask, scheduler, monkeypatch):
+    monkeypatch.setattr(cluster, "_FIRST_WORKER_S", 120)
+    address, reasons = scheduler[1], []
+    first = dask("worker", address, "--no-nanny", "--nthreads", "1")
+
+    def listen(share, doing):
+        if share:
+            first.kill()
+        if progress.hold_up and not reasons:
+            reasons.append(progress.hold_up)
+            dask("worker", address, "--no-nanny", "--nthreads", "1")
+
+    progress = ProgressToken(listen)
+    request = Request(gsomviewer.load("merge-signal"), cycles_s=(30, 34))
+    retiming = Retimer(request).run(scheduler=address, progress=progress)
+    assert f"the last one has gone. Start one with `dask worker {address}`" in reasons[0]
+    assert not progress.hold_up
+    assert retiming.as_dict() == Retimer(request).run().as_dict()
+
+
+def test_the_command_line_says_why_it_waits_and_that_the_scheduler_is_lost(
+    dask, scheduler, tmp_path
+):
+    process, address = scheduler
+    worker = dask("worker", address, "--no-nanny", "--nthreads", "1")
+    with distributed.Client(address, set_as_default=False) as client:
+        client.wait_for_workers(1, timeout=120)
+    words = f"merge-signal --vary J.phase1=1:300:1 --vary J.phase2=1:300:1 --scheduler {address}"
+    with subprocess.Popen(
+        [sys.executable, "-m", "gsomviewer", "optimize", *words.split()],
+        env=os.environ | {"XDG_CACHE_HOME": str(tmp_path)},
+        stderr=subprocess.PIPE,
+        text=True,
+    ) as search:
+        try:
+            while search.poll() is None and not any(tmp_path.rglob("*.jsonl")):
+                time.sleep(0.05)
+            worker.kill()
+            assert search.stderr.readline().startswith("gsomviewer: Waiting for a Dask worker")
+        finally:
+            process.kill()
+        said = search.stderr.read()
+    assert said == f"gsomviewer: The Dask cluster at {address} was lost during the search.\n"
+    assert search.returncode == 2
 
 
 def test_a_scheduler_with_no_workers_says_how_to_start_one(scheduler, monkeypatch):
