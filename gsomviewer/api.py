@@ -8,6 +8,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from gsomviewer.bundled import locate
+from gsomviewer.formats.file_kinds import SCENARIO, SIGNAL_PLANS
+from gsomviewer.formats.output_guard import Output, check_outputs, simulation_of
 from solver.analysis.detectors import Readings, read_own_detectors
 from solver.errors import CompilerError
 from solver.progress import ProgressToken
@@ -130,8 +132,10 @@ def save(scenario: Scenario, path: str | PathLike[str]) -> None:
         path: The file, which is replaced only once the new one is whole.
 
     Raises:
-        InputError: If it cannot be written.
+        InputError: If it cannot be written, or would replace a file that is not a scenario.
     """
+    under_any_name = SCENARIO._replace(misleading_suffixes={})
+    check_outputs([Output(Path(path), [under_any_name])], simulation_of(scenario))
     write_scenario(scenario, Path(path))
 
 
@@ -143,10 +147,12 @@ def export_signals(scenario: Scenario, path: str | PathLike[str]) -> None:
         path: The file to write, such as "plan.add.xml".
 
     Raises:
-        InputError: If there is no signal, or one was drawn or rephased here.
+        InputError: If there is no signal, one was drawn or rephased here, or the file exists and
+            is not an earlier export.
     """
     from gsomviewer.formats.sumo.export import write_sumo_plans  # the importers are slow to load
 
+    check_outputs([Output(Path(path), [SIGNAL_PLANS])], simulation_of(scenario))
     write_sumo_plans(scenario, Path(path))
 
 

@@ -3,6 +3,8 @@
 from os import PathLike
 from pathlib import Path
 
+from gsomviewer.formats.file_kinds import REPORTS
+from gsomviewer.formats.output_guard import Output, check_outputs, simulation_of
 from solver.scenario import Scenario
 
 
@@ -17,10 +19,11 @@ def report(
         baseline: A scenario to show beside it as "before".
 
     Raises:
-        InputError: If the file cannot be written, or a scenario has no roads.
+        InputError: If the file cannot be written or is of another kind, or a scenario has no roads.
     """
     from gsomviewer.app.headless import ensure_application  # a report is drawn by Qt
 
+    check_outputs([Output(Path(path), REPORTS)], simulation_of(scenario))
     ensure_application()
     from gsomviewer.features.report.saving import write_report
 

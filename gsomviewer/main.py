@@ -4,6 +4,7 @@ import os
 import signal
 import sys
 import threading
+from contextlib import suppress
 from pathlib import Path
 
 from PySide6.QtCore import QSettings, QStandardPaths, Qt, QTimer
@@ -24,8 +25,13 @@ from solver.scenario import Scenario
 SWITCH_INTERVAL_S = 0.0005
 
 
-def run_app(scenario: Scenario, path: Path, error_text: str = "") -> int:
-    """Show the window until it is closed. Any `error_text` is shown over it."""
+def run_app(
+    scenario: Scenario, path: Path, error_text: str = "", digest: bytes | None = None
+) -> int:
+    """Show the window until it is closed.
+
+    Any `error_text` is shown over it. `digest` is that of the file when the scenario was read.
+    """
     sys.setswitchinterval(SWITCH_INTERVAL_S)
     application = QApplication(["gsomviewer"])
     _trimmer = MemoryTrimmer()
@@ -38,7 +44,7 @@ def run_app(scenario: Scenario, path: Path, error_text: str = "") -> int:
     autosave = _keep_work_safe(window)
     window.show()
     application.processEvents()  # the first picture, before the solver competes for the processor
-    window.filing.open(path, scenario)
+    window.filing.open(path, scenario, digest)
     if error_text:
         show_error(window, error_text)
     QTimer.singleShot(0, window, lambda: autosave.offer_recovery(window, window.filing))
@@ -57,7 +63,9 @@ def _keep_work_safe(window: Shell) -> Autosave:
     threading.excepthook = lambda a: reporter.report(a.exc_type, a.exc_value or a.exc_type(), None)
 
     def interrupted(number: int, frame: object) -> None:
-        autosave.write()
+        kept = " The next start offers the unsaved changes." if autosave.write() else ""
+        with suppress(OSError):
+            print(f"gsomviewer: interrupted.{kept}", file=sys.stderr)
         _leave(128 + number)
 
     for number in (signal.SIGINT, signal.SIGTERM):
@@ -72,5 +80,6 @@ def _keep_work_safe(window: Shell) -> Autosave:
 def _leave(status: int) -> int:
     """Exit at once: a thread that is compiling cannot be stopped, nor outlive the interpreter."""
     for stream in filter(None, (sys.stdout, sys.stderr)):
-        stream.flush()
+        with suppress(OSError):
+            stream.flush()
     os._exit(status)

@@ -1,8 +1,11 @@
 """Reading text as people save it, and writing files so that a failure loses nothing."""
 
 import codecs
+import hashlib
 import os
+import re
 import shutil
+import tempfile
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -18,6 +21,8 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
+_STANDARD_STREAMS = {"/dev/stdout": 1, "/dev/stderr": 2}
+_OPEN_DESCRIPTOR = re.compile(r"/(?:dev|proc/self)/fd/(\d+)")
 
 
 def read_text(path: Path, max_bytes: int) -> str:
@@ -41,6 +46,15 @@ def read_bytes(path: Path, max_bytes: int) -> bytes:
     if len(data) > max_bytes:
         raise InputError(f"{path} is larger than the limit of {max_bytes / 1e6:g} MB.")
     return data
+
+
+def digest_of(path: Path) -> bytes | None:
+    """A checksum of the file's contents, or None if it is not an ordinary file that can be read."""
+    with suppress(OSError):
+        if path.is_file():
+            with path.open("rb") as file:
+                return hashlib.file_digest(file, "sha256").digest()
+    return None
 
 
 def decoded(data: bytes, *code_pages: str) -> str | None:
@@ -75,19 +89,55 @@ def _marked_encoding(data: bytes) -> tuple[str, ...]:
     return ()
 
 
+def is_stream(path: Path) -> bool:
+    """Whether a path is a pipe, a device or standard output, which are never replaced."""
+    if _descriptor_of(path) is not None:
+        return True
+    return path.exists() and not (path.is_file() or path.is_dir())
+
+
+def check_replaceable(path: Path) -> None:
+    if path.is_dir():
+        raise InputError(f"Cannot write {path}: it is a folder.")
+    if path.exists() and not os.access(path, os.W_OK):
+        raise InputError(f"Cannot write {path}: the file is read-only.")
+
+
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """Yield a scratch file that takes the place of `path` only once it is written whole."""
-    target = Path(os.path.realpath(path))
+    try:
+        descriptor = _descriptor_of(path)
+        if descriptor is not None and path.is_file():
+            yield from _scratch_sent_to(descriptor, path.suffix)
+        elif is_stream(path):
+            yield path
+        else:
+            check_replaceable(path)
+            yield from _scratch_moved_to(Path(os.path.realpath(path)))
+    except OSError as error:
+        raise InputError(f"Cannot write {path}: {error.strerror or error}.") from error
+
+
+def _descriptor_of(path: Path) -> int | None:
+    if found := _OPEN_DESCRIPTOR.fullmatch(str(path)):
+        return int(found[1])
+    return _STANDARD_STREAMS.get(str(path))
+
+
+def _scratch_sent_to(descriptor: int, suffix: str) -> Iterator[Path]:
+    """For /dev/stdout under `>> FILE`: opening it by name would empty that file."""
+    with tempfile.TemporaryDirectory() as folder:
+        scratch = Path(folder, f"part{suffix}")
+        scratch.touch()
+        yield scratch
+        with scratch.open("rb") as source, open(descriptor, "wb", closefd=False) as stream:
+            shutil.copyfileobj(source, stream)
+
+
+def _scratch_moved_to(target: Path) -> Iterator[Path]:
     scratch = target.parent / f".{uuid.uuid4().hex[:12]}.part{target.suffix}"
     try:
-        if path.is_dir():
-            raise InputError(f"Cannot write {path}: it is a folder.")
-        if path.exists() and not path.is_file():
-            yield path  # a pipe or a device is written to, never replaced
-            return
-        if target.exists() and not os.access(target, os.W_OK):
-            raise InputError(f"Cannot write {path}: the file is read-only.")
         scratch.touch(exist_ok=False)
         yield scratch
         with scratch.open("rb+") as file:
@@ -96,8 +146,6 @@ def replacing(path: Path) -> Iterator[Path]:
             with suppress(OSError):  # some drives have no permissions to copy
                 shutil.copymode(target, scratch)
         scratch.replace(target)
-    except OSError as error:
-        raise InputError(f"Cannot write {path}: {error.strerror or error}.") from error
     finally:
         with suppress(OSError):
             scratch.unlink()

@@ -9,6 +9,7 @@ from gsomviewer import display
 from gsomviewer.bundled import FIRST_EXAMPLE, example_paths, locate
 from gsomviewer.formats.network_files import is_network_file
 from solver.errors import InputError
+from solver.files import digest_of
 from solver.scenario import Scenario
 from solver.scenario.file import read_scenario
 
@@ -21,7 +22,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="a file, a network, a lesson, or a bundled example's name",
     )
     parser.add_argument(
-        "--debug", action="store_true", help="log each background task to standard error"
+        "--debug", action="store_true", help="log all background work to standard error"
     )
 
 
@@ -33,17 +34,18 @@ def main(arguments: argparse.Namespace) -> int:
     first, error_text = example_paths()[FIRST_EXAMPLE], ""
     try:
         path = locate(arguments.scenario) if arguments.scenario else first
+        digest = digest_of(path)
         scenario = _scenario_in(path)
     except InputError as error:
         if sys.stderr is not None:
             raise
         # Started with no console, so the window is the only place to say it.
-        path, scenario, error_text = first, read_scenario(first), str(error)
+        path, scenario, error_text, digest = first, read_scenario(first), str(error), None
     display.check()
 
     from gsomviewer.main import run_app
 
-    return run_app(scenario, path, error_text)
+    return run_app(scenario, path, error_text, digest)
 
 
 def _scenario_in(path: Path) -> Scenario:

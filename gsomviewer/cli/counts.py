@@ -6,14 +6,27 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from gsomviewer.api import import_counts, load, save
-from gsomviewer.cli.options import add_table_arguments, answers_given, explaining_questions
+from gsomviewer.cli.file_arguments import add_input
+from gsomviewer.cli.options import (
+    add_scenario_input,
+    add_table_arguments,
+    answers_given,
+    explaining_questions,
+)
 from gsomviewer.formats.counts.balancing import DIFFERENCE_HEADINGS
 from gsomviewer.formats.counts.comparison import COMPARISON_HEADINGS, summary
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("scenario", metavar="SCENARIO", help="a file, or a bundled example's name")
-    parser.add_argument("table", type=Path, metavar="TABLE", help="a CSV file or a workbook")
+    add_scenario_input(parser)
+    add_input(
+        parser,
+        "table",
+        "the table of counts",
+        type=Path,
+        metavar="TABLE",
+        help="a CSV file or a workbook",
+    )
     add_table_arguments(parser, "period=peak")
     parser.add_argument(
         "--no-compare", action="store_true", help="do not simulate the result against the counts"

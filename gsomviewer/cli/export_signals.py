@@ -2,18 +2,26 @@
 
 import argparse
 import sys
-from pathlib import Path
 
 from gsomviewer.api import load
+from gsomviewer.cli.file_arguments import add_input, add_output
+from gsomviewer.formats.file_kinds import SIGNAL_PLANS
 from gsomviewer.formats.sumo.export import write_sumo_plans
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("scenario", metavar="SCENARIO", help="one that was imported from SUMO")
-    parser.add_argument(
+    add_input(
+        parser,
+        "scenario",
+        "the scenario",
+        metavar="SCENARIO",
+        help="one that was imported from SUMO",
+    )
+    add_output(
+        parser,
         "-o",
         "--out",
-        type=Path,
+        kinds=[SIGNAL_PLANS],
         required=True,
         metavar="PLAN.add.xml",
         help="the additional file to write, which SUMO must load last",

@@ -6,6 +6,7 @@ import sys
 from pathlib import Path
 
 from gsomviewer.api import fit, save
+from gsomviewer.cli.file_arguments import add_input
 from gsomviewer.cli.options import add_table_arguments, answers_given, explaining_questions
 from solver.fitting.comparison import FamilyFit, Fit
 from solver.fitting.diagram import KEYS_OF
@@ -13,8 +14,13 @@ from solver.text import span_text
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "table", type=Path, metavar="DATA.csv", help="a row for each station and interval"
+    add_input(
+        parser,
+        "table",
+        "the detector data",
+        type=Path,
+        metavar="DATA.csv",
+        help="a row for each station and interval",
     )
     add_table_arguments(parser, "speeds=mph")
     parser.add_argument("--lanes", type=int, metavar="N", help="default: as the flows suggest")

@@ -6,8 +6,10 @@ import os
 import sys
 from pathlib import Path
 
+from gsomviewer.cli.file_arguments import add_output
 from gsomviewer.cli.options import add_scenario_arguments, chosen_scenario
 from gsomviewer.cli.searching import add_pool_arguments, run_showing_progress
+from gsomviewer.formats.file_kinds import CSV
 from gsomviewer.formats.runs_csv import RunsCsv
 from solver.search import Goal, Search, SearchSummary, Study, summarise
 from solver.search.evaluator import seconds_a_run
@@ -43,7 +45,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add_pool_arguments(parser)
     parser.add_argument("--json", action="store_true", help="print the result as one JSON object")
-    parser.add_argument("--out", type=Path, metavar="FILE.csv", help="write every run's totals")
+    add_output(parser, "--out", kinds=[CSV], metavar="FILE.csv", help="write every run's totals")
 
 
 def main(arguments: argparse.Namespace) -> None:

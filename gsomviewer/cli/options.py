@@ -1,13 +1,13 @@
 """The arguments that several commands share."""
 
 import argparse
-import os
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
-from pathlib import Path
 
 from gsomviewer.api import load
+from gsomviewer.cli.file_arguments import add_input, add_output
+from gsomviewer.formats.file_kinds import SCENARIO
 from gsomviewer.formats.tables.dialogue import OpenQuestions
 from solver.errors import InputError
 from solver.scenario import Scenario
@@ -15,11 +15,23 @@ from solver.scenario.problems import find_problems
 from solver.schema.fleet import PAPER, PRESETS
 from solver.text import parse_number
 
-_TABLES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods")
+
+def add_scenario_input(parser: argparse.ArgumentParser) -> None:
+    words = "a file, or a bundled example's name"
+    add_input(
+        parser, "scenario", "the scenario", may_be_updated=True, metavar="SCENARIO", help=words
+    )
+
+
+def add_scenario_output(parser: argparse.ArgumentParser) -> None:
+    words = "the scenario to write"
+    add_output(
+        parser, "-o", "--out", kinds=[SCENARIO], required=True, metavar="FILE.toml", help=words
+    )
 
 
 def add_scenario_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("scenario", metavar="SCENARIO", help="a file, or a bundled example's name")
+    add_scenario_input(parser)
     parser.add_argument(
         "--set",
         action="append",
@@ -47,9 +59,7 @@ def chosen_scenario(arguments: argparse.Namespace) -> Scenario:
 
 def add_table_arguments(parser: argparse.ArgumentParser, example: str) -> None:
     """Add `-o` and `--answer`, for a command that makes a scenario from its `table`."""
-    parser.add_argument(
-        "-o", "--out", type=Path, required=True, metavar="FILE.toml", help="the scenario to write"
-    )
+    add_scenario_output(parser)
     parser.add_argument(
         "--answer",
         action="append",
@@ -61,10 +71,6 @@ def add_table_arguments(parser: argparse.ArgumentParser, example: str) -> None:
 
 
 def answers_given(arguments: argparse.Namespace) -> dict[str, str]:
-    """Every `--answer`, once it is sure that `-o` would overwrite no table."""
-    is_the_table = os.path.realpath(arguments.out) == os.path.realpath(arguments.table)
-    if is_the_table or arguments.out.suffix.lower() in _TABLES:
-        raise InputError(f"-o {arguments.out} names a table, not a scenario. Give FILE.toml.")
     return dict(map(_answer, arguments.answer))
 
 

@@ -5,25 +5,26 @@ Qt is imported late, so that --help and a bad argument do not need it.
 
 import argparse
 import re
-from pathlib import Path
 
 from gsomviewer import display
+from gsomviewer.cli.file_arguments import add_output
 from gsomviewer.cli.options import add_scenario_arguments, chosen_scenario
 from gsomviewer.features.export.encoder import FRAME_RATES, find_ffmpeg
+from gsomviewer.formats.file_kinds import VIEWS
 from solver.errors import InputError, suggestion
 from solver.scenario import Scenario
 from solver.text import parse_number
 
 SMALLEST_SIDE_PX, LARGEST_SIDE_PX = 120, 4096
 
-_SUFFIXES = (".png", ".svg", ".csv", *FRAME_RATES)
 _FILM_S = 20.0
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_scenario_arguments(parser)
     add = parser.add_argument
-    add("-o", "--out", type=Path, required=True, metavar="FILE", help=", ".join(_SUFFIXES))
+    suffixes = ", ".join(kind.suffixes[0] for kind in VIEWS)
+    add_output(parser, "-o", "--out", kinds=VIEWS, required=True, metavar="FILE", help=suffixes)
     add(
         "--field",
         default="density",
@@ -69,8 +70,6 @@ def main(arguments: argparse.Namespace) -> None:
 
 def _is_film(arguments: argparse.Namespace) -> bool:
     suffix = arguments.out.suffix.lower()
-    if suffix not in _SUFFIXES:
-        raise InputError(f"-o {arguments.out}: the name must end in one of {', '.join(_SUFFIXES)}.")
     is_film = suffix in FRAME_RATES
     if arguments.view == "window" and suffix in (".svg", ".csv"):
         raise InputError("The whole window is written as PNG, MP4 or GIF only.")

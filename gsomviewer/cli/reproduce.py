@@ -47,10 +47,12 @@ def _search_and_draw(arguments: argparse.Namespace, folder: Path) -> None:
 
     from gsomviewer.features.optimize.paper_figures import PaperFigureWriter
 
-    figures = PaperFigureWriter(folder)
+    rows = [*MERGE, *ROUNDABOUT, *APPENDIX]
+    titles = [preset.title for preset in (*map(preset_for, rows), *MAPS)]
+    figures = PaperFigureWriter(folder, titles)
     run = partial(run_showing_progress, arguments)
     figures.add_emissions(example_paths())
-    searched = search_rows([*MERGE, *ROUNDABOUT, *APPENDIX], example_paths(), run)
+    searched = search_rows(rows, example_paths(), run)
     for weights, group in groupby(searched, lambda pair: pair[0].weights):
         optima = []
         for row, search in group:

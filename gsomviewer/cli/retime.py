@@ -4,9 +4,8 @@ import argparse
 import json
 import sys
 import textwrap
-from pathlib import Path
 
-from gsomviewer.cli.options import add_scenario_arguments, chosen_scenario
+from gsomviewer.cli.options import add_scenario_arguments, add_scenario_output, chosen_scenario
 from gsomviewer.cli.progress_bar import progress_bar
 from gsomviewer.cli.searching import add_pool_arguments
 from gsomviewer.formats.sumo.runs import SumoCheck, check_in_sumo, mean_of
@@ -18,15 +17,12 @@ from solver.retiming.retimer import Retimer
 from solver.scenario.file import write_scenario
 from solver.text import parse_number
 
-_NOT_A_SCENARIO = (".xml", ".sumocfg", ".csv", ".json")
 _TEXT_WIDTH = 80
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_scenario_arguments(parser)
-    parser.add_argument(
-        "-o", "--out", type=Path, required=True, metavar="FILE.toml", help="the scenario to write"
-    )
+    add_scenario_output(parser)
     parser.add_argument(
         "--objective", choices=OBJECTIVES, default=OBJECTIVES[0], help="what to minimise (delay)"
     )
@@ -56,7 +52,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def main(arguments: argparse.Namespace) -> None:
-    _check_out(arguments.out)
     cycles_s = parse_number(arguments.min_cycle), parse_number(arguments.max_cycle)
     scenario = chosen_scenario(arguments)
     if arguments.check_in_sumo and not (scenario.sumo and scenario.sumo.config):
@@ -83,17 +78,6 @@ def main(arguments: argparse.Namespace) -> None:
                 check = check_in_sumo(retiming.scenario, scenario, progress=progress)
     finally:  # the plan is written, so it is shown even if SUMO fails
         print(_as_json(retiming, check) if arguments.json else _as_text(retiming, check))
-
-
-def _check_out(path: Path) -> None:
-    """Refuse now what would be refused after minutes of work."""
-    if path.suffix.lower() in _NOT_A_SCENARIO:
-        raise InputError(
-            f"-o {path} does not name a scenario. Give FILE.toml, and then use `gsomviewer export`."
-        )
-    if path.is_dir() or not path.parent.is_dir():
-        fault = "it is a folder" if path.is_dir() else f"there is no folder {path.parent}"
-        raise InputError(f"Cannot write {path}: {fault}.")
 
 
 def _as_json(retiming: Retiming, check: SumoCheck | None) -> str:

@@ -2,17 +2,16 @@
 
 import argparse
 import json
-import os
 import sys
 from collections.abc import Iterator
 from itertools import repeat
-from pathlib import Path
 
 from tqdm import tqdm
 
-from gsomviewer.bundled import locate
+from gsomviewer.cli.file_arguments import add_output
 from gsomviewer.cli.options import add_scenario_arguments, chosen_scenario
 from gsomviewer.formats.csv_export import write_csv
+from gsomviewer.formats.file_kinds import CSV
 from solver.analysis.detectors import COLUMNS, read_own_detectors
 from solver.arrays import Floats
 from solver.errors import CompilerError, InputError
@@ -29,9 +28,15 @@ _PROGRESS = {"disable": None, "delay": 1.0, "leave": False}
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_scenario_arguments(parser)
     parser.add_argument("--json", action="store_true", help="print the totals as one JSON object")
-    parser.add_argument("--cells", type=Path, metavar="FILE.csv", help="write every cell over time")
-    parser.add_argument(
-        "--detectors", type=Path, metavar="FILE.csv", help="write what its detectors measure"
+    add_output(
+        parser, "--cells", kinds=[CSV], metavar="FILE.csv", help="write every cell over time"
+    )
+    add_output(
+        parser,
+        "--detectors",
+        kinds=[CSV],
+        metavar="FILE.csv",
+        help="write what its detectors measure",
     )
     parser.add_argument(
         "--every",
@@ -52,7 +57,6 @@ def main(arguments: argparse.Namespace) -> None:
         raise InputError("--reference gives the totals only. Leave out it or --detectors.")
     scenario = chosen_scenario(arguments)
     if arguments.detectors:
-        _spare_the_scenario("detectors", arguments)
         readings = read_own_detectors(scenario, _every_s(arguments))
         write_csv(arguments.detectors, COLUMNS, readings.rows())
     try:
@@ -85,12 +89,6 @@ def _by_reference(scenario: Scenario, error: CompilerError | None = None) -> Tot
     return run.totals()
 
 
-def _spare_the_scenario(option: str, arguments: argparse.Namespace) -> None:
-    path = getattr(arguments, option)
-    if os.path.realpath(path) == os.path.realpath(locate(arguments.scenario)):
-        raise InputError(f"--{option} {path} would write over the scenario itself.")
-
-
 def _every_s(arguments: argparse.Namespace) -> float | None:
     try:
         return None if arguments.every is None else parse_number(arguments.every)
@@ -99,7 +97,6 @@ def _every_s(arguments: argparse.Namespace) -> float | None:
 
 
 def _write_cells(run: Run, arguments: argparse.Namespace) -> None:
-    _spare_the_scenario("cells", arguments)
     rows = _cell_rows(run, sample_times_s(run, _every_s(arguments)))
     write_csv(arguments.cells, ("time_s", "road", "x_m", *cell_quantities(run.scenario)), rows)
 

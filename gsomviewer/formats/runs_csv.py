@@ -4,6 +4,7 @@ import time
 from pathlib import Path
 
 from gsomviewer.formats.csv_export import write_csv
+from solver.files import is_stream
 from solver.search.runs import table
 from solver.search.search import Search
 
@@ -28,6 +29,5 @@ class RunsCsv:
 
     def write_if_due(self) -> None:
         # A pipe would be sent every row many times over.
-        is_stream = self._path and self._path.exists() and not self._path.is_file()
-        if time.monotonic() > self._due and not is_stream:
+        if self._path and time.monotonic() > self._due and not is_stream(self._path):
             self.write()

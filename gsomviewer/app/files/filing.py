@@ -1,20 +1,29 @@
 """Open, save, recent files, and asking before unsaved work is replaced."""
 
+import os
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from PySide6.QtCore import QObject, QSettings, QTimer
 from PySide6.QtWidgets import QApplication, QFileDialog, QWidget
 
 from gsomviewer.app.document import Document
-from gsomviewer.app.widgets.messages import ask, reporting
+from gsomviewer.app.widgets.messages import ask, confirm, reporting
 from gsomviewer.bundled import is_bundled
+from gsomviewer.formats.file_kinds import SCENARIO, FileKind
+from gsomviewer.formats.output_guard import (
+    Input,
+    Output,
+    check_outputs,
+    is_same_file,
+    simulation_of,
+)
+from solver.files import digest_of
 from solver.scenario import Scenario
 from solver.scenario.file import read_scenario, write_scenario
 
 _MAX_RECENT = 10
-_SCENARIOS = "Scenarios (*.toml)"
 
 
 class Filing(QObject):
@@ -25,27 +34,54 @@ class Filing(QObject):
         self._window, self._document, self._settings = window, document, settings
         # Features take over other kinds of file: each says whether it has dealt with the path.
         self.openers: list[Callable[[Path], bool]] = []
+        self._imported: set[Path] = set()  # tables and networks, which no export may replace
+        self._handouts: Sequence[Input] = ()
+        self._last_seen: tuple[Path, bytes | None] | None = None  # the open file, with its digest
 
     @property
     def recent(self) -> list[Path]:
         names = self._settings.value("recent", [], list)
         return [Path(name) for name in names] if isinstance(names, list) else []
 
-    def adopt(self, scenario: Scenario, path: Path | None = None, *, unsaved: bool = False) -> bool:
-        """Replace the open scenario, unless the user would rather keep it."""
+    def adopt(
+        self,
+        scenario: Scenario,
+        path: Path | None = None,
+        *,
+        unsaved: bool = False,
+        handouts: Sequence[Input] = (),
+        digest: bytes | None = None,
+    ) -> bool:
+        """Replace the open scenario, unless the user would rather keep it.
+
+        Args:
+            scenario: The new one.
+            path: Where Save writes it. Without one, Save asks for a name.
+            unsaved: Whether it counts as changed from the start.
+            handouts: Files that it came from, which it may not be saved over.
+            digest: Of the file just before the scenario was read from it.
+        """
         if not self.may_discard():
             return False
         # An example is never written over: saving it asks for a name.
         path = None if path is None or is_bundled(path) else path.absolute()
+        self._handouts = handouts
+        self._last_seen = (path, digest or digest_of(path)) if path else None
         self._document.open(scenario, path, unsaved=unsaved)
         if path:
             self._remember(path)
         return True
 
-    def open(self, path: Path, already_read: Scenario | None = None) -> None:
+    def open(
+        self, path: Path, already_read: Scenario | None = None, digest: bytes | None = None
+    ) -> None:
+        """Open any kind of file. A scenario that is `already_read` comes with its file's digest."""
         with reporting(self._window):
-            if not any(opener(path) for opener in self.openers):
-                self.adopt(already_read or read_scenario(path), path)
+            if any(opener(path) for opener in self.openers):
+                self._imported.add(path.absolute())
+                return
+            digest = digest or digest_of(path)
+            self.adopt(already_read or read_scenario(path), path, digest=digest)
 
     def open_later(self, name: str) -> None:
         """Open a file once the present event has been handled.
@@ -55,14 +91,29 @@ class Filing(QObject):
         QTimer.singleShot(0, self, lambda: self.open(Path(name)))
 
     def choose_and_open(self) -> None:
-        if path := self.ask_to_open("Open a scenario", _SCENARIOS):
+        if path := self._choose_existing("Open a scenario", _filter_of(SCENARIO)):
             self.open(path)
 
     def save(self) -> bool:
-        return self._write(self._document.path) if self._document.path else self.save_as()
+        path = self._document.path
+        if path is None:
+            return self.save_as()
+        if self._has_changed_on_disk(path):
+            question = (
+                f"{path.name} has been changed by another window or program since it was opened "
+                "or last saved here. Overwriting it would lose those changes."
+            )
+            answer = ask(
+                self._window, question, accept="Save as…", discard="Overwrite", cancel="Cancel"
+            )
+            if answer is None:
+                return False
+            if answer:
+                return self.save_as()
+        return self._write(path)
 
     def save_as(self) -> bool:
-        path = self.ask_to_save("Save the scenario", _SCENARIOS, ".toml")
+        path = self.ask_to_save("Save the scenario", [SCENARIO])
         return path is not None and self._write(path)
 
     def may_discard(self) -> bool:
@@ -75,23 +126,72 @@ class Filing(QObject):
         return self.save() if answer else answer is False
 
     def ask_to_open(self, title: str, kinds: str) -> Path | None:
-        """Ask for an existing file. `kinds` is a filter such as "Lessons (*.md)"."""
-        dialog = QFileDialog(self._window, title, str(self._folder), f"{kinds};;All files (*)")
-        dialog.setFileMode(QFileDialog.FileMode.ExistingFile)
-        return self._chosen(dialog)
+        """Ask for a file to import. `kinds` is a filter such as "Lessons (*.md)"."""
+        path = self._choose_existing(title, kinds)
+        if path:
+            self._imported.add(path)
+        return path
 
-    def ask_to_save(self, title: str, kinds: str, suffix: str, detail: str = "") -> Path | None:
-        """Ask for a file to write.
+    def ask_to_save(self, title: str, kinds: Sequence[FileKind], detail: str = "") -> Path | None:
+        """Ask for a file to write, and return it only if writing it loses nothing unasked.
 
-        Suggests a name from the scenario's and `detail`. A name typed bare gets `suffix`.
+        The name that is suggested comes from the scenario's and `detail`.
         """
+        filters = {_filter_of(kind): kind for kind in kinds}
+        suggested = self._suggested_path(detail, kinds[0].suffixes[0])
+        dialog = QFileDialog(self._window, title, str(suggested), ";;".join(filters))
+        dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
+        # The chooser would ask about the name as typed, which may yet be given a suffix.
+        dialog.setOption(QFileDialog.Option.DontConfirmOverwrite)
+        path = self._chosen(dialog)
+        if path is None:
+            return None
+        if not any(kind.suits(path) for kind in kinds) and not _is_existing_document(path):
+            suffix = filters.get(dialog.selectedNameFilter(), kinds[0]).suffixes[0]
+            path = path.with_name(path.name + suffix)
+        with reporting(self._window):
+            check_outputs([Output(path, kinds)], self._inputs(is_saving=SCENARIO in kinds))
+            if self._may_replace(path):
+                return path
+        return None
+
+    def _suggested_path(self, detail: str, suffix: str) -> Path:
         path = self._document.path
         stem = path.stem if path else re.sub(r"\W+", "-", self._document.title.lower()).strip("-")
-        name = "-".join(filter(None, (stem[:80] or "scenario", detail))) + suffix
-        dialog = QFileDialog(self._window, title, str(self._folder / name), kinds)
-        dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
-        dialog.setDefaultSuffix(suffix)
-        dialog.filterSelected.connect(lambda kind: _follow_kind(dialog, kind))
+        stem = "-".join(filter(None, (stem[:80] or "scenario", detail)))
+        usual = self._folder / (stem + suffix)
+        is_handout = any(is_same_file(usual, each.path) for each in self._handouts)
+        if is_handout or self._has_changed_on_disk(usual):
+            return self._folder / f"{stem}-copy{suffix}"
+        return usual
+
+    def _inputs(self, *, is_saving: bool) -> list[Input]:
+        inputs = [*self._handouts, *simulation_of(self._document.scenario)]
+        if self._document.path:
+            inputs.append(Input(self._document.path, "the open scenario", may_be_updated=True))
+        for path in sorted(self._imported):
+            # A scenario that was offered to an importer by mistake can still be saved.
+            inputs.append(Input(path, "a file that was imported here", may_be_updated=is_saving))
+        return inputs
+
+    def _may_replace(self, path: Path) -> bool:
+        if not path.is_file():
+            return True
+        state = "already exists"
+        if self._has_changed_on_disk(path):
+            state = "has been changed by another window or program"
+        return confirm(self._window, f"{path.name} {state}. Do you want to replace it?")
+
+    def _has_changed_on_disk(self, path: Path) -> bool:
+        """Whether this is the open file, and it is not as it was when last opened or saved."""
+        if self._last_seen is None:
+            return False
+        seen_path, digest = self._last_seen
+        return is_same_file(path, seen_path) and digest_of(path) not in (digest, None)
+
+    def _choose_existing(self, title: str, kinds: str) -> Path | None:
+        dialog = QFileDialog(self._window, title, str(self._folder), f"{kinds};;All files (*)")
+        dialog.setFileMode(QFileDialog.FileMode.ExistingFile)
         return self._chosen(dialog)
 
     @property
@@ -109,6 +209,7 @@ class Filing(QObject):
         self._finish_typing()
         with reporting(self._window):
             write_scenario(self._document.scenario, path)
+            self._last_seen = path, digest_of(path)
             self._document.mark_saved(path)
             self._remember(path)
             return True
@@ -126,7 +227,10 @@ class Filing(QObject):
         self._settings.setValue("folder", str(path.parent))
 
 
-def _follow_kind(dialog: QFileDialog, kind: str) -> None:
-    """Give a bare name the suffix of the kind of file that is chosen, such as "Web (*.html)"."""
-    if found := re.search(r"\*(\.[\w.]+)", kind):
-        dialog.setDefaultSuffix(found[1])
+def _filter_of(kind: FileKind) -> str:
+    return f"{kind.title} (*{kind.suffixes[0]})"
+
+
+def _is_existing_document(path: Path) -> bool:
+    """Whether the user picked a file that is there, and so means it and not a longer name."""
+    return bool(path.suffix) and os.path.isfile(path)  # noqa: PTH113 (a long name must not raise)

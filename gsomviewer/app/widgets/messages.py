@@ -44,4 +44,17 @@ def ask(parent: QWidget, question: str, *, accept: str, discard: str, cancel: st
     box.setDefaultButton(accepting)
     box.exec()
     clicked = box.clickedButton()
-    return True if clicked is accepting else False if clicked is discarding else None
+    if clicked is accepting:
+        return True
+    return False if clicked is discarding else None
+
+
+def confirm(parent: QWidget, question: str) -> bool:
+    """Wait for a yes or a no, which is the default."""
+    box, buttons = (
+        message_box(parent, QMessageBox.Icon.Warning, question),
+        QMessageBox.StandardButton,
+    )
+    box.setStandardButtons(buttons.Yes | buttons.No)
+    box.setDefaultButton(buttons.No)
+    return box.exec() == buttons.Yes

@@ -8,10 +8,11 @@ from PySide6.QtWidgets import QWidget
 
 from gsomviewer.app.panels.totals import TotalsPanel
 from gsomviewer.app.shell import Area, Shell
-from gsomviewer.app.widgets.messages import reporting, show_error
+from gsomviewer.app.widgets.messages import reporting
 from gsomviewer.app.widgets.view import View
 from gsomviewer.features.export.pictures import picture_of
 from gsomviewer.formats.csv_export import write_csv
+from gsomviewer.formats.file_kinds import VIEWS
 from solver.errors import InputError
 
 # Twice the screen's pixels stay sharp on a slide and in print.
@@ -53,16 +54,10 @@ def copy_view(shell: Shell, view: QWidget) -> None:
 
 
 def ask_for_file(shell: Shell, suffix: str, detail: str = "") -> Path | None:
-    kind = suffix[1:].upper()
-    path = shell.filing.ask_to_save(f"Export as {kind}", f"{kind} (*{suffix})", suffix, detail)
-    if path is None or path.suffix.lower() == suffix:
-        return path
-    # A name such as "beta 0.5" seems to the dialog to have a suffix already.
-    path = path.with_name(path.name + suffix)
-    if path.exists():
-        show_error(shell, f"{path.name} already exists. To replace it, choose it by its full name.")
-        return None
-    return path
+    kind = next(each for each in VIEWS if suffix in each.suffixes)
+    # The writers go by the suffix, so even a CSV file needs its own.
+    kind = kind._replace(needs_suffix=True)
+    return shell.filing.ask_to_save(f"Export as {kind.title}", [kind], detail)
 
 
 class ExportableView(NamedTuple):

@@ -22,6 +22,7 @@ from gsomviewer.features.lessons.lesson_file import (
     read_lesson,
     read_title,
 )
+from gsomviewer.formats.output_guard import Input
 
 if TYPE_CHECKING:
     from gsomviewer.features.lessons.lesson_panel import LessonPanel
@@ -56,7 +57,12 @@ class LessonController(QObject):
         shell = self._shell
         with reporting(shell):
             lesson = read_lesson(path, {"views": shell.areas.titles(), "field": ALL_SHADINGS})
-            if shell.filing.adopt(lesson.scenario, lesson.scenario_path):
+            handouts = [
+                Input(lesson.path, "the lesson"),
+                Input(lesson.scenario_path, "the lesson's scenario"),
+                Input(lesson.baseline_path, "the lesson's baseline"),
+            ]
+            if shell.filing.adopt(lesson.scenario, handouts=handouts):
                 self._set_up(lesson)
 
     def start_again(self) -> None:
@@ -77,7 +83,10 @@ class LessonController(QObject):
 
     def set_text_shown(self, is_shown: bool) -> None:
         areas = self._shell.areas
-        areas.show_view(PANEL) if is_shown else areas.hide_view(PANEL)
+        if is_shown:
+            areas.show_view(PANEL)
+        else:
+            areas.hide_view(PANEL)
 
     def _set_up(self, lesson: Lesson) -> None:
         shell, header, self.lesson = self._shell, lesson.header, lesson
@@ -148,7 +157,8 @@ def add_menu(shell: Shell) -> None:
     for number, path in enumerate(COURSE, start=1):
         if path.stem in PARTS:
             menus.add_heading("Lessons/lessons", PARTS[path.stem])
-        text = f"{'&' * (number < 10)}{number}  {as_menu_text(read_title(path))}"
+        key = f"&{number}" if number < 10 else str(number)
+        text = f"{key}  {as_menu_text(read_title(path))}"
         menus.add("Lessons/lessons", text, partial(controller.open, path))
 
     add = partial(menus.add, "Lessons/open")

@@ -131,6 +131,7 @@ class Lesson(NamedTuple):
     scenario: Scenario
     scenario_path: Path
     baseline: Scenario | None
+    baseline_path: Path
 
 
 def read_lesson(path: Path, choices: Mapping[str, Collection[str]] | None = None) -> Lesson:
@@ -155,11 +156,13 @@ def read_lesson(path: Path, choices: Mapping[str, Collection[str]] | None = None
     with source.errors_prefixed_with("controls"):
         for name in header.controls:
             find_control(scenario.network, name)
-    baseline = None
+    baseline, baseline_path = None, scenario_path
     if header.baseline:
         with source.errors_prefixed_with("baseline"):
-            name = header.baseline.scenario
-            baseline = read_scenario(_find_scenario(path, name)) if name else scenario
+            baseline = scenario
+            if header.baseline.scenario:
+                baseline_path = _find_scenario(path, header.baseline.scenario)
+                baseline = read_scenario(baseline_path)
             baseline = baseline.with_controls(header.baseline.set)
             baseline = baseline.replace(name=header.baseline.name or baseline.name)
             if baseline == scenario:  # the views know by identity what they need not run again
@@ -167,7 +170,8 @@ def read_lesson(path: Path, choices: Mapping[str, Collection[str]] | None = None
     elif "baseline" in header.views:
         with source.errors_prefixed_with("views"):
             raise InputError('the view "baseline" needs one to show. Add: baseline = {}')
-    return Lesson(path, header, LessonText(source.body), scenario, scenario_path, baseline)
+    text = LessonText(source.body)
+    return Lesson(path, header, text, scenario, scenario_path, baseline, baseline_path)
 
 
 def read_title(path: Path) -> str:

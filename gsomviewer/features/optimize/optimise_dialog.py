@@ -17,6 +17,7 @@ from gsomviewer.features.optimize.session import Session
 from gsomviewer.features.optimize.session_summary import VariantPlan
 from gsomviewer.features.optimize.setup_form import SetupForm
 from gsomviewer.formats.csv_export import write_csv
+from gsomviewer.formats.file_kinds import CSV
 from solver.paper.presets import Preset
 from solver.scenario import Scenario
 from solver.search import Goal
@@ -138,7 +139,7 @@ class OptimiseDialog(QDialog):
         return scenario
 
     def _export(self) -> None:
-        path = self._shell.filing.ask_to_save("Export the runs", "CSV (*.csv)", ".csv", "search")
+        path = self._shell.filing.ask_to_save("Export the runs", [CSV], "search")
         if path and self.results:
             session = self.results.session
             searched = {

@@ -1,6 +1,7 @@
 """The paper's figures, drawn from our runs into a folder with no display."""
 
 import re
+from collections.abc import Iterable
 from pathlib import Path
 
 from PySide6.QtGui import QImage, QPainter
@@ -13,6 +14,8 @@ from gsomviewer.app.widgets.text import plain_label
 from gsomviewer.app.widgets.theme import appearance
 from gsomviewer.features.optimize.charts import Chart, OptimumMap, SearchSnapshot, landscape_for
 from gsomviewer.formats.csv_export import write_csv
+from gsomviewer.formats.file_kinds import CSV, PNG
+from gsomviewer.formats.output_guard import Output, check_outputs
 from solver.errors import InputError
 from solver.files import replacing
 from solver.paper.cases import Examples
@@ -27,13 +30,19 @@ _SNAPSHOTS_MIN = (5, 30, 60)
 
 
 class PaperFigureWriter:
-    def __init__(self, folder: Path) -> None:
+    def __init__(self, folder: Path, titles: Iterable[str] = ()) -> None:
+        """Make the folder, and check the files in it that searches with these titles replace."""
         self._folder = folder
         self._application = QApplication.instance() or QApplication(["gsomviewer"])
         try:
             folder.mkdir(parents=True, exist_ok=True)
         except OSError as error:
             raise InputError(f"Cannot make the folder {folder}: {error.strerror}.") from error
+        stems = tuple(map(_stem, [*titles, "Roundabout: "]))
+        for kind in (PNG, CSV):
+            for path in sorted(folder.glob(f"*{kind.suffixes[0]}")):
+                if path.name.startswith(stems):
+                    check_outputs([Output(path, [kind])])
 
     def add_search(self, title: str, search: Search) -> None:
         """Write a search's chart, or each layer of its map, and the numbers behind them."""
@@ -75,7 +84,11 @@ class PaperFigureWriter:
                 raise OSError("the picture could not be saved")
 
     def _path(self, title: str, suffix: str) -> Path:
-        return self._folder / (re.sub(r"\W+", "-", title.lower()) + suffix)
+        return self._folder / (_stem(title) + suffix)
+
+
+def _stem(title: str) -> str:
+    return re.sub(r"\W+", "-", title.lower())
 
 
 def _snapshots(runs: dict[str, Run]) -> QImage:

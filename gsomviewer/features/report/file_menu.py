@@ -4,13 +4,13 @@ from functools import partial
 
 from gsomviewer.app.shell import Shell
 from gsomviewer.app.widgets.job_dialog import JobDialog
-from gsomviewer.features.report.saving import FORMATS, write_report
+from gsomviewer.features.report.saving import write_report
+from gsomviewer.formats.file_kinds import REPORTS
 
 
 def ask_and_write(shell: Shell) -> None:
     """Ask for a file, and write the open scenario's report against any pinned baseline."""
-    kinds = ";;".join(f"{name} (*{suffix})" for suffix, (name, _) in FORMATS.items())
-    if path := shell.filing.ask_to_save("Write a report", kinds, ".pdf", "report"):
+    if path := shell.filing.ask_to_save("Write a report", REPORTS, "report"):
         pinned = shell.player.baseline
         work = partial(
             write_report, shell.document.scenario, pinned.scenario if pinned else None, path

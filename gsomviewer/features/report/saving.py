@@ -11,11 +11,11 @@ from solver.files import replacing
 from solver.progress import Progress, silently
 from solver.scenario import Scenario
 
-# By suffix: what the file dialog calls it, and its writer, which is imported when it is needed.
-FORMATS = {
-    ".pdf": ("PDF document", "pdf_writer:write_pdf"),
-    ".html": ("Web page", "html_writer:write_html"),
-    ".xlsx": ("Excel workbook", "workbook_writer:write_workbook"),
+# By suffix. Each is imported when it is needed.
+_WRITERS = {
+    ".pdf": "pdf_writer:write_pdf",
+    ".html": "html_writer:write_html",
+    ".xlsx": "workbook_writer:write_workbook",
 }
 
 
@@ -27,12 +27,10 @@ def write_report(
     Args:
         scenario: What the report is about.
         baseline: What it calls "before", if anything.
-        path: The file, whose suffix is one of `FORMATS`.
+        path: The file, which has passed the output guard as one of `REPORTS`.
         progress: Told what is going on. It may raise, to stop.
     """
     suffix = path.suffix.lower()
-    if suffix not in FORMATS:
-        raise InputError(f"Cannot write {path}: a report's name must end in {', '.join(FORMATS)}.")
     for each, name in ((scenario, "scenario"), (baseline, "baseline")):
         if each and not each.roads:
             raise InputError(f"The {name} has no roads, so there is nothing to report.")
@@ -44,5 +42,5 @@ def write_report(
             else None
         )
         report = build_report(after, before, is_complete=suffix == ".xlsx")
-        write = resolve_name(f"{__package__}.{FORMATS[suffix][1]}")
+        write = resolve_name(f"{__package__}.{_WRITERS[suffix]}")
         write(report, scratch, partial(progress, None, f"Writing {path.name}"))

@@ -68,6 +68,7 @@ def test_an_unchanged_plan_goes_out_as_it_came_in(town, tmp_path, capsys):
 
 def test_a_retimed_plan_shows_the_same_lights_when_it_is_read_back(town, tmp_path):
     after = retimed(town, [44, 9], offset_s=17)
+    (tmp_path / "town.add.xml").unlink()  # the export takes its place in the simulation
     gsomviewer.export_signals(after, tmp_path / "town.add.xml")
     (logic,) = ElementTree.parse(tmp_path / "town.add.xml").getroot()
     assert [phase.get("duration") for phase in logic] == ["44", "3", "2", "9", "5"]
@@ -125,7 +126,7 @@ def test_a_signal_that_was_drawn_or_rephased_is_named(town):
 
 
 def test_the_network_is_never_written_over(town, tmp_path):
-    with pytest.raises(InputError, match="another kind of file"):
+    with pytest.raises(InputError, match="would write over the network of town"):
         gsomviewer.export_signals(town, tmp_path / "town.net.xml")
     assert (tmp_path / "town.net.xml").read_text() == net_text(ACTUATED)
 

@@ -96,8 +96,10 @@ def test_a_road_named_like_a_formula_stays_text(open_window, tmp_path):
 def test_a_name_with_a_dot_still_gets_its_suffix(window, tmp_path):
     export(window, "Map", "Picture as PNG", tmp_path / "beta 0.5")
     assert read_picture(tmp_path / "beta 0.5.png").size
-    export(window, "Map", "Picture as PNG", tmp_path / "beta 0.5")
-    assert "already exists" in shown_message()
+    (tmp_path / "beta 0.5.png").write_text("earlier")
+    answer(tmp_path / "beta 0.5", "&No")
+    action(window, "File", "Export", "Map", "Picture as PNG").trigger()
+    assert (tmp_path / "beta 0.5.png").read_text() == "earlier"
 
 
 def test_the_clipboard_gets_the_picture_on_screen(window):
