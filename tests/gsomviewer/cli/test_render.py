@@ -81,7 +81,7 @@ def test_the_window_renders_with_no_display_and_keeps_no_settings(tmp_path):
 @pytest.mark.parametrize(
     ("words", "said"),
     [
-        ("-o x.jpg", "must end in one of .png"),
+        ("-o x.jpg", "must end in .png"),
         ("-o x.png --field sped", 'Did you mean "speed"?'),
         ("-o x.png --view total", 'Did you mean "totals"?'),
         ("-o x.png --road befor", 'Did you mean "before"?'),
