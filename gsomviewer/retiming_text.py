@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from gsomviewer.formats.sumo.runs import SumoCheck, mean_of
 from solver.retiming.results import LEAST_GAINS, OBJECTIVE_WORDS, Retiming, could_be_chance
-from solver.schema import SignalPlan
+from solver.schema import RingPlan, SignalPlan
 from solver.signals.timing import green_phases
 
 HOW_MEASURED = (
@@ -22,7 +22,7 @@ class _Figure(NamedTuple):
 
 
 _FIGURES = (
-    _Figure("Delay, s a vehicle", "delay_s", 1.0, 1),
+    _Figure("Delay per vehicle, s", "delay_s", 1.0, 1),
     _Figure("NOx, g", "nox_g", 1.0, 1),
     _Figure("CO₂, kg", "co2_g", 1e-3, 1),
     _Figure("Arrived", "arrived", 1.0, 0),
@@ -54,8 +54,13 @@ def figure_tables(retiming: Retiming, check: SumoCheck | None = None) -> dict[st
 
 def timing_text(signal: SignalPlan) -> str:
     """Return a signal's cycle, offset and greens in one line."""
-    greens = ", ".join(f"{signal.phases[index].duration_s:.4g}" for index in green_phases(signal))
-    return f"cycle {signal.cycle_s:.4g} s, offset {signal.offset_s:.4g} s, greens {greens} s"
+    greens_s = {signal.numbers[i]: signal.phases[i].duration_s for i in green_phases(signal)}
+    start = f"cycle {signal.cycle_s:.4g} s, offset {signal.offset_s:.4g} s, greens"
+    if isinstance(signal, RingPlan):
+        greens = ", ".join(f"Ø{number} {greens_s[number]:.4g}" for number in sorted(greens_s))
+    else:
+        greens = ", ".join(f"{green_s:.4g}" for green_s in greens_s.values())
+    return f"{start} {greens} s"
 
 
 def applied_text(retiming: Retiming) -> str:

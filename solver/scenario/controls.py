@@ -280,7 +280,8 @@ def _signal_controls(network: Network, node: Node, plan: SignalPlan) -> Iterator
 
     seconds = partial(Control, node, unit="s", allowed=_SECONDS, step=1.0)
     numbers, labels = plan.numbers, phase_labels(network, node)
-    for index, phase in enumerate(plan.phases):
+    for index in sorted(range(len(numbers)), key=numbers.__getitem__):
+        phase = plan.phases[index]
         meaning, usual = "all red", (0.0, 60.0)
         if labels[index]:
             meaning, usual = f"green for {labels[index]}", (0.0, 120.0)

@@ -17,6 +17,7 @@ from solver.scenario.scenario import Scenario
 
 FORMAT = 3
 _LINE_WIDTH = 100
+_SHORT_LIST = 60  # in letters. It stays on one line, even where its table is wrapped
 # What word processors and habit put in a line, where it is hard to see why TOML refuses it.
 _SLIPS = {
     "[\xa0\u202f\u200b]": "The line holds a no-break or invisible space. Type it again.",
@@ -120,9 +121,11 @@ def _inline(value: Any, wrap: bool = False) -> str:
         pairs = (f"{_key(key)} = {_inline(item, wrap)}" for key, item in value.items())
         return f"{{ {', '.join(pairs)} }}" if value else "{}"
     if isinstance(value, tuple):
-        if wrap and len(value) > 1 and not isinstance(value[0], float):
-            return "[\n" + "".join(f"    {_inline(item)},\n" for item in value) + "]"
-        return f"[{', '.join(map(_inline, value))}]"
+        items = [_inline(item) for item in value]
+        line = f"[{', '.join(items)}]"
+        if wrap and len(items) > 1 and len(line) > _SHORT_LIST and not isinstance(value[0], float):
+            return "[\n" + "".join(f"    {item},\n" for item in items) + "]"
+        return line
     if isinstance(value, str):
         return tomli_w.dumps({"x": value})[len("x = ") : -1]
     return str(value).lower() if isinstance(value, bool) else repr(value).removesuffix(".0")

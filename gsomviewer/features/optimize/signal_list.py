@@ -53,7 +53,7 @@ class SignalList(QTreeWidget):
         for controller in found:
             top = _row(self, ", ".join(controller.node_ids), controller.id, locked)
             phases = phase_names(source.network, source.network.nodes[controller.id])
-            for index in green_phases(controller.plan):
+            for index in _greens_by_number(controller.plan):
                 number = controller.plan.numbers[index]
                 name = control_name(controller.id, ControlKind.PHASE, number)
                 _row(top, f"Phase {number}: {phases[index]}", name, locked)
@@ -93,6 +93,10 @@ def _row(
     return row
 
 
+def _greens_by_number(plan: SignalPlan) -> list[int]:
+    return sorted(green_phases(plan), key=plan.numbers.__getitem__)
+
+
 def _children(row: QTreeWidgetItem) -> list[QTreeWidgetItem]:
     return [child for index in range(row.childCount()) if (child := row.child(index))]
 
@@ -105,7 +109,7 @@ def _enable_children(row: QTreeWidgetItem) -> None:
 def _show_times(top: QTreeWidgetItem, column: int, signal: SignalPlan | None) -> None:
     texts = [""] * (1 + top.childCount())
     if signal:
-        greens = (f"{signal.phases[index].duration_s:.4g} s" for index in green_phases(signal))
+        greens = (f"{signal.phases[index].duration_s:.4g} s" for index in _greens_by_number(signal))
         texts = [f"{signal.cycle_s:.4g} s, offset {signal.offset_s:.4g} s", *greens]
     for row, text in zip([top, *_children(top)], texts, strict=True):
         row.setText(column, text)

@@ -21,7 +21,7 @@ from solver.scenario import Scenario
 from solver.schema import Node, RingPlan
 from solver.signals.controllers import signal_plan
 from solver.signals.groups import phase_greens
-from solver.signals.lights import Light, shown_spans
+from solver.signals.lights import Light, Span, shown_spans
 from solver.simulation import Frame
 
 _ALIGN = Qt.AlignmentFlag
@@ -105,7 +105,7 @@ def timing_figure(network: Network, nodes: Sequence[Node], caption: str) -> Figu
             own = [movement for movement in used if movement.road == road.id]
             for movement in sorted(own, key=lambda m: -turn_deg(network, m) if m.onto else 0):
                 name = f"{approach_label(network, road)}: {turn_label(network, movement)}"
-                bars.append((name, spans[movement]))
+                bars.append((name, _joined(spans[movement])))
     if len(bars) > MAX_BARS:
         bars, caption = bars[:MAX_BARS], f"{caption} The first {MAX_BARS} movements are shown."
     widths_px = (QFontMetricsF(font(10)).horizontalAdvance(name) for name, _ in bars)
@@ -150,6 +150,17 @@ def band_figure(bands: Sequence[Band], notes: Mapping[str, str], caption: str) -
         BandPicture(bands, QRectF(0, 0, WIDTH, height), font(11), LIGHT, notes).paint(painter)
 
     return Figure(WIDTH, height, paint, caption)
+
+
+def _joined(spans: Sequence[Span]) -> list[Span]:
+    """One span for each stretch of a light, so that a hollow bar has no lines across it."""
+    found: list[Span] = []
+    for span in spans:
+        if found and found[-1].light is span.light and math.isclose(found[-1].end_s, span.start_s):
+            found[-1] = found[-1]._replace(end_s=span.end_s)
+        else:
+            found.append(span)
+    return found
 
 
 def _paint_light(painter: QPainter, bar: QRectF, light: Light) -> None:
