@@ -116,12 +116,11 @@ def _table(search: Search, summary: SearchSummary) -> str:
             (name, *(f"{plan.setting[name]:.10g}" for plan in plans), control.unit)
             for name, control in study.controls.items()
         ),
-        *(
-            (measure.label, *(measure.text(plan.totals[key]) for plan in plans), measure.unit)
-            for key in compared(study.goal)
-            for measure in [MEASURES[key]]
-        ),
     ]
+    for key in compared(study.goal):
+        measure = MEASURES[key]
+        texts = (measure.text(plan.totals[key]) for plan in plans)
+        rows.append((measure.label, *texts, measure.unit))
     width = max(len(row[0]) for row in rows)
     lines = [f"  {row[0]:<{width}}{row[1]:>14}{row[2]:>14} {row[3]}".rstrip() for row in rows]
     heading = f"{study.scenario.name or 'Scenario'}: {search.results.runs.size:,} runs"

@@ -22,9 +22,9 @@ class Parameter(NamedTuple):
 
 PARAMETERS = {
     "speed_kmh": Parameter("free speed", "km/h", 15.0, 105.0, 200.0),
-    "jam_density": Parameter("jam density", "veh/km a lane", 30.0, 133.0, 400.0),
+    "jam_density": Parameter("jam density", "veh/km per lane", 30.0, 133.0, 400.0),
     "wave_speed_kmh": Parameter("wave speed", "km/h", 5.0, 18.0, 45.0),
-    "free_density": Parameter("free-flow density", "veh/km a lane", 3.0, 19.0, 60.0),
+    "free_density": Parameter("free-flow density", "veh/km per lane", 3.0, 19.0, 60.0),
     "drivers": Parameter("drivers' θ", "", 0.01, 0.2, 1.0),
     "slow_fraction": Parameter("slow fraction", "", 0.2, 0.6, 1.0),
 }
@@ -79,7 +79,7 @@ class Diagram:
 
     @property
     def peak(self) -> tuple[float, float]:
-        """The critical density and the capacity, a lane."""
+        """The critical density and the capacity, per lane."""
         family, model = self.model.family, self.model
         share = family.critical_density(self.drivers)
         flow = family.flow(share, self.drivers)
@@ -90,7 +90,7 @@ class Diagram:
         return self.model.jam_density_of(self.drivers)
 
     def curve(self) -> tuple[Floats, Floats]:
-        """Densities a lane from an empty road to a jam, and the speed in km/h at each."""
+        """Densities per lane from an empty road to a jam, and the speed in km/h at each."""
         family, model = self.model.family, self.model
         density = np.union1d(np.linspace(1e-3, self.jam_density, _CURVE_POINTS), self.peak[:1])
         speed = [
@@ -104,4 +104,4 @@ class Diagram:
         for key, value in self.values.items():
             label, unit = PARAMETERS[key][:2]
             lines.append(f"{label.capitalize()}: {value:.3g} {unit}".rstrip())
-        return [*lines, f"Capacity: {self.peak[1]:,.0f} veh/h a lane"]
+        return [*lines, f"Capacity: {self.peak[1]:,.0f} veh/h per lane"]

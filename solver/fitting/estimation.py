@@ -14,7 +14,7 @@ from solver.fitting.replay import Replay
 
 Residuals = Callable[[Diagram], Floats]
 
-# In the misfit, an error of 100 veh/h a lane counts as much as one of 1 km/h.
+# In the misfit, an error of 100 veh/h per lane counts as much as one of 1 km/h.
 _KMH_PER_LANE_FLOW = 0.01
 # Errors above this count by their size and not by its square, so that stray readings do not rule.
 _ROBUST_KMH = 2.0
@@ -85,7 +85,7 @@ def fit_by_replay(
 
 
 def with_peak_at(diagram: Diagram, density: float, flow: float) -> Diagram:
-    """The nearest diagram that has its capacity here, a lane, with the same jam if it can."""
+    """The nearest diagram that has its capacity here, per lane, with the same jam if it can."""
     return _through(diagram, (density, flow, diagram.jam_density), (1.0, 1.0, 0.1))
 
 

@@ -34,5 +34,7 @@ class Optimum:
         summary = summarise(search, study.goal)
         best = summary.best.setting
         totals = Run(study.scenario.with_controls({} if summary.is_flat else best)).finish()
-        notes = (*[summary.text] * summary.is_flat, *summary.warnings)
+        notes = tuple(summary.warnings)
+        if summary.is_flat:
+            notes = (summary.text, *notes)
         return cls(best, totals, runs.size, notes, columns(study, runs, study.goal))

@@ -155,14 +155,16 @@ class FitPanel(View):
         if table.error:
             self._say(table.error, "bad")
         elif data and is_ready:
-            flagged = f" Flagged as broken: {', '.join(table.flagged)}." * bool(table.flagged)
-            notes = " See the notes under Reading." * bool(table.notes)
             size = f"{len(data.names)} stations on {data.position_m[-1]:,.0f} m"
-            summary = f"{size}, for {span_text(data.duration_s)}.{flagged}{notes}"
-            self._say(summary, "warning" * bool(flagged or notes))
+            summary = f"{size}, for {span_text(data.duration_s)}."
+            if table.flagged:
+                summary += f" Flagged as broken: {', '.join(table.flagged)}."
+            if table.notes:
+                summary += " See the notes under Reading."
+            self._say(summary, "warning" if table.flagged or table.notes else "")
         else:
             is_asking = any(each.answer is None for each in table.questions)
-            self._say("Answer the questions to open the road." * is_asking, "warning")
+            self._say("Answer the questions to open the road." if is_asking else "", "warning")
         self._show_present()
 
     def _show_present(self) -> None:

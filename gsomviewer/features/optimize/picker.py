@@ -121,7 +121,8 @@ class Picker(View):
                 choice.setCurrentIndex(max(len(options) + place, 0))
         for widget in (self.across, self._and, self.up):
             widget.setVisible(self.maps.isChecked())
-        self.maps.setText("Map the optimum over" + " two of the controls" * self.up.isHidden())
+        ending = " two of the controls" if self.up.isHidden() else ""
+        self.maps.setText(f"Map the optimum over{ending}")
         self.edited.emit()
 
     def _make_list(self) -> QTableView:

@@ -61,7 +61,9 @@ class HeatChart(_Map):
         least, top = scores.min(), np.quantile(scores, _COLOURED_SHARE)
         is_clipped = top > least * (1 + _NEAR_BEST)
         span = steady_range(np.array([least, top]) if is_clipped else scores)
-        title = measure_title(snapshot.goal.objective) + " (yellow: or more)" * bool(is_clipped)
+        title = measure_title(snapshot.goal.objective)
+        if is_clipped:
+            title += " (yellow: or more)"
         key = f"{KEY}   ━ within {_NEAR_BEST * 100:g} % of the best"
         bold = least * (1 + _NEAR_BEST)
         self.draw_layer(snapshot, snapshot.runs, _Layer(scores, span, title, bold, key))
