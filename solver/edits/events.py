@@ -47,7 +47,8 @@ def _carried(
     for node in (after.nodes[id] for id in node_ids if id in after.nodes):
         if share := shares_named(before, part).get(control.name):
             road_id, onto_id = share
-            onto_id = onto_id and id_map.leaving(onto_id)
+            if onto_id:
+                onto_id = id_map.leaving(onto_id)
             return share_setting(after, node, id_map.arriving(road_id), onto_id, value)
         name = _new_name(id_map, node, control, value)
         if any((c.name, c.unit) == (name, control.unit) for c in controls_of(after, node)):

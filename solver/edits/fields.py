@@ -21,7 +21,7 @@ def set_source_kind(scenario: Scenario, node_id: str, kind: str | None) -> Scena
     """Give a node a source by flow or by density, or none. A schedule keeps its shape."""
     old = scenario.network.nodes[node_id].source
     if kind is None or (old and old.kind == kind):
-        return set_node(scenario, node_id, source=kind and old)
+        return set_node(scenario, node_id, source=old if kind else None)
     inflow = DEFAULT_FLOW if kind == "flow" else round(scenario.model.jam_density / 10)
     source: dict[str, Schedule] = {"drivers": old.drivers} if old else {}
     if old and isinstance(old.inflow, tuple) and (top := peak(old.inflow)):

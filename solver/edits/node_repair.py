@@ -97,7 +97,7 @@ def _give_way(network: Network, node: Node) -> dict[str, GiveWay]:
         return bool(movements_named(network, node, name))
 
     return {
-        name: rule.replace(to=rule.to and [*filter(exists, rule.to)])
+        name: rule.replace(to=[*filter(exists, rule.to)]) if rule.to else rule
         for name, rule in node.give_way.items()
         if exists(name)
     }

@@ -252,15 +252,12 @@ class NodeTableBuilder:
         incoming, signal = self._network.incoming[node.id], node.signal
         if signal is None:
             return [(_ALWAYS, incoming)]
-        if any(phase.length_s > phase.duration_s or phase.permitted for phase in signal.phases):
-            return [
-                (timing, [road for road in incoming if road.id in moving])
-                for timing, lights in self._lights(node)
-                for moving in [
-                    {m.road for m, light in (lights or {}).items() if light > Light.AMBER}
-                ]
-            ]
         greens: list[tuple[tuple, Sequence[Road]]] = []
+        if any(phase.length_s > phase.duration_s or phase.permitted for phase in signal.phases):
+            for timing, lights in self._lights(node):
+                moving = {m.road for m, light in (lights or {}).items() if light > Light.AMBER}
+                greens.append((timing, [road for road in incoming if road.id in moving]))
+            return greens
         cycle_s, start_s = signal.cycle_s, 0.0
         for phase in signal.phases:
             if phase.duration_s:

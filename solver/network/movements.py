@@ -126,16 +126,6 @@ def movement_label(network: Network, movement: Movement) -> str:
     return f"{road.label} to {network.roads[movement.onto].label}" if movement.onto else road.label
 
 
-def names_label(network: Network, node: Node, names: Iterable[str]) -> str:
-    """A phase's roads and movements in a few words, such as "Main Street, High Street left"."""
-    labels = []
-    for name in names:
-        first, *_ = movements_named(network, node, name)
-        turn = "" if name == first.road else f" {turn_word(network, first)}"
-        labels.append(network.roads[first.road].label + turn)
-    return ", ".join(dict.fromkeys(labels))
-
-
 def turning_factor(network: Network, movement: Movement) -> float:
     """How many through cars one of this movement counts as. Under the paper's rules it is 1."""
     model = network.model

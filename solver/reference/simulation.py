@@ -45,12 +45,11 @@ class ReferenceRun:
         self.scenario, self.mesh, network = scenario, Mesh(scenario), scenario.network
         self.links = {road.id: self._cut(road) for road in scenario.roads}  # by road and number
         every_link = {number: link for each in self.links.values() for number, link in each.items()}
-        self.streets = {
-            node.id: StreetJunction(network, self.mesh, versions, every_link)
-            for node in filter(network.is_junction, scenario.nodes)
-            for versions in [[version for _, version in scenario.timeline.as_run(node)]]
-            if any(is_street_junction(network, version) for version in versions)
-        }
+        self.streets: dict[str, StreetJunction] = {}
+        for node in filter(network.is_junction, scenario.nodes):
+            versions = [version for _, version in scenario.timeline.as_run(node)]
+            if any(is_street_junction(network, version) for version in versions):
+                self.streets[node.id] = StreetJunction(network, self.mesh, versions, every_link)
         self.signals = {
             node.id: SignalController(
                 network, self.mesh, scenario.timeline.as_run(node)[0][1], every_link

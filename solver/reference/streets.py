@@ -87,7 +87,8 @@ class StreetJunction:
             ways = movements_from(network, node, road)
             if not (road.lane_groups and road.initial):
                 ways = [movement for movement in ways if movement in used]
-            ways += [Movement(road.id, "")] * (peak(road.trips_end) > 0)
+            if peak(road.trips_end) > 0:
+                ways.append(Movement(road.id, ""))
             made: dict[int, Link] = {}
             for number, parent, *_, to in mesh.links_of(road.id):
                 streams = {m.onto: Stream(m) for m in ways if to is None or m.onto in {*to, ""}}
@@ -203,7 +204,7 @@ class StreetJunction:
         if filling := sum(each.share / places(each) for each in held):
             room = max(link.lanes - sum(each.waiting / places(each) for each in held), 0.0)
             offer = min(offer, room / filling / dt)
-        link.offer = offer * is_open
+        link.offer = offer if is_open else 0.0
         link.saturation = (link.offer * link.served * cars + spent) / saturation_flow
         for each in streams:
             each.expected = link.offer * link.served * each.share * each.goes + each.leaving

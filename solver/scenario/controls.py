@@ -17,7 +17,7 @@ from solver.schema.fleet import GROUPS, Fleet
 from solver.schema.quantities import Schedule, entries, peak, with_share
 from solver.signals import timing
 from solver.signals.controllers import signal_plan, with_signal_plan
-from solver.signals.phase_labels import offset_reference, phase_labels
+from solver.signals.phase_labels import offset_reference, phase_label
 
 Part = Node | Road | Fleet
 Range = tuple[float, float]
@@ -76,7 +76,7 @@ class Control(NamedTuple):
     part: Part
     kind: ControlKind
     value: float
-    meaning: str
+    describe: str | Callable[[], str]  # a function where the words take time to find
     write: Callable[[float], Part]
     unit: str = ""
     allowed: Range = _SHARE
@@ -87,6 +87,11 @@ class Control(NamedTuple):
     @property
     def name(self) -> str:
         return control_name(self.part.id, self.kind, *self.subject)
+
+    @property
+    def meaning(self) -> str:
+        """What it sets, in a few words."""
+        return self.describe if isinstance(self.describe, str) else self.describe()
 
     @property
     def key(self) -> str:
@@ -279,15 +284,14 @@ def _signal_controls(network: Network, node: Node, plan: SignalPlan) -> Iterator
         return with_signal_plan(network, node, timing.with_split(plan, share))
 
     seconds = partial(Control, node, unit="s", allowed=_SECONDS, step=1.0)
-    numbers, labels = plan.numbers, phase_labels(network, node)
+    numbers = plan.numbers
     for index in sorted(range(len(numbers)), key=numbers.__getitem__):
         phase = plan.phases[index]
-        meaning, usual = "all red", (0.0, 60.0)
-        if labels[index]:
-            meaning, usual = f"green for {labels[index]}", (0.0, 120.0)
+        describe = partial(_phase_meaning, network, node, phase, "green")
+        usual = (0.0, 120.0) if phase.moving else (0.0, 60.0)
         write, subject = partial(write_phase, index), (numbers[index],)
         yield seconds(
-            ControlKind.PHASE, phase.duration_s, meaning, write, usual=usual, subject=subject
+            ControlKind.PHASE, phase.duration_s, describe, write, usual=usual, subject=subject
         )
     yield seconds(
         ControlKind.OFFSET,
@@ -307,6 +311,11 @@ def _signal_controls(network: Network, node: Node, plan: SignalPlan) -> Iterator
         yield Control(node, ControlKind.SPLIT, timing.split(sequence), meaning, write_split)
 
 
+def _phase_meaning(network: Network, node: Node, phase: Phase, what: str) -> str:
+    label = phase_label(network, node, phase)
+    return f"{what} for {label}" if label else "all red"
+
+
 def _responsive_controls(network: Network, node: Node, plan: SignalPlan) -> Iterator[Control]:
     def write_bound(index: int, key: str, seconds: float) -> Node:
         """The other bound gives way, so that a slider is never refused."""
@@ -323,7 +332,6 @@ def _responsive_controls(network: Network, node: Node, plan: SignalPlan) -> Iter
     yield Control(
         node, ControlKind.EXTENSION, plan.extension_s, meaning, write_extension, "s", *gaps
     )
-    labels = phase_labels(network, node)
     for index in timing.green_phases(plan):
         low_s, high_s = timing.green_range_s(plan.phases[index])
         allowed, subject = (1.0, _SECONDS[1]), (plan.numbers[index],)
@@ -331,8 +339,9 @@ def _responsive_controls(network: Network, node: Node, plan: SignalPlan) -> Iter
             (ControlKind.MIN_GREEN, low_s, "shortest", "min_green_s", (5.0, 40.0)),
             (ControlKind.MAX_GREEN, high_s, "longest", "max_green_s", (10.0, 120.0)),
         ):
-            write, meaning = partial(write_bound, index, key), f"{word} green for {labels[index]}"
-            yield Control(node, kind, value, meaning, write, "s", allowed, usual, 1.0, subject)
+            write = partial(write_bound, index, key)
+            describe = partial(_phase_meaning, network, node, plan.phases[index], f"{word} green")
+            yield Control(node, kind, value, describe, write, "s", allowed, usual, 1.0, subject)
 
 
 def _source_controls(network: Network, node: Node, source: Source) -> Iterator[Control]:

@@ -4,7 +4,7 @@ A file may write clearance time as a phase's `amber_s` and `all_red_s`, as a pha
 go, or as fixed phases. Here all of them become a `Green`, with its amber and its all-red.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from solver.network.movements import Movement, in_conflict, used_movements
@@ -13,7 +13,7 @@ from solver.schema import Controller, Node, RingPlan, Signal, SignalPlan
 from solver.signals import timing
 from solver.signals.lights import TOUCHING_S, Light, Span, phase_lights, shown_spans
 
-_DIGITS = 6
+_DIGITS = 4
 
 
 class Green(NamedTuple):
@@ -69,16 +69,24 @@ def signal_groups(network: Network, controller: Controller) -> list[SignalGroup]
     nodes = [network.nodes[id] for id in controller.node_ids]
     if controller.rings:
         return _phase_groups(network, nodes, controller.rings)
+    cycle_s, stages = controller.plan.cycle_s, phase_greens(controller.plan).values()
+    unbroken: dict[Movement, tuple[Green, ...]] = {}
     by_greens: dict[tuple[Green, ...], dict[Movement, Light]] = {}
     for node in nodes:
-        shown = shown_spans(network, node)
-        spans = {movement: shown[movement] for movement in used_movements(network, node)}
-        for movement, greens in _movement_greens(network, spans, controller.plan.cycle_s).items():
+        spans = shown_spans(network, node)
+        for movement in used_movements(network, node):
+            greens = unbroken[movement] = _unbroken(spans[movement], cycle_s)
             gives_way = any(span.light is Light.PERMITTED for span in spans[movement])
-            lights = by_greens.setdefault(greens, {})
-            lights[movement] = Light.PERMITTED if gives_way else Light.GREEN
-    ordered = sorted(greens for greens in by_greens if greens)
-    return [SignalGroup(n, by_greens[greens], greens) for n, greens in enumerate(ordered, start=1)]
+            if greens:
+                lights = by_greens.setdefault(greens, {})
+                lights[movement] = Light.PERMITTED if gives_way else Light.GREEN
+    found = []
+    for number, greens in enumerate(sorted(by_greens), start=1):
+        foes = [m for m in unbroken if any(_meet(network, m, own) for own in by_greens[greens])]
+        others = [*stages, *(green for foe in foes for green in unbroken[foe])]
+        cleared = tuple(_with_all_red(green, others, stages, cycle_s) for green in greens)
+        found.append(SignalGroup(number, by_greens[greens], cleared))
+    return found
 
 
 def _phase_groups(network: Network, nodes: Sequence[Node], plan: RingPlan) -> list[SignalGroup]:
@@ -93,28 +101,24 @@ def _phase_groups(network: Network, nodes: Sequence[Node], plan: RingPlan) -> li
     return sorted(found, key=lambda group: group.number)
 
 
-def _movement_greens(
-    network: Network, spans: Mapping[Movement, Sequence[Span]], cycle_s: float
-) -> dict[Movement, tuple[Green, ...]]:
-    """At one node. An all-red lasts until a conflicting green starts, or with none any green."""
-    unbroken = {movement: _unbroken(own, cycle_s) for movement, own in spans.items()}
-    found = {}
-    for movement, greens in unbroken.items():
-        foes = [m for m in spans if movement.onto and in_conflict(network, movement, m)]
-        starts_s = [green.start_s for foe in foes or spans for green in unbroken[foe]]
-        cleared = []
-        for green in greens:
-            red_s = green.start_s + green.green_s + green.amber_s
-            waits_s = [
-                (start_s - red_s + TOUCHING_S) % cycle_s - TOUCHING_S for start_s in starts_s
-            ]
-            all_red_s = min([*waits_s, cycle_s - green.green_s - green.amber_s])
-            cleared.append(green._replace(all_red_s=max(round(all_red_s, _DIGITS), 0.0)))
-        found[movement] = tuple(cleared)
-    return found
+def _meet(network: Network, one: Movement, other: Movement) -> bool:
+    is_same_node = network.roads[one.road].end == network.roads[other.road].end
+    return is_same_node and bool(one.onto) and in_conflict(network, one, other)
 
 
-def _unbroken(spans: Sequence[Span], cycle_s: float) -> list[Green]:
+def _with_all_red(
+    green: Green, following: Iterable[Green], stages: Iterable[Green], cycle_s: float
+) -> Green:
+    """The all-red lasts from the end of the amber until the first of the following greens."""
+    red_s = green.start_s + green.green_s + green.amber_s + TOUCHING_S
+    is_in_a_stage = any((red_s - each.start_s) % cycle_s < each.green_s for each in stages)
+    if is_in_a_stage or green.split_s >= cycle_s - TOUCHING_S:
+        return green
+    wait_s = min((each.start_s - red_s + 2 * TOUCHING_S) % cycle_s for each in following)
+    return green._replace(all_red_s=max(round(wait_s - TOUCHING_S, _DIGITS), 0.0))
+
+
+def _unbroken(spans: Sequence[Span], cycle_s: float) -> tuple[Green, ...]:
     """One movement's greens with their ambers. The spans of one green follow each other."""
     found: list[Green] = []
     for start_s, end_s, light in spans:
@@ -126,4 +130,4 @@ def _unbroken(spans: Sequence[Span], cycle_s: float) -> list[Green]:
             found[-1] = last._replace(green_s=last.green_s + seconds)
         elif light is not Light.AMBER:
             found.append(Green(start_s, seconds, 0.0, 0.0))
-    return [Green(*(round(seconds, _DIGITS) for seconds in green)) for green in found]
+    return tuple(Green(*(round(seconds, _DIGITS) for seconds in green)) for green in found)

@@ -1,28 +1,25 @@
 """What to call a plan's phases and its offset in a sentence."""
 
-from solver.network.movements import movements_named, names_label
+from collections.abc import Sequence
+
+from solver.network.junction_movements import movement_names
+from solver.network.movements import movements_named
 from solver.network.network import Network
-from solver.schema import Node, RingPlan, SignalPlan
-from solver.signals.controllers import signal_plan
+from solver.schema import Node, Phase, RingPlan, SignalPlan
+from solver.signals.controllers import controller_of
 
 
-def phase_labels(network: Network, node: Node) -> list[str]:
-    """Return who is green in each phase of a node's plan, or nothing where it is all red.
+def phase_label(network: Network, node: Node, phase: Phase) -> str:
+    """Return who is green in a phase of a node's plan, or nothing if it is all red.
 
     A phase that lets nothing go at this node is named by the controller's other nodes.
     """
-    phases = signal_plan(node).phases
-    if node.controller is None:
-        return [names_label(network, node, phase.green or phase.permitted) for phase in phases]
-    nodes = [node, *(network.nodes[id] for id in node.controller.node_ids if id != node.id)]
-    found = []
-    for phase in phases:
-        labels = (
-            _label_at(network, n, phase.green) or _label_at(network, n, phase.permitted)
-            for n in nodes
-        )
-        found.append(next(filter(None, labels), ""))
-    return found
+    others = [network.nodes[id] for id in controller_of(node).node_ids if id != node.id]
+    for each in (node, *others):
+        for names in (phase.green, phase.permitted):
+            if label := _label_at(network, each, names):
+                return label
+    return ""
 
 
 def offset_reference(plan: SignalPlan) -> str:
@@ -35,5 +32,20 @@ def offset_reference(plan: SignalPlan) -> str:
     return f"the later of phases {', '.join(others)} and {last}" if others else f"phase {last}"
 
 
-def _label_at(network: Network, node: Node, names: tuple[str, ...]) -> str:
-    return names_label(network, node, [n for n in names if movements_named(network, node, n)])
+def _label_at(network: Network, node: Node, names: Sequence[str]) -> str:
+    """Such as "Main Street, High Street northbound left". It is kept, since sliders ask often."""
+    known = network.layout_cache.setdefault("phase labels", {})
+    if (node.id, names) not in known:
+        turns_by_approach: dict[str, list[str]] = {}
+        for name in names:
+            for movement in movements_named(network, node, name)[:1]:
+                if name == movement.road:
+                    turns_by_approach.setdefault(network.roads[name].label, [])
+                else:
+                    approach, turn = movement_names(network, movement)
+                    turns_by_approach.setdefault(approach, []).append(turn)
+        known[node.id, names] = ", ".join(
+            f"{approach} {' and '.join(dict.fromkeys(turns))}".strip()
+            for approach, turns in turns_by_approach.items()
+        )
+    return known[node.id, names]

@@ -112,7 +112,9 @@ def street_phase(
 
 def amber_s(speed_kmh: float) -> float:
     """Return the amber for an approach: 3 s up to 50 km/h, 4 s up to 60 and 5 s beyond."""
-    return 3.0 + (speed_kmh > 50) + (speed_kmh > 60)
+    if speed_kmh > 60:
+        return 5.0
+    return 4.0 if speed_kmh > 50 else 3.0
 
 
 def opposed(network: Network, node: Node, movements: Sequence[Movement]) -> list[Movement]:

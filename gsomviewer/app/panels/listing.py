@@ -145,7 +145,9 @@ def _tunable_nodes(network: Network) -> Iterator[Node]:
             return 0
         if network.is_junction(node):
             return 2 if len(network.outgoing[node.id]) > 1 else 4
-        return 1 if node.source else 4 if isinstance(node.exit, str | None) else 3
+        if node.source:
+            return 1
+        return 4 if isinstance(node.exit, str | None) else 3
 
     return (node for wanted in range(4) for node in nodes if rank(node) == wanted)
 
@@ -156,9 +158,12 @@ def _matches(network: Network, words: list[str]) -> Iterator[Node | Road]:
     yield from (node for id, node in network.nodes.items() if id.casefold() == exact)
     for node in _tunable_nodes(network):
         roads = network.incoming[node.id] + network.outgoing[node.id]
-        kind = "signal" if node.signal else "source" if node.source else ""
-        source_id = node.signal and node.signal.source_id
-        text = " ".join([node.id, kind, source_id or "", *(road.name for road in roads)]).casefold()
+        names = [node.id, node.name, *(road.name for road in roads)]
+        if node.signal:
+            names += ["signal", node.signal.source_id or ""]
+        elif node.source:
+            names.append("source")
+        text = " ".join(names).casefold()
         if node.id.casefold() != exact and all(word in text for word in words):
             yield node
     for road in network.roads.values():

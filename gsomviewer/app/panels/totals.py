@@ -67,12 +67,12 @@ class TotalsPanel(View):
 
     def _show_totals(self) -> None:
         outcome, baseline = self._player.outcome, self._player.baseline
-        totals = outcome and outcome.totals
+        totals = outcome.totals if outcome else None
         emission = EMISSION_KEYS[self._document.pollutant]
         self.tiles["nox_g"].set_key(emission)
         self.tiles["co2_g"].set_key("nox_g" if emission == "co2_g" else "co2_g")
         for tile in self.tiles.values():
-            tile.show_totals(totals, baseline and baseline.totals)
+            tile.show_totals(totals, baseline.totals if baseline else None)
         shows_objective = has_objective(outcome.scenario if outcome else self._document.shown)
         self.tiles["F"].setVisible(shows_objective)
         self.tiles["vehicle_hours"].setVisible(not shows_objective)
@@ -165,7 +165,8 @@ class _Tile(QWidget):
             text = f"{value - base:+,.{measure.decimals}f} {measure.unit}"
         self.change.setText(text.replace("-", "−"))
         is_better = (value < base) == (self._key in _LOWER_IS_BETTER)
-        set_role(self.change, "muted" if text == "same" else "good" if is_better else "bad")
+        role = "good" if is_better else "bad"
+        set_role(self.change, "muted" if text == "same" else role)
 
 
 def _compact(key: str, value: float) -> tuple[list[str], str]:

@@ -14,7 +14,8 @@ from solver.scenario.event_timeline import EventError
 from solver.schema import Node, Road
 from solver.schema.fleet import PAPER, PRESETS
 from solver.schema.quantities import entries
-from solver.signals.phase_labels import phase_labels
+from solver.signals.controllers import signal_plan
+from solver.signals.phase_labels import phase_label
 from solver.text import counted
 
 KINDS_TIP = (
@@ -108,7 +109,7 @@ def refusal(scenario: Scenario, error: InputError) -> str:
 
 def phase_names(network: Network, node: Node) -> list[str]:
     """Return who is green in each phase of a node's plan."""
-    return [label or "all red" for label in phase_labels(network, node)]
+    return [phase_label(network, node, phase) or "all red" for phase in signal_plan(node).phases]
 
 
 def second_card_summary(controls: Sequence[Control]) -> str:

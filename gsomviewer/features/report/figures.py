@@ -14,8 +14,9 @@ from gsomviewer.app.widgets.phase_diagram import paint_phase
 from gsomviewer.app.widgets.theme import LIGHT, appearance, translucent
 from gsomviewer.features.report.content import INK, MUTED, RULE, WIDTH, Figure
 from solver.analysis.green_bands import Band
-from solver.analysis.movement_rows import approach_label, turn_label
-from solver.network.movements import turn_deg, used_movements
+from solver.network.junction_movements import movement_names
+from solver.network.movements import Movement, turn_deg, used_movements
+from solver.network.names import turn_onto_label
 from solver.network.network import Network
 from solver.scenario import Scenario
 from solver.schema import Node, RingPlan
@@ -104,7 +105,7 @@ def timing_figure(network: Network, nodes: Sequence[Node], caption: str) -> Figu
         for road in network.incoming[node.id]:
             own = [movement for movement in used if movement.road == road.id]
             for movement in sorted(own, key=lambda m: -turn_deg(network, m) if m.onto else 0):
-                name = f"{approach_label(network, road)}: {turn_label(network, movement)}"
+                name = _bar_name(network, movement, own)
                 bars.append((name, _joined(spans[movement])))
     if len(bars) > MAX_BARS:
         bars, caption = bars[:MAX_BARS], f"{caption} The first {MAX_BARS} movements are shown."
@@ -150,6 +151,17 @@ def band_figure(bands: Sequence[Band], notes: Mapping[str, str], caption: str) -
         BandPicture(bands, QRectF(0, 0, WIDTH, height), font(11), LIGHT, notes).paint(painter)
 
     return Figure(WIDTH, height, paint, caption)
+
+
+def _bar_name(network: Network, movement: Movement, beside: Sequence[Movement]) -> str:
+    """A movement as the results name it, with its road out if another has the same name."""
+    approach, turn = names = movement_names(network, movement)
+    alike = [
+        network.roads[m.onto] for m in beside if m.onto and movement_names(network, m) == names
+    ]
+    if not alike:
+        return approach
+    return f"{approach}: {turn_onto_label(turn, network.roads[movement.onto], alike)}"
 
 
 def _joined(spans: Sequence[Span]) -> list[Span]:

@@ -15,12 +15,12 @@ from gsomviewer.features.report.content import (
     Table,
     in_words,
 )
+from solver.network.junction_movements import movement_names
 from solver.network.junctions import junctions_of
 from solver.network.movements import (
     Movement,
     expanded,
     has_street_junctions,
-    turn_word,
     used_movements,
 )
 from solver.network.network import Network
@@ -127,7 +127,8 @@ def _tables(network: Network, controller: Controller, old: SignalPlan | None) ->
         yield from _outside_phases(network, controller, plan)
     elif changes_in_steps(plan):
         text = "Lights change at different moments, so each signal group has its own amber."
-        yield Paragraph(f"{text} Its all-red lasts until a conflicting green starts.", "note")
+        more = "Its all-red lasts until the next stage or a conflicting green starts."
+        yield Paragraph(f"{text} {more}", "note")
         yield _group_table(network, controller)
 
 
@@ -200,16 +201,15 @@ def _outside_phases(network: Network, controller: Controller, plan: RingPlan) ->
 
 def _moving(network: Network, node: Node, lights: Mapping[Movement, Light]) -> Iterator[str]:
     """A line for each approach that moves, with the turns that give way in brackets."""
-    used = [movement for movement in used_movements(network, node) if movement in lights]
-    used.sort(key=lambda movement: _TURNS_IN_ORDER.index(turn_word(network, movement)))
-    for road in network.incoming[node.id]:
-        words = []
-        for movement in (each for each in used if each.road == road.id):
-            word = turn_word(network, movement)
-            words.append(f"({word})" if lights[movement] is Light.PERMITTED else word)
-        if words:
-            approach = junctions_of(network).approach_label(network, road)
-            yield f"{approach}: {', '.join(dict.fromkeys(words))}"
+    turns_by_approach: dict[str, list[str]] = {}
+    for movement in used_movements(network, node):
+        if movement in lights:
+            approach, turn = movement_names(network, movement)
+            word = f"({turn})" if lights[movement] is Light.PERMITTED else turn
+            turns_by_approach.setdefault(approach, []).append(word)
+    for approach, words in turns_by_approach.items():
+        words.sort(key=lambda word: _TURNS_IN_ORDER.index(word.strip("()")))
+        yield f"{approach}: {', '.join(dict.fromkeys(words))}"
 
 
 def _shows_amber(network: Network, node: Node, green: Green) -> bool:

@@ -5,6 +5,7 @@ from PySide6.QtWidgets import QApplication, QLabel
 from gsomviewer.features.editor.movement_picture import MovementPicture
 from solver.edits import signals, templates
 from solver.network.movements import used_movements
+from tests.support.controllers import in_rings
 from tests.support.editor import (
     CONTROL,
     Key,
@@ -231,3 +232,46 @@ def test_the_hint_leaves_the_northern_name_clear_in_each_new_scenario(street):
     top_px = street.map.picture.projection.nodes.imag.min() - 1.5 * street.fontMetrics().height()
     assert street.notices.isVisible()
     assert street.notices.geometry().bottom() < top_px
+
+
+def ring_greens(window):
+    plan = window.document.scenario.network.nodes["J1"].controller.rings
+    return {phase.number: phase.duration_s for phase in plan.phases}
+
+
+@pytest.fixture
+def rings(edit):
+    window = edit(in_rings())
+    press(window, Key.Key_S)
+    click_at(window, *window.document.scenario.network.nodes["J1"].at)
+    return window
+
+
+def test_a_ring_phase_is_timed_by_its_number(rings):
+    type_into(fields(rings, "signal")["Phase 5"], "13")
+    assert [ring_greens(rings)[number] for number in (1, 2, 5, 6)] == [8, 29.7, 13, 24.7]
+
+    tick(form(rings).lock)
+    type_into(fields(rings, "signal")["Phase 5"], "10")
+    assert [ring_greens(rings)[number] for number in (1, 2, 5, 6)] == [8, 29.7, 10, 27.7]
+
+    click(fields(rings, "signal")["Phase 8: choose"])
+    assert fields(rings, "signal")["All-red"].value() == 1.5
+    assert "Phase 8: remove" not in fields(rings, "signal")
+
+
+def test_dragging_a_barrier_moves_it_in_both_rings(rings):
+    tick(form(rings).lock)
+    row = form(rings).bar.rows[1]
+    edges, y = row.edges_px(), row.height() - 6
+    px_per_s = (edges[-1] - edges[0]) / 80
+    drag(row, QPoint(round(edges[2]), y), QPoint(round(edges[2] + 2.3 * px_per_s), y))
+    expected = {1: 8, 2: 30, 3: 3.7, 4: 17.1, 5: 11, 6: 27, 7: 4.8, 8: 16.9}
+    assert ring_greens(rings) == pytest.approx(expected)
+
+
+def test_rings_convert_to_stages_and_undo_brings_them_back(rings):
+    click(fields(rings, "signal")["Convert to stages"])
+    assert "Add a phase" in fields(rings, "signal")
+    rings.document.undo_stack.undo()
+    assert "Convert to stages" in fields(rings, "signal") and len(ring_greens(rings)) == 8
