@@ -7,7 +7,6 @@ out, by the Highway Capacity Manual's formulas: random (overflow) queues, and sl
 
 import math
 from bisect import bisect_left
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -18,7 +17,6 @@ from solver.network.movements import Movement
 from solver.network.right_of_way import right_of_way
 from solver.scenario import Scenario
 from solver.scenario.mesh import Mesh
-from solver.simulation import Frame, Run
 from solver.simulation.readout import LaneTotals
 
 # The control delays in seconds at which levels of service A to E end.
@@ -26,9 +24,6 @@ SIGNAL_LEVELS_S = (10, 20, 35, 55, 80)
 SIGN_LEVELS_S = (10, 15, 25, 35, 50)
 
 _SLOWING_FOR_A_SIGN_S = 5.0
-_QUEUE_SAMPLE_S = 1.0
-_MAX_QUEUE_SAMPLES = 1800
-_MAX_SAMPLED_CELLS = 20_000_000
 
 
 class Performance(NamedTuple):
@@ -42,6 +37,11 @@ class Performance(NamedTuple):
     mean_queue: float  # vehicles
     longest_queue: float  # a movement's is that of the lane group it waits in
     stops: float  # per vehicle. Slowing down counts as part of one
+
+    @property
+    def overflow_delay_s(self) -> float:
+        """What control delay adds to the simulated delay."""
+        return self.control_delay_s - self.delay_s
 
 
 class MovementResult(NamedTuple):
@@ -59,14 +59,9 @@ class LaneGroupResult(NamedTuple):
     performance: Performance
 
 
-class JunctionResults(NamedTuple):
+class NodeResults(NamedTuple):
     movements: list[MovementResult]
     lane_groups: list[LaneGroupResult]
-
-    def overflow_hours(self, duration_s: float) -> float:
-        """The vehicle-hours that control delay adds to the simulated delay, at all junctions."""
-        each = (result.performance for result in self.movements)
-        return sum(p.demand * (p.control_delay_s - p.delay_s) for p in each) * duration_s / 3600**2
 
 
 class LaneLoads(NamedTuple):
@@ -100,8 +95,8 @@ def overflow_delay_s(
     """
     capacity = np.maximum(capacity, 1.0)
     x = demand / capacity
-    by_chance = (4 if is_signal else 8) * x / (capacity * hours)
-    return 900 * hours * (np.sqrt((x - 1) ** 2 + by_chance) - np.abs(x - 1))
+    randomness = (4 if is_signal else 8) * x / (capacity * hours)
+    return 900 * hours * (np.sqrt((x - 1) ** 2 + randomness) - np.abs(x - 1))
 
 
 def level_of_service(control_delay_s: float, v_c: float, is_signal: bool) -> str:
@@ -110,42 +105,14 @@ def level_of_service(control_delay_s: float, v_c: float, is_signal: bool) -> str
     return "F" if v_c > 1 else "ABCDEF"[bisect_left(levels_s, control_delay_s)]
 
 
-def junction_results(scenario: Scenario, stop: Callable[[], bool] = bool) -> JunctionResults | None:
-    """Run a scenario and give the results of all its junctions, or None once told to stop."""
-    run = Run(scenario, by_movement=True)
-    mesh, duration_s = run.mesh, run.clock.duration_s
-    samples = min(duration_s / _QUEUE_SAMPLE_S, _MAX_SAMPLED_CELLS / max(len(mesh), 1))
-    stride = math.ceil(run.clock.steps / max(min(samples, _MAX_QUEUE_SAMPLES), 1))
-    starts = {node.id: place for place, node in enumerate(scenario.nodes)}
-    fed_at = [starts[road.start] for road in scenario.roads]
-    is_fed = [bool(r.trips_start or scenario.network.nodes[r.start].source) for r in scenario.roads]
-    queues = []
-    for step in [*range(0, run.clock.steps, stride), run.clock.steps]:
-        if any(stop() for _ in run.strides_to(step)):
-            return None
-        frame = run.frame_at(run.time_of(step))
-        queues.append(_queued(frame, run.limit_kmh))
-        queues[-1][mesh.first_links] += frame.waiting[fed_at] * is_fed
-    lanes = run.lane_totals()
-    longest = _passed_on(mesh, lanes, np.array(queues).T, adding=True).max(axis=1, initial=0.0)
+def node_results(scenario: Scenario, mesh: Mesh, lanes: LaneTotals, queues: Floats) -> NodeResults:
+    """Tabulate a finished run that counted by movement. `queues` is `QueueSamples.by_link`."""
+    longest = _passed_on(mesh, lanes, queues, adding=True).max(axis=1, initial=0.0)
     return _Tabulator(scenario, mesh, lanes, longest).results()
 
 
-def results_without_queues(run: Run) -> JunctionResults:
-    """The results of a finished run that counted by movement. The longest queues are left at 0."""
-    longest = np.zeros(len(run.mesh.link_road))
-    return _Tabulator(run.scenario, run.mesh, run.lane_totals(), longest).results()
-
-
-def _queued(frame: Frame, limit_kmh: Floats) -> Floats:
-    """The vehicles on each link, each counted by how far it is from driving at the limit."""
-    mesh = frame.mesh
-    slowness = 1 - frame.link_speed_kmh / limit_kmh[mesh.link_road].repeat(mesh.link_counts)
-    return np.add.reduceat(frame.link_density * mesh.link_lane_km * slowness, mesh.link_starts)
-
-
 def _passed_on(mesh: Mesh, lanes: LaneTotals, values: Floats, adding: bool) -> Floats:
-    """Share each link's value among those that it parts into, by their traffic.
+    """Share each link's value among the links that it splits into, in proportion to their flow.
 
     With `adding`, a link's share is added to its own value. Otherwise it replaces that value.
     """
@@ -162,7 +129,7 @@ def _passed_on(mesh: Mesh, lanes: LaneTotals, values: Floats, adding: bool) -> F
 
 
 class _Part(NamedTuple):
-    """The traffic of one movement in one lane group, in terms that add up."""
+    """The traffic of one movement in one lane group, as totals that can be summed."""
 
     passed: float  # vehicles
     demand: float  # veh/h
@@ -174,7 +141,7 @@ class _Part(NamedTuple):
 
 
 class _Tabulator:
-    """Splits each lane group's totals among its movements, and adds them up both ways."""
+    """Splits each lane group's totals among its movements, and sums them by either."""
 
     def __init__(self, scenario: Scenario, mesh: Mesh, lanes: LaneTotals, longest: Floats) -> None:
         self._scenario, self._mesh, self._lanes, self._longest = scenario, mesh, lanes, longest
@@ -188,8 +155,8 @@ class _Tabulator:
         for number in np.flatnonzero(mesh.ends_road[lanes.link] & (lanes.onto >= 0)).tolist():
             self._connections.setdefault(int(lanes.link[number]), []).append(number)
 
-    def results(self) -> JunctionResults:
-        network, found = self._scenario.network, JunctionResults([], [])
+    def results(self) -> NodeResults:
+        network, found = self._scenario.network, NodeResults([], [])
         for node in filter(network.is_junction, self._scenario.nodes):
             yielding = set() if node.signal else set(right_of_way(network, node))
             by_movement: dict[Movement, list[_Part]] = {}
@@ -219,7 +186,7 @@ class _Tabulator:
     ) -> dict[Movement, _Part]:
         lanes, node = self._lanes, self._scenario.network.nodes[node_id]
         demand, capacity = self._loads.demand[link], self._loads.capacity[link]
-        by_chance_s = float(overflow_delay_s(demand, capacity, self._hours, bool(node.signal)))
+        overflow_s = float(overflow_delay_s(demand, capacity, self._hours, bool(node.signal)))
         slowing_s = _SLOWING_FOR_A_SIGN_S
         if node.control == "roundabout":  # where only those who must wait slow down
             slowing_s *= min(demand / max(capacity, TINY), 1.0)
@@ -230,9 +197,9 @@ class _Tabulator:
             movement = Movement(road_id, self._scenario.roads[lanes.onto[number]].id)
             extra_s = 0.0
             if node.signal:
-                extra_s = by_chance_s
+                extra_s = overflow_s
             elif movement in yielding:
-                extra_s = by_chance_s + slowing_s
+                extra_s = overflow_s + slowing_s
             parts[movement] = _Part(
                 lanes.vehicles[number],
                 share * demand,

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from functools import partial
 from typing import NamedTuple
 
-from solver.analysis.movement_results import JunctionResults, MovementResult, Performance
+from solver.analysis.movement_results import MovementResult, NodeResults, Performance
 from solver.analysis.whole_junctions import TripResult, trip_results
 from solver.network.junction_movements import JunctionMovement, JunctionMovements
 from solver.network.junctions import Junction, junctions_of
@@ -56,13 +56,10 @@ class ResultRow(NamedTuple):
 
     def value(self, column: str) -> float | str:
         """One of `COLUMNS`."""
-        found = self.performance
-        if column == "overflow_delay_s":
-            return found.control_delay_s - found.delay_s
-        return getattr(found, column)
+        return getattr(self.performance, column)
 
 
-def movement_rows(network: Network, results: JunctionResults) -> list[ResultRow]:
+def movement_rows(network: Network, results: NodeResults) -> list[ResultRow]:
     """A row for each way with traffic through each whole junction, from left to right."""
     rows: list[ResultRow] = []
     for junction, own in _by_junction(network, results).items():
@@ -76,13 +73,13 @@ def movement_rows(network: Network, results: JunctionResults) -> list[ResultRow]
     return rows
 
 
-def node_movement_rows(network: Network, results: JunctionResults) -> list[ResultRow]:
+def node_movement_rows(network: Network, results: NodeResults) -> list[ResultRow]:
     """A row for each movement with traffic at each node of each junction."""
     by_junction = _by_junction(network, results).items()
     return [row for junction, own in by_junction for row in _node_rows(network, junction, own)]
 
 
-def lane_group_rows(network: Network, results: JunctionResults) -> list[ResultRow]:
+def lane_group_rows(network: Network, results: NodeResults) -> list[ResultRow]:
     """A row for each lane group with traffic. Those of one junction follow each other."""
     junctions = junctions_of(network)
     rows: dict[Junction, list[ResultRow]] = {junction: [] for junction in junctions}
@@ -100,9 +97,7 @@ def lane_group_rows(network: Network, results: JunctionResults) -> list[ResultRo
     return [row for own in rows.values() for row in own]
 
 
-def _by_junction(
-    network: Network, results: JunctionResults
-) -> dict[Junction, list[MovementResult]]:
+def _by_junction(network: Network, results: NodeResults) -> dict[Junction, list[MovementResult]]:
     junctions = junctions_of(network)
     found: dict[Junction, list[MovementResult]] = {junction: [] for junction in junctions}
     for result in results.movements:

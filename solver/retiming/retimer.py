@@ -6,7 +6,7 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from solver.analysis.movement_results import results_without_queues
+from solver.analysis.evaluation import evaluate, vehicles_of
 from solver.arrays import Floats
 from solver.progress import ProgressToken
 from solver.retiming.demands import design_period
@@ -23,7 +23,6 @@ from solver.retiming.timings import Plan, with_plan
 from solver.retiming.trials import Outcome, RandomTrial, SteadyTrial, TrialEvaluator
 from solver.scenario import Scenario
 from solver.search.pools import Pool, open_pool
-from solver.simulation import Run
 
 BUSIER = 1.1
 
@@ -201,16 +200,10 @@ class Retimer:
         )
 
     def _as_reported(self, scenario: Scenario) -> Outcome:
-        """The scenario's own run, with control delay for its delay."""
-        run = Run(scenario, by_movement=True)
-        for _ in run.strides_to(run.clock.steps):
-            self._progress.tick()
-        totals = run.totals()
-        overflow_hours = results_without_queues(run).overflow_hours(run.clock.duration_s)
-        vehicles = totals.initial + totals.entered + totals.waiting
-        return Outcome(
-            totals.delay_hours + overflow_hours, totals.nox_g, totals.co2_g, vehicles, totals.exited
-        )
+        """The figures that a report gives for a scenario. Its delay is control delay."""
+        results = evaluate(scenario, self._progress)
+        totals, delay_hours = results.totals, results.control_delay_hours
+        return Outcome(delay_hours, totals.nox_g, totals.co2_g, vehicles_of(totals), totals.exited)
 
     def _samples(
         self, pool: Pool, plans: Sequence[Plan], purpose: int, count: int

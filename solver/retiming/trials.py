@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from solver.analysis.evaluation import vehicles_of
 from solver.analysis.movement_results import lane_loads, overflow_delay_s
 from solver.arrays import Floats
 from solver.emissions import POLLUTANTS
@@ -115,7 +116,7 @@ class TrialEvaluator:
             rerun.restart([node for node in nodes if node.id in varying])
             _advance(rerun, rerun.clock.steps, check)
             totals = rerun.totals()
-            vehicles = totals.initial + totals.entered + totals.waiting
+            vehicles = vehicles_of(totals)
             outcomes.append(
                 Outcome(totals.delay_hours, totals.nox_g, totals.co2_g, vehicles, totals.exited)
             )

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Collection
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QItemSelection, QItemSelectionModel, Qt
 from PySide6.QtGui import QColor, QFontMetrics, QHideEvent, QPalette
@@ -17,15 +17,16 @@ from gsomviewer.app.widgets.text import ElidedLabel, as_rich_text, plain_label
 from gsomviewer.app.widgets.theme import appearance
 from gsomviewer.app.widgets.view import Table, View
 from gsomviewer.app.widgets.worker import Stop, Worker
-from solver.analysis.movement_results import junction_results
-from solver.analysis.movement_rows import COLUMNS, ResultRow, lane_group_rows, movement_rows
+from solver.analysis.evaluation import Evaluation, evaluate
+from solver.analysis.movement_rows import COLUMNS, ResultRow
+from solver.progress import ProgressToken
 from solver.scenario import Scenario
 from solver.simulation.measures import Measure
 
 _KINDS = {"movement": "By movement", "lane_group": "By lane group"}
 _CHANGE = "control_delay_s_change"
 _MEASURES = COLUMNS | {
-    _CHANGE: Measure("Delay change", "s", 1, "Control delay less the baseline's")
+    _CHANGE: Measure("Delay change", "s", 1, "Control delay minus the baseline's")
 }
 _SHORT_TITLES = {
     "control_delay_s": "Delay\n(s)",
@@ -35,19 +36,14 @@ _SHORT_TITLES = {
 _LABELS = ("junction", "approach", "turn")  # the first columns
 
 
-class _Results(NamedTuple):
-    scenario: Scenario
-    rows: dict[str, list[ResultRow]]  # by each of `_KINDS`
-
-
 class MovementTable(View):
     """Its selected rows follow the selected junctions and roads. A double-click calls `zoom_to`."""
 
     def __init__(self, document: Document, player: Player, zoom_to: Callable[[str], None]) -> None:
         super().__init__()
         self._document, self._player = document, player
-        self._present: _Results | None = None
-        self._baseline: _Results | None = None
+        self._present: Evaluation | None = None
+        self._baseline: Evaluation | None = None
         self._is_following = False
         self.worker = Worker(self)
         self.kind, self.status = Choice(_KINDS), plain_label(role="warning")
@@ -113,9 +109,9 @@ class MovementTable(View):
         wanted = self._document.shown, pinned.scenario if pinned else None
         known = [each for each in (self._present, self._baseline) if each]
         self.status.setText("updating…")
-        self.worker.submit(partial(_results_of, wanted, known))
+        self.worker.submit(partial(_evaluations, wanted, known))
 
-    def _take(self, both: tuple[_Results | None, _Results | None]) -> None:
+    def _take(self, both: tuple[Evaluation | None, Evaluation | None]) -> None:
         self._present, self._baseline = both
         self.status.setText("updating…" if self.worker.is_busy else "")
         self._show_rows()
@@ -124,14 +120,14 @@ class MovementTable(View):
         present, baseline, kind = self._present, self._baseline, self.kind.value
         scrolled_to = self.grid.verticalScrollBar().value()
         self.model.show(
-            present.rows[kind] if present else [], baseline.rows[kind] if baseline else None
+            _rows(present, kind) if present else [], _rows(baseline, kind) if baseline else None
         )
         self._fit_columns()
         self.grid.verticalScrollBar().setValue(scrolled_to)
         if present and not self.model.rows:
             self._caption.show_text("No traffic reaches a junction.", "")
         elif present and present.scenario.has_placeholder_demand:
-            self._caption.show_text("The demand is a placeholder, so these only illustrate.", "")
+            self._caption.show_text("The demand is a placeholder, so these are only examples.", "")
         else:
             self._caption.show_text(
                 "Over the whole run.", "Double-click a row to see its junction."
@@ -262,22 +258,24 @@ def _is_at(row: ResultRow, nodes: Collection[str], roads: Collection[str]) -> bo
     return row.road in roads or any(id in nodes for id in row.junction.node_ids)
 
 
-def _results_of(
-    scenarios: tuple[Scenario | None, ...], known: list[_Results], stop: Stop
-) -> tuple[_Results | None, ...] | None:
-    """The results of each scenario, reusing those that are `known`; None once told to stop."""
-    found: list[_Results | None] = []
+def _evaluations(
+    scenarios: tuple[Scenario | None, ...], known: list[Evaluation], stop: Stop
+) -> tuple[Evaluation | None, ...]:
+    """Evaluate each scenario, unless its results are already `known`."""
+    progress = ProgressToken(cancel_when=stop)
+    found: list[Evaluation | None] = []
     for scenario in scenarios:
         results = next(
             (each for each in [*known, *found] if each and each.scenario is scenario), None
         )
         if scenario and not results:
-            if (whole := junction_results(scenario, stop)) is None:
-                return None
-            rows = (each(scenario.network, whole) for each in (movement_rows, lane_group_rows))
-            results = _Results(scenario, dict(zip(_KINDS, rows, strict=True)))
+            results = evaluate(scenario, progress)
         found.append(results)
     return tuple(found)
+
+
+def _rows(results: Evaluation, kind: str) -> list[ResultRow]:
+    return results.movement_rows if kind == "movement" else results.lane_group_rows
 
 
 def _title(key: str, measure: Measure) -> str:

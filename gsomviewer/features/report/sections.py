@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 from gsomviewer.app.widgets.text import clock_text
 from gsomviewer.features.report import assumptions, figures
-from gsomviewer.features.report.cases import Case
 from gsomviewer.features.report.content import (
     Block,
     Cell,
@@ -25,13 +24,13 @@ from gsomviewer.features.report.timing_sheets import timing_sheets
 from gsomviewer.formats.counts.record import counted_periods
 from gsomviewer.version import __version__
 from solver.analysis import movement_rows
+from solver.analysis.evaluation import Evaluation
 from solver.analysis.green_bands import Corridor, corridors, green_bands
-from solver.analysis.movement_results import level_of_service
+from solver.analysis.junction_rows import JunctionRow, has_signal
 from solver.analysis.movement_rows import ResultRow
 from solver.analysis.routes import is_route
 from solver.network.junctions import Junction, junctions_of
 from solver.network.network import Network
-from solver.network.right_of_way import minor_roads
 from solver.scenario import Scenario
 from solver.signals.controllers import controllers
 from solver.simulation.measures import MEASURES
@@ -82,7 +81,7 @@ class _ReportedJunction(NamedTuple):
 
     @property
     def has_signal(self) -> bool:
-        return _has_signal(self.network, self.junction)
+        return has_signal(self.network, self.junction)
 
     @property
     def total_delay(self) -> int:
@@ -90,7 +89,7 @@ class _ReportedJunction(NamedTuple):
         return sum(round(p.demand * p.control_delay_s) for p in each)
 
 
-def build_report(after: Case, before: Case | None, *, is_complete: bool) -> Report:
+def build_report(after: Evaluation, before: Evaluation | None, *, is_complete: bool) -> Report:
     """The whole report.
 
     Args:
@@ -99,13 +98,14 @@ def build_report(after: Case, before: Case | None, *, is_complete: bool) -> Repo
         is_complete: Whether to list every junction, however many there are.
     """
     cases, scenario = [before, after] if before else [after], after.scenario
+    baseline = before.scenario if before else None
     junctions, left_out = _junctions_listed(cases, is_complete)
     sections = [
         Section("Summary", list(_summary(cases, junctions))),
-        Section("Signal timing", list(timing_sheets(after, before and before.scenario))),
+        Section("Signal timing", list(timing_sheets(after, baseline))),
         Section("Movements", list(_movements(cases, junctions, left_out))),
         Section("Counts", list(counts_check(cases))),
-        Section("Corridors", list(_corridors(scenario, before and before.scenario)), bool(before)),
+        Section("Corridors", list(_corridors(scenario, baseline)), bool(before)),
         Section("Emissions", list(_emissions(cases))),
         Section("Assumptions", list(assumptions.blocks(scenario))),
     ]
@@ -117,7 +117,9 @@ def build_report(after: Case, before: Case | None, *, is_complete: bool) -> Repo
     )
 
 
-def _summary(cases: Sequence[Case], junctions: Sequence[_ReportedJunction]) -> Iterator[Block]:
+def _summary(
+    cases: Sequence[Evaluation], junctions: Sequence[_ReportedJunction]
+) -> Iterator[Block]:
     after, scenario = cases[-1], cases[-1].scenario
     yield from assumptions.cautions([case.scenario for case in cases])
     yield Paragraph(" ".join(_findings(cases, junctions)))
@@ -133,14 +135,14 @@ def _summary(cases: Sequence[Case], junctions: Sequence[_ReportedJunction]) -> I
         yield _junction_table(cases, junctions)
 
 
-def _totals(cases: Sequence[Case]) -> Iterator[Block]:
+def _totals(cases: Sequence[Evaluation]) -> Iterator[Block]:
     """The delay per vehicle and its two parts, and then the run's totals."""
-    delays = {"Delay per vehicle": [case.delay_each_s for case in cases]}
+    delays = {"Delay per vehicle": [case.delay_s for case in cases]}
     if has_overflow := _has_overflow(cases):
         delays = {
-            "Control delay per vehicle": [case.control_delay_each_s for case in cases],
+            "Control delay per vehicle": [case.control_delay_s for case in cases],
             "of which with even arrivals": delays["Delay per vehicle"],
-            "of which overflow term": [case.overflow_each_s for case in cases],
+            "of which overflow term": [case.overflow_delay_s for case in cases],
         }
     rows = [Row([name, "s", *s, *_change(s, True)], decimals=1) for name, s in delays.items()]
     rows += [
@@ -153,11 +155,11 @@ def _totals(cases: Sequence[Case]) -> Iterator[Block]:
         yield Paragraph(_WHAT_DELAY_IS, "note")
 
 
-def _has_overflow(cases: Sequence[Case]) -> bool:
+def _has_overflow(cases: Sequence[Evaluation]) -> bool:
     return any(case.overflow_hours > 1e-9 for case in cases)
 
 
-def _findings(cases: Sequence[Case], junctions: Sequence[_ReportedJunction]) -> Iterator[str]:
+def _findings(cases: Sequence[Evaluation], junctions: Sequence[_ReportedJunction]) -> Iterator[str]:
     after, scenario = cases[-1], cases[-1].scenario
     signals = len(controllers(scenario.network))
     period = assumptions.duration_text(scenario.simulation.duration_s)
@@ -165,7 +167,7 @@ def _findings(cases: Sequence[Case], junctions: Sequence[_ReportedJunction]) -> 
     yield f"This report covers {period} of traffic on {roads} with {lights}."
     if periods := sorted(set(counted_periods(scenario).values()) - {""}):
         yield f"The traffic was counted at {in_words(periods)}."
-    first_s, last_s = cases[0].control_delay_each_s, after.control_delay_each_s
+    first_s, last_s = cases[0].control_delay_s, after.control_delay_s
     delay = "control delay" if _has_overflow(cases) else "delay"
     if len(cases) > 1 and cases[0].scenario.name != scenario.name:
         yield f"“Before” is {cases[0].scenario.name or 'the baseline'}."
@@ -182,15 +184,16 @@ def _findings(cases: Sequence[Case], junctions: Sequence[_ReportedJunction]) -> 
         )
     if len(junctions) == 1 and all(junctions[0].rows):
         grades = [
-            _whole_junction(rows, case.scenario.network)["level_of_service"]
+            _whole_junction(case, rows).level_of_service
             for case, rows in zip(cases, junctions[0].rows, strict=True)
         ]
         if grades[-1]:
             was = f" (before, {grades[0]})" if len(cases) > 1 and grades[0] else ""
             yield f"The junction's level of service is {grades[-1]}{was}."
-    if after.rows:
+    if after.movement_rows:
         worst = max(
-            after.rows, key=lambda row: (round(row.performance.v_c, 6), row.performance.flow)
+            after.movement_rows,
+            key=lambda row: (round(row.performance.v_c, 6), row.performance.flow),
         )
         place = worst.junction.id
         if worst.junction.name != place:
@@ -199,18 +202,18 @@ def _findings(cases: Sequence[Case], junctions: Sequence[_ReportedJunction]) -> 
             f"The most heavily loaded approach is {worst.approach} at {place}, with a v/c of "
             f"{Column('', decimals=2).text(worst.performance.v_c)}."
         )
-    if overloaded := sum(row.performance.v_c > 1 for row in after.rows):
+    if overloaded := sum(row.performance.v_c > 1 for row in after.movement_rows):
         yield f"Demand is above capacity on {counted(overloaded, 'movement')}."
 
 
 def _junctions_listed(
-    cases: Sequence[Case], is_complete: bool
+    cases: Sequence[Evaluation], is_complete: bool
 ) -> tuple[list[_ReportedJunction], int]:
     """The signals and then the other junctions, and how many are left out."""
     found: dict[str, _ReportedJunction] = {}
     latest = junctions_of(cases[-1].scenario.network)
     for place, case in reversed(list(enumerate(cases))):
-        for row in case.rows:
+        for row in case.movement_rows:
             # A junction goes by the id of its first signal, which may differ between the cases.
             same = next(filter(None, map(latest.at, row.junction.node_ids)), None)
             junction, network = row.junction, case.scenario.network
@@ -226,12 +229,12 @@ def _junctions_listed(
     return signals + [each for each in others if each.junction in kept], len(others) - len(kept)
 
 
-def _junction_table(cases: Sequence[Case], junctions: Sequence[_ReportedJunction]) -> Table:
+def _junction_table(cases: Sequence[Evaluation], junctions: Sequence[_ReportedJunction]) -> Table:
     keys = ("flow", "v_c", "control_delay_s", "level_of_service")
     rows = []
     for junction, network, by_case in junctions:
         wholes = [
-            _whole_junction(own, case.scenario.network) if own else {}
+            _whole_junction(case, own)._asdict() if own else {}
             for case, own in zip(cases, by_case, strict=True)
         ]
         cells = [_toned(key, whole.get(key)) for key in keys for whole in wholes]
@@ -242,29 +245,13 @@ def _junction_table(cases: Sequence[Case], junctions: Sequence[_ReportedJunction
     return Table([Column("Junction"), Column("Control"), *columns], rows)
 
 
-def _whole_junction(rows: Sequence[ResultRow], network: Network) -> dict[str, float | str | None]:
-    junction = rows[0].junction
-    nodes = [network.nodes[id] for id in junction.node_ids]
-    if len(nodes) == 1 and nodes[0].control == "roundabout":
-        # At one node of a ring, the traffic going round was counted where it entered.
-        entries = minor_roads(network, nodes[0])
-        rows = [row for row in rows if row.road in entries] or rows
-    each = [row.performance for row in rows]
-    delay_s = sum(p.demand * p.control_delay_s for p in each) / sum(p.demand for p in each)
-    # The manual grades a whole junction by its delay alone, and one with a main road not at all.
-    level, has_signal = None, _has_signal(network, junction)
-    if has_signal or any(node.control in ("roundabout", "all_way_stop") for node in nodes):
-        level = level_of_service(delay_s, 0.0, has_signal)
-    return {
-        "flow": sum(p.flow for p in each),
-        "v_c": max(p.v_c for p in each),
-        "control_delay_s": delay_s,
-        "level_of_service": level,
-    }
+def _whole_junction(case: Evaluation, rows: Sequence[ResultRow]) -> JunctionRow:
+    """The results of the junction that these movements belong to."""
+    return next(whole for whole in case.junction_rows if whole.junction == rows[0].junction)
 
 
 def _movements(
-    cases: Sequence[Case], junctions: Sequence[_ReportedJunction], left_out: int
+    cases: Sequence[Evaluation], junctions: Sequence[_ReportedJunction], left_out: int
 ) -> Iterator[Block]:
     if not junctions:
         return
@@ -345,7 +332,7 @@ def _has_corridor(before: Scenario, after: Scenario, corridor: Corridor) -> bool
     return all(is_route(before.network, r) for r in routes) and signals(before) == signals(after)
 
 
-def _emissions(cases: Sequence[Case]) -> Iterator[Block]:
+def _emissions(cases: Sequence[Evaluation]) -> Iterator[Block]:
     keys = [
         key for key in MEASURES if key.endswith("_g") and getattr(cases[-1].totals, key) is not None
     ]
@@ -364,19 +351,19 @@ def _emissions(cases: Sequence[Case]) -> Iterator[Block]:
     )
 
 
-def _grams_per_km(case: Case, key: str) -> float | None:
+def _grams_per_km(case: Evaluation, key: str) -> float | None:
     grams, vehicle_km = getattr(case.totals, key), case.totals.vehicle_km
     return grams / vehicle_km if grams is not None and vehicle_km > 0 else None
 
 
-def _total_row(cases: Sequence[Case], key: str) -> Row:
+def _total_row(cases: Sequence[Evaluation], key: str) -> Row:
     measure, values = MEASURES[key], [getattr(case.totals, key) for case in cases]
     is_cost = key not in ("entered", "exited", "vehicle_km")
     cells = [measure.label, measure.unit, *values, *_change(values, is_cost)]
     return Row(cells, decimals=0 if measure.unit == "veh" else measure.decimals)
 
 
-def _stage_columns(cases: Sequence[Case]) -> list[Column]:
+def _stage_columns(cases: Sequence[Evaluation]) -> list[Column]:
     if len(cases) == 1:
         return [Column("Value", decimals=1)]
     return [*(Column(stage, decimals=1) for stage in _STAGES), Column("Change (%)", "", 1, True)]
@@ -395,7 +382,7 @@ def _change(values: Sequence[float | None], is_cost: bool) -> list[Cell]:
     return [Toned(percent, tone) if is_toned else percent]
 
 
-def _columns(keys: Iterable[str], cases: Sequence[Case]) -> list[Column]:
+def _columns(keys: Iterable[str], cases: Sequence[Evaluation]) -> list[Column]:
     columns = []
     for key in keys:
         measure = movement_rows.COLUMNS[key]
@@ -414,12 +401,8 @@ def _toned(key: str, value: float | str | None) -> Cell:
     return value
 
 
-def _has_signal(network: Network, junction: Junction) -> bool:
-    return any(network.nodes[id].signal for id in junction.node_ids)
-
-
 def _control_of(network: Network, junction: Junction) -> str:
-    if _has_signal(network, junction):
+    if has_signal(network, junction):
         return "Roundabout with signals" if junction.is_roundabout else "Signal"
     if junction.is_roundabout:
         return "Roundabout"

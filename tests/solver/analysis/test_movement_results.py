@@ -5,7 +5,8 @@ import math
 import pytest
 
 import gsomviewer
-from solver.analysis.movement_results import junction_results, level_of_service
+from solver.analysis.evaluation import evaluate
+from solver.analysis.movement_results import level_of_service
 from tests.support.streets import crossroads
 
 PHASES = [
@@ -15,7 +16,7 @@ PHASES = [
 
 
 def by_name(scenario):
-    return {each.movement.name: each.performance for each in junction_results(scenario).movements}
+    return {each.movement.name: each.performance for each in evaluate(scenario).at_nodes.movements}
 
 
 def test_a_signalised_lane_has_the_manuals_figures():
@@ -56,7 +57,7 @@ def test_a_pocket_is_a_lane_group_of_its_own_and_the_delays_add_up():
     scenario = crossroads(
         {"S>n": 400, "S>e": 100, "S>w": 100}, roads=roads, signal={"phases": PHASES}
     )
-    results = junction_results(scenario)
+    results = evaluate(scenario).at_nodes
     pocket, rest = (group for group in results.lane_groups if group.road == "S")
     assert (pocket.to, set(rest.to)) == (("w",), {"n", "e"})
     assert pocket.performance.capacity == pytest.approx(810 / 1.05)
@@ -68,14 +69,10 @@ def test_a_pocket_is_a_lane_group_of_its_own_and_the_delays_add_up():
 
 def test_the_papers_junctions_have_results_too():
     scenario = gsomviewer.load("roundabout-signals")
-    roads, movements = gsomviewer.simulate(scenario).roads, junction_results(scenario).movements
+    roads, movements = gsomviewer.simulate(scenario).roads, evaluate(scenario).at_nodes.movements
     for id in {each.movement.road for each in movements}:
         flow = sum(each.performance.flow for each in movements if each.movement.road == id)
         assert flow == pytest.approx(roads[id].vehicles_out, rel=1e-6)
-
-
-def test_it_stops_when_told():
-    assert junction_results(crossroads({"S>n": 600}), stop=lambda: True) is None
 
 
 @pytest.mark.parametrize(

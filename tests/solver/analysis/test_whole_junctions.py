@@ -2,8 +2,7 @@
 
 import pytest
 
-from solver.analysis.movement_results import junction_results
-from solver.analysis.movement_rows import lane_group_rows, movement_rows
+from solver.analysis.evaluation import evaluate
 from solver.edits import templates
 from solver.network.movements import Movement
 from tests.support.junctions import pocket_crossroads
@@ -12,9 +11,9 @@ from tests.support.whole_junctions import ring, with_slip_road
 
 def tabulated(scenario):
     """The results by approach and turn, and those of each movement at each node."""
-    results = junction_results(scenario)
-    rows = {(r.approach, r.turn): r.performance for r in movement_rows(scenario.network, results)}
-    return rows, {result.movement: result.performance for result in results.movements}
+    results = evaluate(scenario)
+    rows = {(r.approach, r.turn): r.performance for r in results.movement_rows}
+    return rows, {result.movement: result.performance for result in results.at_nodes.movements}
 
 
 def flows(rows):
@@ -101,6 +100,6 @@ def test_a_junction_of_one_node_has_that_nodes_figures():
 
 def test_lane_groups_are_listed_under_the_whole_junction_with_their_nodes():
     scenario = with_slip_road()
-    rows = lane_group_rows(scenario.network, junction_results(scenario))
+    rows = evaluate(scenario).lane_group_rows
     assert {row.junction.name for row in rows} == {"High Street at Mill Lane"}
     assert {"Mill Lane northbound at F", "Mill Lane northbound at J"} <= {r.approach for r in rows}

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from solver.analysis.movement_results import junction_results
+from solver.analysis.evaluation import evaluate
 from solver.simulation import Run
 from tests.support.random_networks import random_street_tables, scenario_of
 from tests.support.streets import crossroads, street
@@ -98,7 +98,7 @@ def test_a_turn_is_taken_slowly_and_a_stop_sign_stops_everybody():
     stop = PULLING_AWAY - (CRUISING + IDLING) * LOST_S
     assert nox_mg("S>e") - nox_mg("S>n") == pytest.approx(stop * (1 - (20 / 50) ** 2), rel=0.01)
     signs = crossroads({"S>n": 100, "W>e": 100}, control="all_way_stop")
-    results = [each.performance for each in junction_results(signs).movements]
+    results = [each.performance for each in evaluate(signs).at_nodes.movements]
     assert [each.stops for each in results if each.flow] == pytest.approx([1, 1], abs=0.03)
 
 
@@ -106,7 +106,7 @@ def test_each_movement_has_its_own_stops_under_either_emission_model():
     phases = [{"green": ["S"], "duration_s": 45}, {"green": ["W"], "duration_s": 15}]
     scenario = crossroads({"S>n": 60, "W>e": 60}, signal={"phases": phases})
     for each in (scenario, scenario.with_fleet("mixed")):
-        stops = {m.movement.name: m.performance.stops for m in junction_results(each).movements}
+        stops = {m.movement.name: m.performance.stops for m in evaluate(each).at_nodes.movements}
         expected = [red_s / 60 / (1 - 60 / 1800) for red_s in (15, 45)]
         assert [stops["S>n"], stops["W>e"]] == pytest.approx(expected, rel=0.04)
 

@@ -15,7 +15,7 @@ from gsomviewer import load, simulate, simulate_detectors
 from gsomviewer.bundled import RESOURCES
 from gsomviewer.features.lessons.lesson_file import COURSE, read_lesson
 from solver.analysis.detectors import COVERED_LENGTH_M
-from solver.analysis.movement_results import junction_results
+from solver.analysis.evaluation import evaluate
 from solver.analysis.network_diagram import network_diagram
 from solver.analysis.stability import unstable_densities
 from solver.paper.published import EMISSIONS
@@ -362,7 +362,7 @@ def moving_bottleneck(lesson):
 
 def turn_pockets(lesson):
     def left_and_through(values):
-        found = junction_results(tried(lesson.scenario, values)).movements
+        found = evaluate(tried(lesson.scenario, values)).at_nodes.movements
         by_name = {each.movement.name: each.performance for each in found}
         return by_name["west>left"], by_name["west>on"]
 

@@ -5,7 +5,7 @@ import random
 import pytest
 
 from gsomviewer.formats.counts.comparison import compare, geh
-from solver.analysis.movement_results import junction_results
+from solver.analysis.evaluation import evaluate
 from solver.edits import templates
 from solver.signals.loads import steady_flows
 from tests.support.counts import CROSS, ROUNDABOUT, applied, read, star
@@ -215,7 +215,9 @@ def test_a_run_of_a_balanced_corridor_matches_its_counts():
     reading = read(corridor_counts(2), scenario=templates.corridor(junctions=3))
     compared = compare(reading.scenario, reading.flows)
     assert len(compared) == 36 and max(flow.geh for flow in compared) < 1
-    results = {r.movement: r.performance.flow for r in junction_results(reading.scenario).movements}
+    results = {
+        r.movement: r.performance.flow for r in evaluate(reading.scenario).at_nodes.movements
+    }
     assert {(f.road, f.onto): f.simulated for f in compared} == pytest.approx(results)
 
 
