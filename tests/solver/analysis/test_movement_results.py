@@ -75,9 +75,19 @@ def test_the_papers_junctions_have_results_too():
         assert flow == pytest.approx(roads[id].vehicles_out, rel=1e-6)
 
 
+def test_a_turn_that_finds_no_gap_has_the_capacity_of_two_as_each_green_ends():
+    phases = [PHASES[0] | {"green": ["S", "N"], "permitted": ["S>w"]}, PHASES[1]]
+    scenario = crossroads({"N>s": 1500, "S>w": 60}, signal={"phases": phases}, duration_s=3600)
+    left = by_name(scenario)["S>w"]
+    # Until the first oncoming car arrives, after 14.4 s, one could also turn every 2.5 s.
+    assert left.capacity == pytest.approx(2 * 60 + 14.4 / 2.5, rel=0.02)
+    assert left.flow == pytest.approx(60, rel=0.03)
+
+
 @pytest.mark.parametrize(
-    ("delay_s", "v_c", "is_signal", "level"),
-    [(10, 0.5, True, "A"), (30, 0.9, True, "C"), (30, 0.9, False, "D"), (30, 1.01, True, "F")],
+    ("is_signal", "ends_s"), [(True, (10, 20, 35, 55, 80)), (False, (10, 15, 25, 35, 50))]
 )
-def test_levels_of_service(delay_s, v_c, is_signal, level):
-    assert level_of_service(delay_s, v_c, is_signal) == level
+def test_levels_of_service_end_where_the_manual_says(is_signal, ends_s):
+    assert [level_of_service(end_s, 1.0, is_signal) for end_s in ends_s] == list("ABCDE")
+    assert [level_of_service(end_s + 0.1, 0.5, is_signal) for end_s in ends_s] == list("BCDEF")
+    assert level_of_service(5, 1.01, is_signal) == "F"

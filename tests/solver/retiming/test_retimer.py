@@ -1,4 +1,5 @@
 import pickle
+from collections import defaultdict
 
 import numpy as np
 import pytest
@@ -35,6 +36,24 @@ def test_a_lone_junction_is_timed_as_webster_would_with_some_margin():
     again = gsomviewer.retime(found.scenario)
     assert again.scenario == found.scenario and not again.is_changed
     assert "clearly better" in again.summary and again.given.before == again.given.after
+
+
+def test_the_winner_is_judged_on_random_demands_that_did_not_choose_it(monkeypatch):
+    progress, run_trial = ProgressToken(), TrialEvaluator.__call__
+    trials = defaultdict(list)  # by the stage of the retiming
+
+    def record(evaluator, trial, plans, check):
+        if isinstance(trial, RandomTrial):
+            trials[progress.doing].append(trial)
+        return run_trial(evaluator, trial, plans, check)
+
+    monkeypatch.setattr(TrialEvaluator, "__call__", record)
+    Retimer(Request(arterial(duration_s=300), seed=7)).run(workers=1, progress=progress)
+    choosing, judging = trials.values()
+    assert sorted(trial.scale for trial in judging) == [1.0] * 6 + [1.1] * 6
+    seeds = [trial.seed for trial in choosing + judging]
+    assert len(set(seeds)) == len(seeds)
+    assert all(7 in seed for seed in seeds)
 
 
 def test_a_side_road_gets_more_than_its_mean_need():

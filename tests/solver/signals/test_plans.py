@@ -72,6 +72,14 @@ def test_greens_end_in_amber_and_all_red_and_faster_streets_get_longer_ambers():
     assert {phase.amber_s for phase in plan(faster).phases} == {5}
 
 
+@pytest.mark.parametrize(("speed_kmh", "amber_s"), [(30, 3), (51, 4), (60, 4), (61, 5)])
+def test_a_phase_has_the_amber_of_its_fastest_approach(speed_kmh, amber_s):
+    scenario = star(0, 90, 180, 270)
+    road = scenario.network.incoming["A"][0]
+    phases = plan(set_roads(scenario, [road.id], speed_kmh=speed_kmh)).phases
+    assert {road.id in phase.green: phase.amber_s for phase in phases} == {True: amber_s, False: 3}
+
+
 def test_a_crossing_has_one_green_and_a_red():
     scenario = star(0, 180)
     assert spelt(scenario, Pattern.SPLIT) == ["Et Wt", ""]

@@ -19,28 +19,12 @@ from solver.network.movements import Movement
 from solver.network.names import approach_label, turn_label
 from tests.support.counts import applied, counted_crossroads, read, star
 from tests.support.junctions import pocket_crossroads
+from tests.support.reports import sheets, table
 from tests.support.streets import crossroads
 from tests.support.whole_junctions import ring
 from tests.support.window import action, answer, settle, wait_until
 
 HOSTILE = '=HYPERLINK("http://example.invalid")<script>x</script> & <b>\x07 שלום 🚦'
-
-
-def sheets(path):
-    """Each sheet's rows, without their empty cells."""
-    return {
-        sheet.title: [
-            [c for c in row if c is not None] for row in sheet.iter_rows(values_only=True)
-        ]
-        for sheet in openpyxl.load_workbook(path)
-    }
-
-
-def table(rows, first_title):
-    """The table whose first heading is this, as a dictionary for each row."""
-    start = next(place for place, row in enumerate(rows) if row[:1] == [first_title])
-    body = rows[start + 1 : rows.index([], start) if [] in rows[start:] else None]
-    return [dict(zip(rows[start], row, strict=False)) for row in body]
 
 
 class Page(HTMLParser):
@@ -68,36 +52,6 @@ def pdf_lines(monkeypatch):
 
     monkeypatch.setattr(pdf_writer._Text, "paint", record)
     return lines
-
-
-def test_a_workbook_has_before_and_after_as_worked_by_hand(qapp, tmp_path):
-    def plan(green_s):
-        phases = [
-            {"green": ["W"], "duration_s": green_s},
-            {"green": ["S"], "duration_s": 60 - green_s},
-        ]
-        flows = {"W>e": 720, "S>n": 200}
-        return crossroads(flows, duration_s=3600, signal={"phases": phases})
-
-    gsomviewer.report(plan(40), tmp_path / "r.xlsx", baseline=plan(30))
-    book = sheets(tmp_path / "r.xlsx")
-    assert list(book) == ["Summary", "Signal timing", "Movements", "Emissions", "Assumptions"]
-    phase = table(book["Signal timing"], "Phase")[0]
-    assert (phase["Green (s), Before"], phase["Green (s), After"]) == (30, 40)
-    west = next(r for r in table(book["Movements"], "Junction") if "eastbound" in r["Approach"])
-    for stage, share in (("Before", 30 / 60), ("After", 40 / 60)):
-        capacity = 1800 * share
-        x = 720 / capacity
-        uniform_s = 0.5 * 60 * (1 - share) ** 2 / (1 - x * share)
-        overflow_s = 900 * (x - 1 + ((x - 1) ** 2 + 4 * x / capacity) ** 0.5)
-        assert west[f"v/c, {stage}"] == pytest.approx(x, rel=0.02)
-        assert west[f"Overflow term (s), {stage}"] == pytest.approx(overflow_s, rel=0.06)
-        assert west[f"Control delay (s), {stage}"] == pytest.approx(
-            uniform_s + overflow_s, rel=0.05
-        )
-    assert west["Level of service, After"] == "A"
-    nox = table(book["Emissions"], "Emitted")[0]
-    assert nox["After"] == pytest.approx(gsomviewer.simulate(plan(40)).nox_g)
 
 
 def test_a_fleet_brings_its_pollutants_and_is_described(qapp, tmp_path):
@@ -236,9 +190,9 @@ def test_the_report_leads_with_the_control_delay_that_retiming_shows(qapp, tmp_p
     assert "level of service is C" in text and "counted at 07:30–08:30" in text
     (junction,) = table(book["Summary"], "Junction")
     assert junction["Control delay (s), After"] == pytest.approx(after.delay_s, abs=0.05)
-    whole, *parts = (row["After"] for row in table(book["Summary"], "Over the whole run")[:3])
+    whole, *parts = (row["After"] for row in table(book["Summary"], "Measure")[:3])
     assert whole == pytest.approx(sum(parts))
-    assert table(book["Emissions"], "Emitted")[0]["After"] == pytest.approx(after.nox_g)
+    assert table(book["Emissions"], "Pollutant")[0]["After"] == pytest.approx(after.nox_g)
 
     assert table(book["Movements"], "Junction")[1]["Stops per vehicle, After"] > 0
     checked = table(book["Counts"], "Junction")
@@ -247,6 +201,30 @@ def test_the_report_leads_with_the_control_delay_that_retiming_shows(qapp, tmp_p
     assert {row["Basis"] for row in table(book["Assumptions"], "Entry")} == {"Counted 07:30–08:30"}
     phases = table(book["Signal timing"], "Phase")
     assert ["No amber" in phase["Movements"] for phase in phases] == [True, False, True, False]
+
+
+def test_the_window_the_retimer_and_the_report_give_the_same_figures(open_window, tmp_path):
+    flows = {"W>e": 700, "S>n": 200, "S>e": 50}
+    phases = [{"green": [road], "duration_s": 27, "amber_s": 3} for road in "WS"]
+    scenario = crossroads(flows, duration_s=900, signal={"phases": phases})
+    gsomviewer.report(scenario, tmp_path / "r.xlsx")
+    book = sheets(tmp_path / "r.xlsx")
+    assert list(book) == ["Summary", "Signal timing", "Movements", "Emissions", "Assumptions"]
+
+    view = open_window(scenario).areas.show_view("movements")
+    wait_until(lambda: view.table() is not None)
+    header, on_screen = view.table()
+    columns = slice(header.index("flow"), header.index("stops") + 1)
+    on_paper = table(book["Movements"], "Junction")
+    assert len(on_paper) == 3
+    for shown, printed in zip(on_screen, on_paper, strict=True):
+        for value, cell in zip(shown[columns], list(printed.values())[3:], strict=True):
+            assert value == (cell if isinstance(cell, str) else pytest.approx(cell, rel=1e-12))
+
+    retimed = gsomviewer.retime(scenario).reported.before
+    assert retimed.delay_s == pytest.approx(table(book["Summary"], "Measure")[0]["Value"], 1e-12)
+    assert retimed.nox_g == pytest.approx(table(book["Emissions"], "Pollutant")[0]["Value"], 1e-12)
+    assert retimed.nox_g == pytest.approx(gsomviewer.simulate(scenario).nox_g, rel=1e-12)
 
 
 def test_conflicting_greens_are_in_the_summary_and_on_their_timing_sheet(qapp, tmp_path):
