@@ -8,9 +8,9 @@ from solver.schema import RingPlan, SignalPlan
 from solver.signals.timing import green_phases
 
 HOW_MEASURED = (
-    "The report gives control delay: that of even arrivals, as in the totals, plus the Highway "
-    "Capacity Manual's term for chance. Its emissions are those of even arrivals. Plans are judged "
-    "by six runs with random arrivals, whose bunches cost more near capacity."
+    "The report gives control delay: the delay with even arrivals, plus the Highway Capacity "
+    "Manual's overflow term. Its emissions assume even arrivals. Plans are judged on six runs with "
+    "random arrivals, which cause more delay near capacity."
 )
 
 
@@ -41,7 +41,7 @@ class FigureRow(NamedTuple):
 
 
 def figure_tables(retiming: Retiming, check: SumoCheck | None = None) -> dict[str, list[FigureRow]]:
-    """Return before and after by their title: as reported, at each demand, and in any SUMO run."""
+    """Return the tables by title: as reported, at each level of demand, and in any SUMO run."""
     sides: dict[str, tuple[object, ...]] = {
         "As in the report": retiming.reported,
         "Random arrivals": retiming.given,

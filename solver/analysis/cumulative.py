@@ -96,4 +96,5 @@ def _queued_share(
     dense = [_QUEUED_ABOVE_CRITICAL * family.critical_density(each) for each in _DRIVERS.tolist()]
     slow = list(map(family.speed, dense, _DRIVERS.tolist()))
     is_held = speed_kmh < network.speed_kmh(road) * np.interp(drivers, _DRIVERS, slow)
-    return np.where(density > np.interp(drivers, _DRIVERS, dense), 1.0, density * is_held)
+    is_dense = density > np.interp(drivers, _DRIVERS, dense)
+    return np.select([is_dense, is_held], [1.0, density], default=0.0)

@@ -49,13 +49,14 @@ class StopLine(NamedTuple):
         """Return the greens and ambers between two times of the run, in order."""
         first = math.floor((from_s - self.offset_s) / self.cycle_s) - 1
         last = math.ceil((to_s - self.offset_s) / self.cycle_s)
-        return sorted(
-            Span(max(began_s + start_s, from_s), min(began_s + end_s, to_s), light)
-            for cycle in range(first, last)
-            for began_s in [self.offset_s + cycle * self.cycle_s]
-            for start_s, end_s, light in self.spans
-            if began_s + end_s > from_s and began_s + start_s < to_s
-        )
+        spans = []
+        for cycle in range(first, last):
+            began_s = self.offset_s + cycle * self.cycle_s
+            for span in self.spans:
+                start_s, end_s = began_s + span.start_s, began_s + span.end_s
+                if end_s > from_s and start_s < to_s:
+                    spans.append(Span(max(start_s, from_s), min(end_s, to_s), span.light))
+        return sorted(spans)
 
 
 class Band(NamedTuple):
@@ -168,9 +169,8 @@ def _way_back(network: Network, corridor: Corridor, owners: dict[str, str]) -> R
         ]
         return len(set(places)) if places == sorted(places) else 0
 
-    approaches = (
-        r for id, owner in owners.items() if owner in wanted for r in network.incoming[id]
-    )
+    node_ids = [id for id, owner in owners.items() if owner in wanted]
+    approaches = [road for id in node_ids for road in network.incoming[id]]
     best = max((main_route(network, (road.id,)) for road in approaches), key=met)
     return best if met(best) > 1 else ()
 
@@ -210,15 +210,12 @@ def _band(lines: Sequence[StopLine]) -> Band:
     passing = [(0.0, 2 * period_s)]
     for line in lines:
         greens = _greens(line, line.travel_s, line.travel_s + 2 * period_s)
-        passing = [
-            overlap
+        overlaps = [
+            (max(start_s, green_s - line.travel_s), min(end_s, red_s - line.travel_s))
             for start_s, end_s in passing
             for green_s, red_s in greens
-            for overlap in [
-                (max(start_s, green_s - line.travel_s), min(end_s, red_s - line.travel_s))
-            ]
-            if overlap[1] > overlap[0] + _TOUCHING_S
         ]
+        passing = [(start_s, end_s) for start_s, end_s in overlaps if end_s > start_s + _TOUCHING_S]
     start_s, end_s = max(passing, key=lambda pair: pair[1] - pair[0], default=(0.0, 0.0))
     return Band(tuple(lines), period_s, start_s % period_s, min(end_s - start_s, period_s))
 
@@ -227,7 +224,10 @@ def _greens(line: StopLine, from_s: float, to_s: float) -> list[tuple[float, flo
     """The greens between two times, with those that touch joined."""
     joined: list[tuple[float, float]] = []
     for start_s, end_s, light in line.lit(from_s, to_s):
-        if light is not Light.AMBER:
-            touches = joined and start_s <= joined[-1][1] + _TOUCHING_S
-            joined.append((joined.pop()[0] if touches else start_s, end_s))
+        if light is Light.AMBER:
+            continue
+        if joined and start_s <= joined[-1][1] + _TOUCHING_S:
+            joined[-1] = (joined[-1][0], end_s)
+        else:
+            joined.append((start_s, end_s))
     return joined

@@ -21,18 +21,20 @@ _NO_TRAFFIC = 0.05  # veh/h
 COLUMNS = {
     "flow": Measure("Flow", "veh/h", 0, "Vehicles that passed, over the whole run"),
     "capacity": Measure(
-        "Capacity", "veh/h", 0, "What could have passed. Shared lanes split theirs"
+        "Capacity", "veh/h", 0, "The most that could pass. A shared lane's is divided by flow"
     ),
-    "v_c": Measure("v/c", "", 2, "The traffic that arrived, over the capacity"),
+    "v_c": Measure("v/c", "", 2, "Demand divided by capacity"),
     "control_delay_s": Measure(
-        "Control delay", "s", 1, "The simulated delay and the overflow term"
+        "Control delay", "s", 1, "Simulated delay per vehicle, plus the overflow term"
     ),
     "overflow_delay_s": Measure(
-        "Overflow term", "s", 1, "Delay from random queues, and from slowing for a sign"
+        "Overflow term", "s", 1, "Delay from random (overflow) queues, and from slowing for a sign"
     ),
     "level_of_service": Measure("Level of service", "", 0, "From A to F, by the control delay"),
-    "mean_queue": Measure("Mean queue", "veh", 1, "Vehicles held up, on average"),
-    "longest_queue": Measure("Longest queue", "veh", 1, "The most held up in its lane group"),
+    "mean_queue": Measure("Mean queue", "veh", 1, "The average number of vehicles queued"),
+    "longest_queue": Measure(
+        "Longest queue", "veh", 1, "The most vehicles queued in its lane group"
+    ),
     "stops": Measure("Stops per vehicle", "", 2, "Full stops. Slowing down counts as part of one"),
 }
 
@@ -51,7 +53,7 @@ class ResultRow(NamedTuple):
 
     @property
     def key(self) -> tuple[object, ...]:
-        """What finds the same row among another scenario's."""
+        """Identifies the same row in another scenario's results."""
         return self.road, self.onto, self.turn
 
     def value(self, column: str) -> float | str:
@@ -60,7 +62,7 @@ class ResultRow(NamedTuple):
 
 
 def movement_rows(network: Network, results: NodeResults) -> list[ResultRow]:
-    """A row for each way with traffic through each whole junction, from left to right."""
+    """A row for each movement with traffic through each whole junction, from left to right."""
     rows: list[ResultRow] = []
     for junction, own in _by_junction(network, results).items():
         trips = None

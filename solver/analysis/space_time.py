@@ -156,8 +156,10 @@ def _lane_weights(scenario: Scenario, mesh: Mesh, route: Route, time_s: float) -
         road, links = network.roads[id], mesh.links_of(id)
         node = version_at(scenario.timeline.as_run(network.nodes[road.end]), time_s)
         shares = network.shares(node, road, time_s)
+        if len(links) == 1 or not shares[onto]:
+            continue
         taken = [link for link in links if link.to is None or onto in link.to]
-        for link in links if shares[onto] and len(links) > 1 else ():
+        for link in links:
             beside = (t for t in taken if t.first_cell < link.end_cell <= t.end_cell)
             ways = {way for each in beside for way in each.to or shares}
             share = sum(shares.get(way, 0.0) for way in ways)

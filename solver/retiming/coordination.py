@@ -146,9 +146,15 @@ def cycle_choices(
     for one, other in neighbours.links:
         found = np.array([max(each.benefits.get((one, other), 0.0), 0.0) for each in surveys])
         first_s, second_s = cycles_s[one][:, None], cycles_s[other][None, :]
-        ties[one, other] = (first_s == second_s) * np.maximum.outer(found, found) + (
-            (2 * first_s == second_s) * found[:, None] + (first_s == 2 * second_s) * found[None, :]
-        ) * _HALF_CYCLE_BENEFIT
+        ties[one, other] = np.select(
+            [first_s == second_s, 2 * first_s == second_s, first_s == 2 * second_s],
+            [
+                np.maximum.outer(found, found),
+                _HALF_CYCLE_BENEFIT * found[:, None],
+                _HALF_CYCLE_BENEFIT * found[None, :],
+            ],
+            default=0.0,
+        )
 
     def total(choice: Sequence[int]) -> float:
         tied = sum(tie[choice[one], choice[other]] for (one, other), tie in ties.items())

@@ -22,7 +22,7 @@ _HOUR_S = 3600.0
 _ARRIVAL_SLOT_S, _TURN_SLOT_S = 5.0, 30.0
 _MAX_ARRIVAL_SLOTS, _MAX_TURN_SLOTS = 2880, 360
 # Real flows surge: counts over a few minutes vary more than a Poisson stream's, whose variance is
-# its mean. Where counts are too coarse to show that, their variance is taken as this many means.
+# its mean. Where counts are too coarse to show that, the ratio of the two is taken to be this.
 _SURGE_S, _USUAL_DISPERSION = 180.0, 4.0
 _MAX_DISPERSION = 10.0
 _DEMAND_KINDS = (ControlKind.INFLOW, ControlKind.ALPHA, ControlKind.TURN)
@@ -40,7 +40,7 @@ def with_demand_scheduled(scenario: Scenario) -> Scenario:
 
 
 def design_period(scenario: Scenario) -> tuple[float, float]:
-    """Return the start and end of the busiest hour, less any time at its ends with no inflow."""
+    """Return the start and end of the busiest hour, trimmed of any time with no inflow."""
     duration_s = scenario.simulation.duration_s
     edges_s = np.linspace(0.0, duration_s, int(min(max(duration_s // 60, 1), 10_000)) + 1)
     counts = sum((_count_by(each, edges_s) for each in _inflows(scenario)), np.zeros(len(edges_s)))
@@ -51,7 +51,7 @@ def design_period(scenario: Scenario) -> tuple[float, float]:
 
 
 def dispersions(scenario: Scenario) -> Floats:
-    """Return for each road the variance of its turning counts over a few minutes, over their mean.
+    """Return each road's variance-to-mean ratio of its turning counts over a few minutes.
 
     It is measured on the `design_period`, and raised where counts are too coarse to show surges.
     """
@@ -91,7 +91,9 @@ def steady_demand(scenario: Scenario, scale: float, duration_s: float) -> Scenar
     def steady_road(road: Road) -> Road:
         going_on = sum(_turning(scenario, flows, road).values())
         ending = 1 - going_on / flows.roads[road.id] if road.trips_end and going_on else 0.0
-        trips = road.trips_start and min(mean(road.trips_start) * scale, limits.MAX_FLOW)
+        trips = road.trips_start
+        if trips:
+            trips = min(mean(trips) * scale, limits.MAX_FLOW)
         return road.model_copy(update={"trips_start": trips, "trips_end": max(ending, 0.0)})
 
     return scenario.replace(

@@ -91,7 +91,7 @@ class Retimer:
 
     @cached_property
     def _evaluator(self) -> TrialEvaluator:
-        """Built on first use, since that is too slow for the window's thread."""
+        """Built on first use, since building it is too slow for the window's thread."""
         return TrialEvaluator(self.request.scheduled)
 
     def _steady_trial(self, pool: Pool) -> SteadyTrial:
@@ -131,10 +131,10 @@ class Retimer:
         return tuple(each.with_offset(timing, timing.offset_s + later_s) for each, timing in pairs)
 
     def _choose(self, pool: Pool, finalists: dict[Plan, float]) -> Plan:
-        """The finalist that does best under random demands at both levels, and the steady one.
+        """The finalist that does best under the random demands and the steady demand together.
 
-        At a lone signal it yields to a shorter cycle that is clearly worse under neither, since
-        that shortens queues and pedestrians' waits. Among several, the cycle must suit the offsets.
+        A lone signal takes a shorter cycle instead if that is not clearly worse, since it shortens
+        queues and pedestrians' waits. Among several signals, the cycle must suit the offsets.
         """
         self._progress(_SEARCH_SHARE, "Trying the best plans under random arrivals")
         given, busier = self._samples(pool, [self._present, *finalists], 0, _CHOOSING_SAMPLES)
@@ -158,7 +158,7 @@ class Retimer:
         return min([best, *as_good], key=lambda plan: self._rules[0].cycle_s(plan[0]))
 
     def _gains(self, pairs: Sequence[tuple[Outcome, Outcome]]) -> Floats:
-        """What a plan saves in each run, as a share of the mean before, less for any held back."""
+        """A plan's relative saving in each run, minus a penalty if fewer vehicles arrive."""
         objective, mean = self.request.objective, Comparison.of(pairs)
         saved = np.array([getattr(old, objective) - getattr(new, objective) for old, new in pairs])
         held_back = max(mean.gain("arrived"), 0.0)

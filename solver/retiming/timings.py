@@ -54,8 +54,8 @@ class TimingRules:
         is_alone: Whether the scenario has no other controller.
 
     Attributes:
-        floors_s: The least seconds of each green that may change, by its index.
-        least_s: The cycle with every such green at its least.
+        floors_s: The minimum of each green that may change, by its index.
+        least_s: The cycle with every such green at its minimum.
     """
 
     def __init__(
@@ -215,14 +215,11 @@ def timed_nodes(
 
 def with_plan(scenario: Scenario, rules: Sequence[TimingRules], plan: Plan) -> Scenario:
     """Return the scenario with its signals timed by a plan."""
-    return scenario.with_parts(
-        [
-            node
-            for each, timing in zip(rules, plan, strict=True)
-            if timing != each.present
-            for node in timed_nodes(scenario, each.controller, timing)
-        ]
-    )
+    nodes: list[Node] = []
+    for each, timing in zip(rules, plan, strict=True):
+        if timing != each.present:
+            nodes += timed_nodes(scenario, each.controller, timing)
+    return scenario.with_parts(nodes)
 
 
 def _changeable_phases(plan: SignalPlan) -> list[int]:

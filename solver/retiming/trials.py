@@ -1,4 +1,4 @@
-"""Runs plans under a demand, wherever the work is sent, and says what each costs."""
+"""Simulates plans under a demand, on a thread or a cluster, and gives the cost of each."""
 
 import threading
 from collections.abc import Callable, Sequence
@@ -151,7 +151,7 @@ class TrialEvaluator:
         return costs
 
     def _hourly_costs(self, objective: str, run: Run, lanes: LaneTotals, from_s: float) -> Floats:
-        """Seconds of delay, or grams beyond those of cruising, with the queues that chance adds."""
+        """Seconds of delay, or grams beyond those of cruising, including overflow queues."""
         mesh, span_s = run.mesh, run.time_s - from_s
         demand, capacity = lane_loads(mesh, lanes, span_s)
         demand = demand * self._is_signal[mesh.link_road]
@@ -160,11 +160,11 @@ class TrialEvaluator:
         growth = np.maximum(demand - capacity, 0.0) * later_s
         # Traffic that comes in bunches queues as fewer and larger vehicles would.
         bunch = self._dispersions[mesh.link_road]
-        by_chance = demand * overflow_delay_s(
+        overflow = demand * overflow_delay_s(
             demand / bunch, capacity / bunch, self._period_s / 3600
         )
         per_hour = 3600 / span_s
-        idling_s = np.add.reduceat(growth + by_chance, mesh.first_links) + per_hour * (
+        idling_s = np.add.reduceat(growth + overflow, mesh.first_links) + per_hour * (
             lanes.outside_s
             + np.bincount(mesh.link_road[lanes.link], lanes.waiting_s, len(mesh.counts))
         )

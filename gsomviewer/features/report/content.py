@@ -29,7 +29,7 @@ Cell = str | float | Toned | None
 
 class Column(NamedTuple):
     title: str
-    detail: str = ""  # under the title, which neighbours share if theirs is the same
+    detail: str = ""  # shown under the title. Adjacent columns with one title share a heading
     decimals: int | None = None  # None for a column of text
     is_signed: bool = False
     is_centred: bool = False
@@ -58,7 +58,7 @@ class Column(NamedTuple):
 class Row(NamedTuple):
     cells: Sequence[Cell]
     group: str = ""  # rows of one group follow each other, under its name
-    decimals: int | None = None  # in place of the unsigned columns' own
+    decimals: int | None = None  # overrides that of each column without a sign
 
 
 class Table(NamedTuple):
@@ -79,7 +79,8 @@ class Table(NamedTuple):
         """Each title, with its first column and the number of columns that it spans."""
         first = 0
         for title, alike in groupby(column.title for column in self.columns):
-            yield title, first, (count := len(list(alike)))
+            count = len(list(alike))
+            yield title, first, count
             first += count
 
     @property
@@ -132,7 +133,9 @@ class Report(NamedTuple):
 
 def in_words(names: Sequence[str]) -> str:
     """Such as "a, b and c"."""
-    return " and ".join(filter(None, (", ".join(names[:-1]), *names[-1:])))
+    if len(names) < 2:
+        return "".join(names)
+    return f"{', '.join(names[:-1])} and {names[-1]}"
 
 
 def value_of(cell: Cell) -> str | float | None:

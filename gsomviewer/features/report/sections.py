@@ -36,10 +36,10 @@ from solver.signals.controllers import controllers
 from solver.simulation.measures import MEASURES
 from solver.text import counted
 
-# On paper, the junctions without signals that have most delay. A workbook lists them all.
+# A PDF or a web page lists this many junctions without signals: those with the most delay.
 MAX_UNSIGNALISED = 30
 MAX_CORRIDORS = 4
-_MAX_JUNCTIONS_FIRST = 3  # more than these follow the map
+_MAX_JUNCTIONS_FIRST = 3  # a longer table of junctions comes after the map
 
 _TRAFFIC = ("entered", "exited", "waiting", "vehicle_km", "stops", "vehicle_hours", "delay_hours")
 _ALONE = tuple(movement_rows.COLUMNS)
@@ -49,22 +49,21 @@ _CONTROLS = {"priority": "Give way", "roundabout": "Roundabout", "all_way_stop":
 _LEVEL_TONES = {"E": "warning", "F": "bad"}
 _SAME_WITHIN_PERCENT = 0.5
 _WHAT_DELAY_IS = (
-    "Control delay is the figure to quote. Traffic is simulated as arriving evenly, and the "
-    "overflow term adds the random (overflow) queues, by the Highway Capacity Manual. The other "
-    "totals, and the emissions, are those of even arrivals. Retiming shows these figures too, "
-    "beside those of random arrivals."
+    "All figures cover the whole run. Control delay is the one to quote. The simulation has even "
+    "arrivals, so the Highway Capacity Manual's overflow term is added for random (overflow) "
+    "queues. The other totals and the emissions do not include it."
 )
 _SLOW_ON_OPEN_ROADS = (
     "In this scenario's model, traffic drives below the limit even on an open road. That counts as "
     "delay and as queueing, so the levels of service are worse than the junctions alone would give."
 )
 _ABOUT_MOVEMENTS = (
-    "Control delay includes the overflow term. A queue is that of the lane group which the "
-    "movement waits in. A v/c above 0.9 and levels of service E and F are shaded."
+    "Control delay includes the overflow term. The longest queue is that of the movement's lane "
+    "group. A v/c above 0.9 and levels of service E and F are shaded."
 )
 _ABOUT_WHOLE_JUNCTIONS = (
-    "Where a junction has a ring or slip roads, a movement's delay is summed along its way, and "
-    "its v/c is that of the place that limits it."
+    "Where a junction has a ring or slip roads, a movement's delay is summed along its path, and "
+    "its v/c is that of the most heavily loaded point."
 )
 _ABOUT_ROUNDABOUTS = (
     "The simulation does not remember where a vehicle joined a ring, so the split of an entry's "
@@ -128,7 +127,7 @@ def _summary(
     yield from _totals(cases)
     clock = clock_text(after.busiest.time_s, scenario.simulation.duration_s)
     stage = " after the change" if len(cases) > 1 else ""
-    caption = f"The network at its fullest, {clock} into the run{stage}."
+    caption = f"The network when it holds the most vehicles, {clock} into the run{stage}."
     yield figures.map_figure(scenario, after.busiest, 370, caption)
     if len(junctions) > _MAX_JUNCTIONS_FIRST:
         yield Heading("Junctions")
@@ -150,7 +149,7 @@ def _totals(cases: Sequence[Evaluation]) -> Iterator[Block]:
         for key in _TRAFFIC
         if key in MEASURES and getattr(cases[-1].totals, key) is not None
     ]
-    yield Table([Column("Over the whole run"), Column("Unit"), *_stage_columns(cases)], rows)
+    yield Table([Column("Measure"), Column("Unit"), *_stage_columns(cases)], rows)
     if has_overflow:
         yield Paragraph(_WHAT_DELAY_IS, "note")
 
@@ -277,7 +276,8 @@ def _movements(
         notes.append(_ABOUT_ROUNDABOUTS)
     if left_out:
         notes.append(
-            f"Junctions with less delay are left out ({left_out:,} of them): a workbook lists all."
+            f"This leaves out {counted(left_out, 'junction')} with less delay. "
+            "A report saved as a workbook lists them all."
         )
     yield Paragraph(" ".join(notes), "note")
     yield Table([Column("Approach"), Column("Turn"), *_columns(keys, cases)], rows, "Junction")
@@ -301,7 +301,9 @@ def _corridors(after: Scenario, before: Scenario | None) -> Iterator[Block]:
                 for id, s in signals.items()
                 if s
             }
-            caption = f"{stage}The green bands at the speed limit, with each offset and cycle."
+            caption = (
+                f"{stage}The green bands at the speed limit, with each signal's offset and cycle."
+            )
             yield figures.band_figure(bands, notes, caption)
         ways = corridor.title, f"{corridor.signal_ids[-1]} to {corridor.signal_ids[0]}"
         columns = [
@@ -336,18 +338,18 @@ def _emissions(cases: Sequence[Evaluation]) -> Iterator[Block]:
     keys = [
         key for key in MEASURES if key.endswith("_g") and getattr(cases[-1].totals, key) is not None
     ]
-    rows = [_total_row(cases, key)._replace(group="In all") for key in keys]
+    rows = [_total_row(cases, key)._replace(group="Total") for key in keys]
     for key in keys:
         each = [_grams_per_km(case, key) for case in cases]
         cells = [MEASURES[key].label, "g/km", *each, *_change(each, True)]
         decimals = MEASURES[key].decimals
         if (each[-1] or 0) < 10:
             decimals += 2
-        rows.append(Row(cells, "Per vehicle", decimals))
-    yield Table([Column("Emitted"), Column("Unit"), *_stage_columns(cases)], rows)
+        rows.append(Row(cells, "Per vehicle-kilometre", decimals))
+    yield Table([Column("Pollutant"), Column("Unit"), *_stage_columns(cases)], rows)
     rates = assumptions.emission_model(cases[-1].scenario)
     yield Paragraph(
-        f"These are for even arrivals. Random (overflow) queues add more. {rates}", "note"
+        f"These assume even arrivals. Random (overflow) queues would add to them. {rates}", "note"
     )
 
 
@@ -370,16 +372,16 @@ def _stage_columns(cases: Sequence[Evaluation]) -> list[Column]:
 
 
 def _change(values: Sequence[float | None], is_cost: bool) -> list[Cell]:
-    """The cell for the change in percent, if there is a baseline."""
+    """The cell for the change in per cent, if there is a baseline."""
     if len(values) == 1:
         return []
     before, after = values
     if before is None or after is None or before < 1e-6:
         return [None]
     percent = 100 * (after / before - 1)
-    is_toned = is_cost and abs(percent) >= _SAME_WITHIN_PERCENT
-    tone = "bad" if percent > 0 else "good"
-    return [Toned(percent, tone) if is_toned else percent]
+    if is_cost and abs(percent) >= _SAME_WITHIN_PERCENT:
+        return [Toned(percent, "bad" if percent > 0 else "good")]
+    return [percent]
 
 
 def _columns(keys: Iterable[str], cases: Sequence[Evaluation]) -> list[Column]:

@@ -129,8 +129,7 @@ class _Sheet:
                     style = self._format(**looks, text_wrap=True)
                     self._sheet.write_string(self.row, place, column.text(cell), style)
                 else:
-                    digits = ("#,##0." + "0" * (table.decimals(row, column) or 0)).rstrip(".")
-                    digits = f"+{digits};-{digits};{digits}" if column.is_signed else digits
+                    digits = _number_format(table.decimals(row, column), column.is_signed)
                     self._sheet.write_number(
                         self.row, place, value, self._format(**looks, num_format=digits)
                     )
@@ -172,3 +171,10 @@ def _height_points(text: str, width: float) -> int:
     """Not every program fits a row to its wrapped text."""
     lines = sum(len(textwrap.wrap(line, int(width))) or 1 for line in text.split("\n"))
     return min(_LINE_POINTS * lines, 400)
+
+
+def _number_format(decimals: int | None, is_signed: bool) -> str:
+    digits = "#,##0"
+    if decimals:
+        digits += "." + "0" * decimals
+    return f"+{digits};-{digits};{digits}" if is_signed else digits
