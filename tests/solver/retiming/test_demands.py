@@ -19,9 +19,11 @@ def test_random_arrivals_keep_each_count_and_surge_where_counts_are_coarse():
     scenario = arterial(main=[(0, 600), (1800, 0), (3600, 900)], side=720, duration_s=7200)
     nodes = demands.random_demand(scenario, 1.1, (1,)).network.nodes
     assert counts(nodes["W"].source.flow, 1800, 7200)[:2] == pytest.approx([330, 0])
-    by_five_minutes = counts(nodes["S1"].source.flow, 300, 7200)
-    assert by_five_minutes.sum() == pytest.approx(1584)
-    assert 1.8 < by_five_minutes.var() / by_five_minutes.mean() < 6
+    by_cycle = counts(nodes["S1"].source.flow, 40, 7200)
+    assert by_cycle.sum() == pytest.approx(1584)
+    # Each vehicle has three others in its bunch, spread over 180 s. The chance that one of those
+    # falls in the same 40 s is 40/180 − (40/180)²/3 = 0.206, and each adds that to Poisson's 1.
+    assert by_cycle.var() / by_cycle.mean() == pytest.approx(1 + 3 * 0.206, rel=0.25)
     assert demands.random_demand(scenario, 1.1, (2,)).network.nodes["W"] != nodes["W"]
 
 
@@ -43,7 +45,7 @@ def test_random_turns_vary_and_keep_their_means():
     given, found = (steady_flows(each.network, 0, duration_s) for each in (scenario, steady))
     assert found.movements == pytest.approx(given.movements, abs=3600 / duration_s)
     (turns,) = (row for node in drawn.nodes for row in node.turns.values())
-    assert len({share for schedule in turns.values() for _, share in schedule}) > 1
+    assert len({share for schedule in turns.values() for _, share in schedule}) > 3
 
 
 def test_steady_demand_is_the_mean_of_the_busiest_hour():

@@ -1,5 +1,6 @@
 import pickle
 from collections import defaultdict
+from itertools import product
 
 import numpy as np
 import pytest
@@ -25,11 +26,36 @@ def greens_s(retiming, id="J1"):
     return [phase.duration_s for phase in signal(retiming, id).phases]
 
 
-def test_a_lone_junction_is_timed_as_webster_would_with_some_margin():
-    found = gsomviewer.retime(arterial(main=900, side=360, greens_s=(40, 40), duration_s=1800))
-    # Flow ratios of 0.5 and 0.2 with 6 s lost give him 47 s, shared 2.5 to 1. Surges add to it.
+def by_the_minute(flow, minutes):
+    """Counts that are fine enough to show that a flow has no surges."""
+    return [(60 * minute, flow + minute % 2) for minute in range(minutes)]
+
+
+def test_without_surges_a_lone_junction_is_timed_much_as_webster_would():
+    main, side = by_the_minute(900, 30), by_the_minute(360, 30)
+    found = gsomviewer.retime(arterial(main=main, side=side, greens_s=(40, 40), duration_s=1800))
+    # Flow ratios of 0.5 and 0.2 with 6 s lost give him 47 s, shared 2.5 to 1.
     main_s, side_s = greens_s(found)
-    assert found.is_changed and 47 <= signal(found).cycle_s < 2 * 47
+    assert found.is_changed and 30 <= signal(found).cycle_s <= 65
+    assert 1.9 < main_s / side_s < 3.1
+
+
+def test_with_surges_a_lone_junction_gets_the_longer_cycle_that_they_need():
+    def delay_s(main_s, side_s):
+        """By the manual's formulas, with 5 % more traffic and four times the variance."""
+        cycle_s, total_s = main_s + side_s + 6, 0.0
+        for flow, green_s in ((945, main_s), (945, main_s), (378, side_s)):
+            share = green_s / cycle_s
+            x, capacity = flow / (1800 * share), 1800 * share
+            total_s += flow * 0.5 * cycle_s * (1 - share) ** 2 / (1 - min(x, 1) * share)
+            total_s += flow * 450 * (x - 1 + np.sqrt((x - 1) ** 2 + 4 * 4 * x / (capacity / 2)))
+        return total_s
+
+    found = gsomviewer.retime(arterial(main=900, side=360, greens_s=(40, 40), duration_s=1800))
+    main_s, side_s = greens_s(found)
+    best_s = min(product(range(20, 100), range(7, 45)), key=lambda pair: delay_s(*pair))
+    assert found.is_changed and delay_s(main_s, side_s) < 1.05 * delay_s(*best_s)
+    assert 47 < signal(found).cycle_s <= sum(best_s) + 6
     assert 1.9 < main_s / side_s < 3.1
     assert found.given.gain("delay_hours") > 0.5
     assert found.busier.after.vehicles == pytest.approx(1.1 * found.given.after.vehicles)
@@ -61,14 +87,14 @@ def test_a_side_road_gets_more_than_its_mean_need():
     assert greens_s(found)[1] / signal(found).cycle_s * 1800 > 1.25 * 180
 
 
-def test_steady_costs_are_the_uniform_and_overflow_delays_of_the_manual():
-    scenario = arterial(main=0, side=600, duration_s=3600)
+@pytest.mark.parametrize(("side", "dispersion"), [(by_the_minute(600, 60), 1), (600, 4)])
+def test_steady_costs_are_the_uniform_and_overflow_delays_of_the_manual(side, dispersion):
+    scenario = arterial(main=0, side=side, duration_s=3600)
     (rules,) = Request(scenario).rules
     trial = SteadyTrial("delay_hours", 1.0, 200.0, 360.0)
     (costs,) = TrialEvaluator(scenario)(trial, [(rules.present,)])
     x, capacity = 600 / 810, 810
     uniform_s = 0.5 * 60 * 0.55**2 / (1 - x * 0.45)
-    dispersion = 4  # as is assumed of a flow that gives no counts by the minute
     overflow_s = 900 * (x - 1 + np.sqrt((x - 1) ** 2 + dispersion * 4 * x / capacity))
     assert costs.sum() / 600 == pytest.approx(uniform_s + overflow_s, rel=0.05)
 

@@ -11,7 +11,7 @@ from solver.edits import templates
 from solver.scenario.file import parse_scenario, scenario_text
 from tests.support.counts import CROSS, FILES, ROUNDABOUT, read, workbook
 
-ROUNDS = 600
+ROUNDS = 900
 WORKBOOK = workbook(Counts=[["min", "west"], [0, 5], [60, 7]])
 TABLES = [
     "Survey,,\ntime,west,east\nmin,veh/h,veh/h\n0,400,200\n15,602,300\nTotal,1002,500",
@@ -122,7 +122,7 @@ def fuzzed(table, rng):
 def test_fuzzed_tables():
     rng = random.Random(9)
     tables = (fuzzed(rng.choice(TABLES), rng) for _ in range(ROUNDS))
-    assert 0.2 < sum(is_read_after_any_answers(data, rng) for data in tables) / ROUNDS < 0.9
+    assert 0.2 < sum(is_read_after_any_answers(data, rng) for data in tables) / ROUNDS < 0.8
 
 
 def test_fuzzed_turning_counts_at_junctions_of_every_kind():
@@ -132,7 +132,7 @@ def test_fuzzed_turning_counts_at_junctions_of_every_kind():
         is_read_after_any_answers(fuzzed(rng.choice(tables), rng), rng, rng.choice(scenarios))
         for _ in range(ROUNDS)
     ]
-    assert 0.2 < sum(outcomes) / ROUNDS < 0.9
+    assert 0.2 < sum(outcomes) / ROUNDS < 0.8
 
 
 def test_damaged_workbooks():
