@@ -9,10 +9,12 @@ one of its stop lines, and gives each movement its letters:
     west.turn(north).lights = PERMITTED + RED
 
 One program may control several places, which then share a controller. A program of rings and
-barriers is made by `ring_barrier.set_lights`.
+barriers is made by `ring_barrier.set_lights`, or from SUMO's by `sumo.nema.read_nema`.
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import product
 from typing import NamedTuple
 
 from solver.schema import RingPlan, SumoProgram
@@ -20,6 +22,7 @@ from solver.schema import RingPlan, SumoProgram
 # What a movement's light shows in one phase. Its amber follows by itself where the next phase is
 # red for it, so AMBER is only for a fixed phase that spells out an irregular change.
 GREEN, PERMITTED, AMBER, RED = "G", "g", "y", "r"
+_BEST_FIRST = (GREEN, PERMITTED, AMBER, RED)
 
 UNUSABLE = "Signals whose plan was replaced, being no fixed cycle of up to 10 minutes"
 
@@ -52,9 +55,27 @@ class Program:
     def letter_count(self) -> int:
         return len(self.rings.phases) + 1 if self.rings else len(self.phases)
 
+    def shown_together(self, letters: str, others: str) -> set[tuple[str, str]]:
+        """The pairs of lights that two movements may show at one time, under any timing."""
+        if self.rings is None:
+            return set(zip(letters, others, strict=False))
+        if not len(letters) == len(others) == self.letter_count:
+            return set()
+        pairs = set()
+        for runs in self.rings.barriers:
+            for running in product(*runs):
+                indices = (*running, -1)
+                pairs.add((best(letters[i] for i in indices), best(others[i] for i in indices)))
+        return pairs
+
 
 # A signal is there, but the file gives no plan for it. It gets the project's default plan.
 UNTIMED = Program()
+
+
+def best(letters: Iterable[str]) -> str:
+    """The light that lets a movement go most freely, or red if there is none."""
+    return min(letters, key=_BEST_FIRST.index, default=RED)
 
 
 def is_a_cycle(cycle_s: float) -> bool:

@@ -88,6 +88,18 @@ def is_true(text: str) -> bool:
     return text.lower() in ("true", "1", "yes", "on", "x", "t")
 
 
+def kept_element(tree: ElementTree.Element) -> Element:
+    """An element of the program that a scenario keeps for the export, to be read again."""
+    element = Element(tree.tag, tree.attrib, Path("The signal's SUMO program"), 1)
+    element.children.extend(map(kept_element, tree))
+    return element
+
+
+def seconds_text(seconds: float) -> str:
+    """A time as SUMO takes it, to the millisecond."""
+    return f"{seconds:.3f}".rstrip("0").removesuffix(".")
+
+
 def top_elements(source: Source, progress: Progress) -> Iterator[Element]:
     """The children of a file's root, each one whole. `load_source` has refused any DOCTYPE."""
     parser, path = expat.ParserCreate(), source.path

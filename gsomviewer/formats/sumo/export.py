@@ -1,6 +1,6 @@
 """A scenario's signal plans as an additional file for the SUMO network that they came from.
 
-Each is its own <tlLogic> as it was read, with only the durations and the offset changed.
+Each is its own <tlLogic> as it was read, with only its times changed.
 """
 
 import os
@@ -12,16 +12,18 @@ from xml.etree import ElementTree
 
 from defusedxml.ElementTree import fromstring
 
-from gsomviewer.formats.networks.lights import GREEN, PERMITTED, RED
-from gsomviewer.formats.sumo.elements import Element
+from gsomviewer.formats.networks.lights import AMBER, GREEN, PERMITTED, RED
+from gsomviewer.formats.sumo.elements import kept_element, seconds_text
+from gsomviewer.formats.sumo.nema import NemaError, NemaPlan, is_nema, nema_plan
+from gsomviewer.formats.sumo.nema_export import phase_order, set_nema_times
 from gsomviewer.formats.sumo.programs import Actuation, actuation, is_amber, offset_s
 from solver.errors import InputError
 from solver.files import write_text
 from solver.network.movements import used_movements
 from solver.network.network import Network
 from solver.scenario import Scenario
-from solver.schema import Node, Phase, Signal
-from solver.signals.controllers import controller_of
+from solver.schema import Node, Phase, RingPlan, Signal, SignalPlan, SumoProgram
+from solver.signals.controllers import signal_plan
 from solver.signals.lights import Light, phase_lights
 from solver.signals.timing import green_range_s
 
@@ -92,65 +94,117 @@ def additional_text(elements: Iterable[ElementTree.Element]) -> str:
 
 def _plan(network: Network, nodes: Sequence[Node], begin_s: float) -> SumoPlan:
     first, *others = nodes
-    signal, *siblings = (_checked_stages(network, node) for node in nodes)
-    for node, sibling in zip(others, siblings, strict=True):
-        if _times(sibling) != _times(signal):
+    plan = signal_plan(first)
+    logic, is_changed = _logic(network, first, begin_s)
+    for node in others:
+        _logic(network, node, begin_s)  # which checks that node's movements
+        if _times(signal_plan(node)) != _times(plan):
             raise InputError(
                 f"The signals at {first.id} and {node.id} are one program in SUMO, "
-                f'"{signal.source_id}", but are timed differently here.'
+                f'"{plan.source_id}", but are timed differently here.'
             )
-    assert signal.sumo
-    try:
-        logic = fromstring(signal.sumo.xml, forbid_dtd=True)
-        steps = [[logic.findall("phase")[n] for n in numbers] for numbers in signal.sumo.phases]
-    except (ElementTree.ParseError, ValueError, IndexError):
-        steps = [[]]
-    if not all(steps):
-        raise InputError(f"The signal at {first.id} has a damaged copy of its SUMO program.")
-    pairs = zip(signal.phases, steps, strict=True)
-    retimed = [_set_times(first, phase, own) for phase, own in pairs]
-    moved_s = (offset_s(_element(logic), begin_s) - signal.offset_s) % signal.cycle_s
-    is_changed = any(retimed) or _SAME_S < moved_s < signal.cycle_s - _SAME_S
-    was_actuated = actuation(_element(logic), [_element(own[0]) for own in steps])
-    if signal.is_responsive:
-        is_changed |= _set_actuation(first, signal, logic, steps, was_actuated)
-    elif is_changed or was_actuated:
-        is_changed = True
-        logic.set("type", "static")
-    if is_changed:
-        logic.set("offset", _seconds_text((signal.offset_s + begin_s) % signal.cycle_s))
     name = logic.get("programID", "")
     logic.set("programID", f"{name}+" if name.startswith(_PROGRAM_ID) else _PROGRAM_ID)
     return SumoPlan(logic.get("id", ""), logic, is_changed)
 
 
-def _checked_stages(network: Network, node: Node) -> Signal:
-    """A node's plan, provided that it shows SUMO's lights in SUMO's order."""
-    signal = controller_of(node).stages
-    if signal is None or signal.sumo is None:
+def _logic(network: Network, node: Node, begin_s: float) -> tuple[ElementTree.Element, bool]:
+    """A node's SUMO program with the times of its plan, and whether those differ from SUMO's."""
+    plan = signal_plan(node)
+    if plan.sumo is None:
         raise InputError(
-            f"The signal at {node.id} has no fixed program in SUMO: it was drawn or planned here."
+            f"The signal at {node.id} has no program in SUMO: "
+            "it was drawn, planned or converted to stages here."
         )
-    if len(signal.phases) != len(signal.sumo.phases):
+    if len(plan.phases) != len(plan.sumo.phases):
         raise InputError(f"The signal at {node.id} has gained or lost a phase here.")
-    by_phase = [phase_lights(network, node, phase) for phase in signal.phases]
+    try:
+        logic = fromstring(plan.sumo.xml, forbid_dtd=True)
+        steps = [[logic.findall("phase")[n] for n in numbers] for numbers in plan.sumo.phases]
+    except (ElementTree.ParseError, ValueError, IndexError):
+        raise _damaged(node) from None
+    if not all(steps):
+        raise _damaged(node)
+    if is_nema(kept_element(logic)) != isinstance(plan, RingPlan):
+        raise InputError(f"The signal at {node.id} was converted between rings and stages here.")
+    if isinstance(plan, RingPlan):
+        given = _checked_rings(network, node, plan, logic, begin_s)
+        return logic, set_nema_times(logic, given, plan, begin_s, node.id)
+    _check_lights(network, node, plan.phases, plan.sumo)
+    return logic, _set_stage_times(node, plan, logic, steps, begin_s)
+
+
+def _damaged(node: Node) -> InputError:
+    return InputError(f"The signal at {node.id} has a damaged copy of its SUMO program.")
+
+
+def _checked_rings(
+    network: Network, node: Node, plan: RingPlan, logic: ElementTree.Element, begin_s: float
+) -> NemaPlan:
+    """SUMO's own plan, provided that this one shows its lights in its order."""
+    assert plan.sumo
+    try:
+        given = nema_plan(kept_element(logic), begin_s)
+    except NemaError:
+        raise _damaged(node) from None
+    if phase_order(plan) != phase_order(given.plan):
+        raise InputError(
+            f"The signal at {node.id} was rephased here: "
+            "its rings do not have the phases that they have in SUMO, in SUMO's order."
+        )
+    by_number = dict(zip(plan.numbers, plan.phases, strict=True))
+    in_between = Phase(green=plan.free, permitted=plan.on_red, duration_s=0.0)
+    phases = [*(by_number[number] for number in given.plan.numbers), in_between]
+    _check_lights(network, node, phases, plan.sumo)
+    return given
+
+
+def _check_lights(network: Network, node: Node, phases: Sequence[Phase], sumo: SumoProgram) -> None:
+    """Raise InputError unless these phases show each movement its letters in SUMO."""
+    by_phase = [phase_lights(network, node, phase) for phase in phases]
     for movement in used_movements(network, node):
         road, onto = network.roads[movement.road], network.roads.get(movement.onto)
         own = "".join(_LETTERS.get(lights.get(movement, Light.RED), RED) for lights in by_phase)
         edges = " ".join([*road.source_ids[-1:], *(onto.source_ids[:1] if onto else ())])
-        # A movement that SUMO's program does not control is never stopped.
-        given = signal.sumo.lights.get(edges, own.replace(RED, GREEN))
-        if own != "".join(letter if letter in _LETTERS.values() else RED for letter in given):
+        if edges in sumo.lights:
+            is_same = own == sumo.lights[edges].replace(AMBER, RED)
+        elif isinstance(signal_plan(node), RingPlan):
+            is_same = own[-1] != RED  # a movement that SUMO does not control is never stopped
+        else:
+            is_same = RED not in own
+        if not is_same:
             raise InputError(
                 f"The signal at {node.id} was rephased here: "
                 f"{movement.name} does not have the lights that it has in SUMO."
             )
-    return signal
 
 
-def _times(signal: Signal) -> list[float]:
-    times_s = [s for p in signal.phases for s in (p.duration_s, p.amber_s, p.all_red_s)]
-    return [round(each, 3) for each in (signal.offset_s % signal.cycle_s, *times_s)]
+def _times(plan: SignalPlan) -> list[float]:
+    times_s = [s for p in plan.phases for s in (p.duration_s, p.amber_s, p.all_red_s)]
+    return [round(each, 3) for each in (plan.offset_s % plan.cycle_s, *times_s)]
+
+
+def _set_stage_times(
+    node: Node,
+    signal: Signal,
+    logic: ElementTree.Element,
+    steps: Sequence[Sequence[ElementTree.Element]],
+    begin_s: float,
+) -> bool:
+    """Give SUMO's program the times of a plan of stages. True if any changed."""
+    pairs = zip(signal.phases, steps, strict=True)
+    retimed = [_set_times(node, phase, own) for phase, own in pairs]
+    moved_s = (offset_s(kept_element(logic), begin_s) - signal.offset_s) % signal.cycle_s
+    is_changed = any(retimed) or _SAME_S < moved_s < signal.cycle_s - _SAME_S
+    was_actuated = actuation(kept_element(logic), [kept_element(own[0]) for own in steps])
+    if signal.is_responsive:
+        is_changed |= _set_actuation(node, signal, logic, steps, was_actuated)
+    elif is_changed or was_actuated:
+        is_changed = True
+        logic.set("type", "static")
+    if is_changed:
+        logic.set("offset", seconds_text((signal.offset_s + begin_s) % signal.cycle_s))
+    return is_changed
 
 
 def _set_times(node: Node, phase: Phase, steps: Sequence[ElementTree.Element]) -> bool:
@@ -164,7 +218,7 @@ def _set_times(node: Node, phase: Phase, steps: Sequence[ElementTree.Element]) -
         ("amber", phase.amber_s, ambers),
         ("all-red", phase.all_red_s, reds),
     ):
-        old_s = [_element(step).seconds("duration") for step in own]
+        old_s = [kept_element(step).seconds("duration") for step in own]
         if abs(sum(old_s) - new_s) < _SAME_S:
             continue
         if not (sum(old_s) and new_s):
@@ -192,25 +246,15 @@ def _set_actuation(
     logic.set("type", "actuated")
     for (green, *_), bounds in zip(steps, bounds_s, strict=True):
         for name, seconds in zip(("minDur", "maxDur"), bounds or (), strict=False):
-            green.set(name, _seconds_text(seconds))
+            green.set(name, seconds_text(seconds))
     for param in logic.findall("param[@key='max-gap']"):
         logic.remove(param)
-    ElementTree.SubElement(logic, "param", key="max-gap", value=_seconds_text(signal.extension_s))
+    ElementTree.SubElement(logic, "param", key="max-gap", value=seconds_text(signal.extension_s))
     return True
 
 
 def _set_duration(step: ElementTree.Element, duration_s: float) -> None:
-    step.set("duration", _seconds_text(duration_s))
+    step.set("duration", seconds_text(duration_s))
     for name, widen in (("minDur", min), ("maxDur", max)):
         if name in step.attrib:
-            step.set(name, _seconds_text(widen(_element(step).seconds(name), duration_s)))
-
-
-def _element(tree: ElementTree.Element) -> Element:
-    element = Element(tree.tag, tree.attrib, Path("The signal's SUMO program"), 1)
-    element.children.extend(map(_element, tree))
-    return element
-
-
-def _seconds_text(seconds: float) -> str:
-    return f"{seconds:.3f}".rstrip("0").removesuffix(".")
+            step.set(name, seconds_text(widen(kept_element(step).seconds(name), duration_s)))

@@ -7,12 +7,13 @@ from statistics import fmean
 
 from gsomviewer.formats.networks import graph as plain
 from gsomviewer.formats.networks.graph import Graph, Link, Place, Precedence
-from gsomviewer.formats.networks.lights import GREEN, PERMITTED, UNTIMED, UNUSABLE
+from gsomviewer.formats.networks.lights import GREEN, PERMITTED, UNTIMED, UNUSABLE, Program
 from gsomviewer.formats.networks.progress import Progress, tracked
 from gsomviewer.formats.networks.report import Section
 from gsomviewer.formats.networks.road_classes import CLASSES, class_by_speed
 from gsomviewer.formats.sumo.driving import Drivers
 from gsomviewer.formats.sumo.elements import Element
+from gsomviewer.formats.sumo.nema import NemaError, is_nema, read_nema
 from gsomviewer.formats.sumo.net import CAR, Connection, Edge, Lane, Net, points
 from gsomviewer.formats.sumo.programs import read_program
 from gsomviewer.formats.sumo.routing import Journey
@@ -77,8 +78,8 @@ class Links:
             else:
                 self._add_signal(self._logics[id], movements, begin_s)
         for link in self.by_edge.values():
-            if link.light not in (None, UNTIMED):
-                _keep_foes_while_permitted(link)
+            if link.light and link.light is not UNTIMED:
+                _keep_foes_while_permitted(link, link.light)
 
     def _light_of(self, connection: Connection) -> tuple[str, int] | None:
         """The signal that controls a connection, and the place of its light in a state."""
@@ -190,20 +191,39 @@ class Links:
         self, logic: Element, movements: Mapping[tuple[Edge, Edge], list[int]], begin_s: float
     ) -> None:
         names = {pair: f"{pair[0].id} {pair[1].id}" for pair in movements}
-        program = read_program(logic, {names[pair]: movements[pair] for pair in names}, begin_s)
-        states = [phase.get("state") for phase in logic.named("phase")]
+        states = [phase.text("state") for phase in logic.named("phase")]
+        last = max(index for indices in movements.values() for index in indices)
+        if any(len(state) <= last for state in states):
+            raise logic.error(f"a state is too short for link {last}")
+        program, caveats = _program(logic, {names[p]: movements[p] for p in names}, begin_s)
         for (edge, onto), indices in movements.items():
             link = self.by_edge[edge]
-            link.light = program or UNTIMED
+            link.light = program
+            link.caveats = tuple(dict.fromkeys(link.caveats + caveats))
             turn = link.turn(self.by_edge[onto])
-            if not (program and program.sumo):
-                link.caveats, turn.gives_way_to = (UNUSABLE,), None
+            if program.sumo is None:
+                turn.gives_way_to = None
                 continue
             turn.lights = program.sumo.lights[names[edge, onto]]
-            if logic.get("type", "static") != "static" and not program.extension_s:
-                link.caveats += ("Adaptive signals simplified to their nominal times",)
             if any(len({state[index].upper() for index in indices}) > 1 for state in states):
                 link.caveats += ("Signals where a movement takes the best of its lanes' lights",)
+
+
+def _program(
+    logic: Element, links: Mapping[str, Sequence[int]], begin_s: float
+) -> tuple[Program, tuple[str, ...]]:
+    """A signal's program, or UNTIMED if it is of no use, and its lines for the report."""
+    if is_nema(logic):
+        try:
+            return read_nema(logic, links, begin_s)
+        except NemaError as fault:
+            return UNTIMED, (f"Signals whose NEMA program was replaced, because {fault}",)
+    program = read_program(logic, links, begin_s)
+    if program is None:
+        return UNTIMED, (UNUSABLE,)
+    if logic.get("type", "static") != "static" and not program.extension_s:
+        return program, ("Adaptive signals simplified to their nominal times",)
+    return program, ()
 
 
 def _usable(
@@ -234,7 +254,7 @@ def _is_switched_off(logic: Element) -> bool:
     return all(set(phase.get("state")) <= set("oO") for phase in logic.named("phase"))
 
 
-def _keep_foes_while_permitted(link: Link) -> None:
+def _keep_foes_while_permitted(link: Link, program: Program) -> None:
     """Under a full green, SUMO's drivers give way to nobody."""
     for turn in link.turns.values():
         if not turn.lights or turn.gives_way_to is None:
@@ -242,9 +262,9 @@ def _keep_foes_while_permitted(link: Link) -> None:
         if PERMITTED not in turn.lights:
             turn.gives_way_to = turn.critical_gap_s = turn.follow_up_s = None
             continue
-        turn.gives_way_to = [
-            foe
-            for foe in turn.gives_way_to
-            for together in [set(zip(turn.lights, foe.lights, strict=False))]
-            if (GREEN, GREEN) not in together or (PERMITTED, GREEN) in together
-        ]
+        kept = []
+        for foe in turn.gives_way_to:
+            together = program.shown_together(turn.lights, foe.lights)
+            if (GREEN, GREEN) not in together or (PERMITTED, GREEN) in together:
+                kept.append(foe)
+        turn.gives_way_to = kept

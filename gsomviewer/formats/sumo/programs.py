@@ -17,6 +17,7 @@ from gsomviewer.formats.networks.lights import (
     RED,
     PhaseTimes,
     Program,
+    best,
     is_a_cycle,
 )
 from gsomviewer.formats.sumo.elements import Element
@@ -29,7 +30,6 @@ _LETTERS = {"G": GREEN, "O": GREEN, "g": PERMITTED, "s": PERMITTED, "o": PERMITT
 _LETTERS["Y"] = AMBER
 _MOVING = (GREEN, PERMITTED)
 _MAX_GAP_S = 3.0  # SUMO's default
-_BEST_FIRST = (GREEN, PERMITTED, AMBER, RED)
 
 
 class Actuation(NamedTuple):
@@ -84,7 +84,7 @@ def offset_s(logic: Element, begin_s: float) -> float:
 def read_program(
     logic: Element, links: Mapping[str, Sequence[int]], begin_s: float
 ) -> Program | None:
-    """A fixed cycle, or None for a program that is not one.
+    """A program of stages, or None for one that is no fixed cycle.
 
     Args:
         logic: The <tlLogic>.
@@ -92,17 +92,13 @@ def read_program(
         begin_s: SUMO's time at the start of the run.
     """
     elements = logic.named("phase")
-    last = max(index for indices in links.values() for index in indices)
-    if any(len(phase.text("state")) <= last for phase in elements):
-        raise logic.error(f"a state is too short for link {last}")
     steps = [
         _Step(number, elements[number], _lights(elements[number].get("state"), links.values()))
         for number in _running_order(elements)
     ]
     cycle_s = sum(step.duration_s for step in steps)
     is_timed = all(step.duration_s >= 0 for step in steps) and is_a_cycle(cycle_s)
-    # NEMA phases are not a sequence.
-    if logic.get("type") == "NEMA" or not is_timed or len(steps) > limits.MAX_PHASES:
+    if not is_timed or len(steps) > limits.MAX_PHASES:
         return None
     phases = _folded(steps)
     sumo = SumoProgram(
@@ -125,10 +121,7 @@ def read_program(
 
 def _lights(state: str, links: Iterable[Sequence[int]]) -> tuple[str, ...]:
     """A movement whose lanes have different lights gets the best of them."""
-    return tuple(
-        min((_LETTERS.get(state[index], RED) for index in indices), key=_BEST_FIRST.index)
-        for indices in links
-    )
+    return tuple(best(_LETTERS.get(state[index], RED) for index in indices) for indices in links)
 
 
 def _running_order(phases: Sequence[Element]) -> list[int]:
@@ -169,7 +162,9 @@ def _is_plain_change(first: _Step, changes: Sequence[_Step], following: _Step) -
     def expected(before: str, after: str, step: _Step) -> str:
         if before not in _MOVING:
             return RED
-        return before if after in _MOVING else AMBER if step.is_amber else RED
+        if after in _MOVING:
+            return before
+        return AMBER if step.is_amber else RED
 
     return all(
         light == expected(before, after, step)

@@ -1,0 +1,29 @@
+"""NEMA programs as SUMO takes them."""
+
+from typing import NamedTuple
+
+RINGS = {"ring1": "1,2,3,4", "ring2": "5,6,7,8", "barrierPhases": "4,8", "barrier2Phases": "2,6"}
+
+
+class NemaPhase(NamedTuple):
+    state: str
+    max_green_s: float
+    yellow_s: float = 3
+    red_s: float = 2
+    min_green_s: float = 5
+
+
+def coordinated(cycle_s):
+    return {"coordinate-mode": "true", "total-cycle-length": cycle_s}
+
+
+def nema_program(phases, params, offset=0, id="T"):
+    """A <tlLogic> with these phases by number. The params replace those of the standard rings."""
+    lines = [f'<tlLogic id="{id}" type="NEMA" programID="nema" offset="{offset}">']
+    for number, (state, most_s, yellow_s, red_s, least_s) in phases.items():
+        lines.append(
+            f'<phase duration="99" name="{number}" state="{state}" minDur="{least_s}" '
+            f'maxDur="{most_s}" vehext="2" yellow="{yellow_s}" red="{red_s}"/>'
+        )
+    lines += [f'<param key="{key}" value="{value}"/>' for key, value in (RINGS | params).items()]
+    return "\n".join([*lines, "</tlLogic>"])
