@@ -19,8 +19,9 @@ from gsomviewer.formats.network_import import import_network
 from gsomviewer.formats.sumo.export import additional_text, sumo_plans
 from gsomviewer.formats.sumo.runs import USUAL_SEEDS, SumoResult, mean_of, run_sumo
 from solver.scenario import Scenario
-from solver.schema import Signal
+from solver.schema import SignalPlan
 from solver.signals import timing
+from solver.signals.controllers import controllers, with_signal_plan
 from solver.simulation import Run
 
 MAX_CYCLE_S = 150
@@ -44,27 +45,22 @@ class Ours(NamedTuple):
 
 def random_plan(scenario: Scenario, rng: random.Random) -> Scenario:
     """Random offsets, and greens from half to twice their length but not below their minimum."""
-    retimed: dict[str | None, Signal] = {}
-    nodes = []
-    for node in scenario.nodes:
-        if signal := node.signal:
-            like = retimed.get(signal.source_id) or _random_times(signal, rng)
-            retimed[signal.source_id] = like
-            signal = timing.with_durations(signal, timing.durations_s(like))
-            nodes.append(node.replace(signal=signal.replace(offset_s=like.offset_s)))
+    network, nodes = scenario.network, []
+    for controller in controllers(network):
+        plan = _random_times(controller.plan, rng)
+        nodes.append(with_signal_plan(network, network.nodes[controller.id], plan))
     return scenario.with_parts(nodes)
 
 
-def _random_times(signal: Signal, rng: random.Random) -> Signal:
+def _random_times(plan: SignalPlan, rng: random.Random) -> SignalPlan:
     while True:
-        durations_s = [
-            phase.duration_s
-            if phase.is_clearance
-            else max(round(phase.duration_s * 2 ** rng.uniform(-1, 1)), timing.min_green_s(phase))
-            for phase in signal.phases
-        ]
-        drawn = timing.with_durations(signal, durations_s)
-        if drawn.cycle_s <= max(MAX_CYCLE_S, signal.cycle_s):
+        greens_s = {}
+        for index in timing.green_phases(plan):
+            phase = plan.phases[index]
+            green_s = round(phase.duration_s * 2 ** rng.uniform(-1, 1))
+            greens_s[index] = max(green_s, timing.min_green_s(phase))
+        drawn = timing.with_greens(plan, greens_s)
+        if drawn.cycle_s <= max(MAX_CYCLE_S, plan.cycle_s):
             return drawn.replace(offset_s=rng.randrange(int(drawn.cycle_s)))
 
 

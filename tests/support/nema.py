@@ -1,6 +1,8 @@
-"""NEMA programs as SUMO takes them."""
+"""NEMA programs as SUMO takes them, and ring plans as tables."""
 
 from typing import NamedTuple
+
+from solver.signals.rings import starts_s
 
 RINGS = {"ring1": "1,2,3,4", "ring2": "5,6,7,8", "barrierPhases": "4,8", "barrier2Phases": "2,6"}
 
@@ -27,3 +29,13 @@ def nema_program(phases, params, offset=0, id="T"):
         )
     lines += [f'<param key="{key}" value="{value}"/>' for key, value in (RINGS | params).items()]
     return "\n".join([*lines, "</tlLogic>"])
+
+
+def timing_table(plan):
+    """By phase number: its ring, barrier, start on the common clock, green, amber and all-red."""
+    table = {}
+    for phase, after_s in zip(plan.phases, starts_s(plan), strict=True):
+        start_s = round(plan.offset_s + after_s, 3) % plan.cycle_s
+        times_s = phase.duration_s, phase.amber_s, phase.all_red_s
+        table[phase.number] = (phase.ring, phase.barrier, start_s, *times_s)
+    return table

@@ -3,7 +3,6 @@
 Each is its own <tlLogic> as it was read, with only its times changed.
 """
 
-import os
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from pathlib import Path
@@ -32,7 +31,6 @@ _PROGRAM_ID = "gsomviewer"
 _LETTERS = {Light.GREEN: GREEN, Light.PERMITTED: PERMITTED}
 _SAME_S = 1e-3
 _MAX_FAULTS_SHOWN = 5
-_NOT_A_PLAN = (".toml", ".sumocfg", ".net.xml", ".rou.xml")
 
 
 class SumoPlan(NamedTuple):
@@ -77,8 +75,6 @@ def sumo_plans(scenario: Scenario) -> list[SumoPlan]:
 
 def write_sumo_plans(scenario: Scenario, path: Path) -> list[SumoPlan]:
     """Write the scenario's plans to an additional file, and return them."""
-    if Path(os.path.realpath(path)).name.lower().endswith(_NOT_A_PLAN):
-        raise InputError(f"{path} names another kind of file. Give a name such as PLAN.add.xml.")
     plans = sumo_plans(scenario)
     write_text(path, additional_text(plan.logic for plan in plans))
     return plans

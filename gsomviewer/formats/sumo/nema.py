@@ -117,7 +117,8 @@ def nema_plan(logic: Element, begin_s: float) -> NemaPlan:
         force_offs_s, cycle_s = _force_offs_s(
             barriers, coordinated, next(stated_s, _DEFAULT_CYCLE_S), caveats
         )
-        reference_s = _reference_s(coordinated, force_offs_s, values.get("controllerType", ""))
+        is_type_170 = "170" in values.get("controllerType", "")
+        reference_s = _reference_s(coordinated, force_offs_s, is_type_170)
         zero_s = offset_s(logic, begin_s) - reference_s
         first_s = _barrier_end_s(barriers[-1], force_offs_s) - cycle_s
     else:
@@ -247,16 +248,21 @@ def _force_offs_s(
 
 
 def _reference_s(
-    coordinated: Sequence[_NemaPhase], force_offs_s: Mapping[int, float], controller_type: str
+    coordinated: Sequence[_NemaPhase], force_offs_s: Mapping[int, float], is_type_170: bool
 ) -> float:
     """The moment in the cycle that SUMO's offset gives.
 
-    For TS2 it is the first start of a coordinated phase. For Type 170 SUMO's manual names the start
-    of its yellow, but SUMO takes the end of that phase's red clearance.
+    For Type 170 it is the first end of a coordinated phase's red clearance, though SUMO's manual
+    names the start of its yellow. For TS2 it is the next start of a coordinated phase after that,
+    which is the earlier start unless the two phases do not overlap.
     """
-    if "170" in controller_type:
-        return min(force_offs_s[phase.number] + phase.clearance_s for phase in coordinated)
-    return min(force_offs_s[phase.number] - phase.max_green_s for phase in coordinated)
+    end_s = min(force_offs_s[phase.number] + phase.clearance_s for phase in coordinated)
+    if is_type_170:
+        return end_s
+    starts_s = [force_offs_s[phase.number] - phase.max_green_s for phase in coordinated]
+    if max(starts_s) > end_s - SAME_S / 2:
+        return max(starts_s)
+    return min(starts_s)
 
 
 def _timed(

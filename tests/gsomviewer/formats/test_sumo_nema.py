@@ -40,6 +40,7 @@ CASES = {
     "TS2, unequal clearances": (UNEQUAL_CLEARANCES, TS2),
     "Type 170, unequal clearances": (UNEQUAL_CLEARANCES, TYPE_170),
     "TS2, lagging": (GREENS_S, TS2 | {"ring1": "2,1,3,4"}),
+    "TS2, coordinated phases apart": (GREENS_S | {1: 30, 2: 10}, TS2 | {"ring1": "2,1,3,4"}),
     "Type 170, lagging": (GREENS_S, TYPE_170 | {"ring2": "6,5,7,8"}),
     "side street coordinated": (GREENS_S, TS2 | {"barrierPhases": "2,6", "barrier2Phases": "4,8"}),
     "coordinatePhases": (GREENS_S, TS2 | {"barrier2Phases": "1,5", "coordinatePhases": "2,6"}),
