@@ -8,7 +8,7 @@ uses other records where it can: Yield for the end of each green, and [Links] fo
 import argparse
 import csv
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
@@ -16,6 +16,9 @@ import gsomviewer
 from benchmarks.report import report
 from solver.network.movements import Movement, lane_groups
 from solver.scenario import Scenario
+from solver.schema import RingPlan
+from solver.signals import rings
+from solver.signals.controllers import signal_plan
 from solver.signals.lights import Light, shown_spans
 
 # By section, node and record: the cells that are filled, by column.
@@ -28,6 +31,17 @@ class CountedMovement(NamedTuple):
     node: str
     name: str
     movement: Movement
+
+
+class PhaseReading(NamedTuple):
+    """One numbered phase. Times are in tenths of a second, and `start` is on the common clock."""
+
+    barrier: int
+    ring: int
+    start: int
+    green: int
+    yellow: int
+    red: int
 
 
 def read_tables(path: Path) -> Tables:
@@ -114,6 +128,49 @@ def wrong_tenths(tables: Tables, scenario: Scenario, column: CountedMovement) ->
     return len(stated - shown if on_red else stated ^ shown)
 
 
+def stated_phases(tables: Tables, node_id: str) -> dict[int, PhaseReading]:
+    """A signal's phases by number, as [Phases] gives them."""
+    cycle = round(10 * float(tables["Timeplans", node_id, "Cycle Length"]["DATA"]))
+    found = {}
+    for column in tables["Phases", node_id, "Start"]:
+        barrier, ring, _ = tables["Phases", node_id, "BRP"][column]
+        start, end, yellow, red = (
+            round(10 * float(tables["Phases", node_id, record][column]))
+            for record in ("Start", "Yield", "Yellow", "AllRed")
+        )
+        green = (end - start) % cycle
+        found[int(column[1:])] = PhaseReading(int(barrier), int(ring), start, green, yellow, red)
+    return found
+
+
+def imported_phases(scenario: Scenario, node_id: str) -> dict[int, PhaseReading]:
+    """A signal's phases by number, as the scenario has them. A plan of stages has none."""
+    plan = signal_plan(scenario.network.nodes[node_id])
+    if not isinstance(plan, RingPlan):
+        return {}
+    found = {}
+    for phase, after_s in zip(plan.phases, rings.starts_s(plan), strict=True):
+        if not phase.fixed:
+            start = round(10 * (plan.offset_s + after_s)) % round(10 * plan.cycle_s)
+            tenths = (round(10 * s) for s in (phase.duration_s, phase.amber_s, phase.all_red_s))
+            found[phase.number] = PhaseReading(phase.barrier, phase.ring, start, *tenths)
+    return found
+
+
+def compare_phases(tables: Tables, scenario: Scenario, node_ids: Iterable[str]) -> None:
+    pairs: list[tuple[PhaseReading, PhaseReading]] = []
+    unmatched = 0
+    for node_id in node_ids:
+        stated, imported = stated_phases(tables, node_id), imported_phases(scenario, node_id)
+        unmatched += len(stated.keys() ^ imported.keys())
+        pairs += [(stated[number], imported[number]) for number in stated.keys() & imported.keys()]
+    report("phases compared", len(pairs), "")
+    report("phase numbers that only the file or only the import has", unmatched, "", most=0)
+    for field in PhaseReading._fields:
+        wrong = sum(getattr(stated, field) != getattr(ours, field) for stated, ours in pairs)
+        report(f"phases whose {field} differs", wrong, "", most=0)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("source", type=Path, help="a combined UTDF file whose nodes are signals")
@@ -129,6 +186,7 @@ def main() -> None:
     report("largest difference of a volume", max(errors), "veh/h", most=1)
     tenths = max(wrong_tenths(tables, scenario, column) for column in columns)
     report("largest difference of a movement's green in a cycle", tenths / 10, "s", most=0)
+    compare_phases(tables, scenario, {column.node for column in columns})
     totals = gsomviewer.simulate(scenario)
     report("vehicles that enter in the hour", totals.entered, "veh")
     report("vehicles that find no room to enter", totals.waiting, "veh")

@@ -4,12 +4,12 @@ A controller's rings each run their phases in turn, side by side, and cross each
 A file whose times break that rule is read as the stages that show its lights.
 """
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from itertools import count, groupby, pairwise
+from itertools import combinations, count, groupby, pairwise
 from typing import NamedTuple
 
-from gsomviewer.formats.networks.graph import Link
+from gsomviewer.formats.networks.graph import Link, Place
 from gsomviewer.formats.networks.lights import (
     AMBER,
     GREEN,
@@ -29,6 +29,8 @@ from solver.signals import rings
 from solver.signals.ring_lights import TimedPhase, as_stages
 
 _DIGITS = 3
+# The numbers up to this one mean certain movements, so an idle ring's red phase takes none.
+_LAST_STANDARD_PHASE = 8
 SAME_TIME_S = 0.11  # files write their times in tenths
 _AS_STAGES = "Signals whose phases do not keep to rings and barriers, which are read as stages"
 _IN_NO_PHASE = "Signals with a movement in no phase, which goes in gaps"
@@ -163,17 +165,17 @@ def _in_rings(
     """The program of rings and each movement's letters, or None if the times fit no rings."""
     numbers = _numbers(layout)
     barriers = _barriers(layout)
-    ring_numbers = _ring_numbers({phase.slot.ring for phase in layout.phases.values()})
-    spare_numbers = count(max(numbers.values()) + 1)
+    ring_of = _rings(layout, services)
+    spare_numbers = count(max(_LAST_STANDARD_PHASE, *numbers.values()) + 1)
     names: list[str | None] = []
     phases = []
     ends_s = [start_s for start_s, _ in barriers[1:]] + [barriers[0][0] + layout.cycle_s]
     for barrier, ((start_s, members), end_s) in enumerate(zip(barriers, ends_s, strict=True), 1):
-        for ring, ring_number in ring_numbers.items():
-            run = {n: layout.phases[n] for n in members if layout.phases[n].slot.ring == ring}
+        for ring in sorted(set(ring_of.values())):
+            run = {name: layout.phases[name] for name in members if ring_of[name] == ring}
             for name, times in _run_times(run, start_s, end_s, layout.cycle_s):
                 number = numbers[name] if name is not None else next(spare_numbers)
-                place = {"number": number, "ring": ring_number, "barrier": barrier}
+                place = {"number": number, "ring": ring, "barrier": barrier}
                 names.append(name)
                 phases.append(place | times._asdict())
     settings = {
@@ -195,12 +197,45 @@ def _in_rings(
 
 
 def _numbers(layout: PhaseLayout) -> dict[str, int]:
-    """The file's numbers for its phases, or else their order if those are missing or repeated."""
-    given = [phase.number or 0.0 for phase in layout.phases.values()]
-    is_usable = all(number % 1 == 0 and 1 <= number <= limits.MAX_PHASE_NUMBER for number in given)
-    if is_usable and len(set(given)) == len(given):
-        return dict(zip(layout.phases, map(int, given), strict=True))
-    return {name: number for number, name in enumerate(layout.phases, start=1)}
+    """The file's numbers for its phases. One that is missing or repeated gets the next free one."""
+    names: dict[int, str] = {}
+    for name, phase in layout.phases.items():
+        number = phase.number or 0.0
+        if number % 1 == 0 and 1 <= number <= limits.MAX_PHASE_NUMBER:
+            names.setdefault(int(number), name)
+    given = {name: number for number, name in names.items()}
+    free_numbers = count(max(names, default=0) + 1)
+    return {name: given.get(name) or next(free_numbers) for name in layout.phases}
+
+
+def _rings(layout: PhaseLayout, services: Sequence[Service]) -> dict[str, int]:
+    """Each phase's ring.
+
+    Where phases share a slot, those of a second junction get a ring of their own. So does one that
+    serves no cars.
+    """
+    numbers = _ring_numbers({phase.slot.ring for phase in layout.phases.values()})
+    found = {name: numbers[phase.slot.ring] for name, phase in layout.phases.items()}
+    served = {
+        name: frozenset(each.link.end for each in services if each.letter_in(name) != RED)
+        for name in layout.phases
+    }
+    runs: dict[tuple[float, str], list[str]] = defaultdict(list)
+    for name, phase in layout.phases.items():
+        runs[phase.slot.barrier, phase.slot.ring].append(name)
+    extra_rings: dict[tuple[str, frozenset[Place]], int] = {}
+    for (_, ring), run in runs.items():
+        groups = list(dict.fromkeys(served[name] for name in run if served[name]))
+        in_slot = Counter(layout.phases[name].slot for name in run)
+        # One junction's phases stay in one ring, so that no new timing makes them overlap.
+        if len(in_slot) == len(run) or any(a & b for a, b in combinations(groups, 2)):
+            continue
+        for name in run:
+            is_beside_traffic = not served[name] and in_slot[layout.phases[name].slot] > 1
+            if served[name] in groups[1:] or is_beside_traffic:
+                next_ring = max(numbers.values()) + len(extra_rings) + 1
+                found[name] = extra_rings.setdefault((ring, served[name]), next_ring)
+    return found
 
 
 def _ring_numbers(names: Collection[str]) -> dict[str, int]:

@@ -43,7 +43,7 @@ class Reference(IntEnum):
 
     LAST_GREEN = 0
     FIRST_YELLOW = 1
-    FIRST_RED = 2
+    FIRST_RED = 2  # the end of the all-red, as the start times in Synchro's own files show
     FIRST_GREEN = 3
     FIRST_DONT_WALK = 4
 
@@ -164,21 +164,36 @@ def _slot(records: Records, column: str) -> Slot:
 def _moment_s(
     plan: PhaseLayout, references: Sequence[str], records: Records, reference: float
 ) -> float:
-    def moment_s(name: str) -> float:
+    """When, on the plan's clock, the reference phases reach the moment that the offset gives."""
+
+    def after_start_s(name: str) -> float:
         phase = plan.phases[name]
         after_s: dict[float, float] = {
             Reference.FIRST_YELLOW: phase.green_s,
-            Reference.FIRST_RED: phase.green_s + phase.amber_s,
+            Reference.FIRST_RED: phase.split_s,
             Reference.FIRST_DONT_WALK: phase.green_s - records.amount("DontWalk", f"D{name}"),
         }
-        return phase.start_s + after_s.get(reference, 0.0)
+        return after_s.get(reference, 0.0)
 
-    # The two phases overlap, so the later is the one that starts within the other.
     first, last = references[0], references[-1]
-    gap_s = (plan.phases[last].start_s - plan.phases[first].start_s) % plan.cycle_s
-    gap_s -= 0 if gap_s < plan.phases[first].split_s else plan.cycle_s
-    unwrapped_s = moment_s(last) - plan.phases[last].start_s + plan.phases[first].start_s + gap_s
-    return (max if reference == Reference.LAST_GREEN else min)(moment_s(first), unwrapped_s)
+    lag_s = _lag_s(plan.phases[first], plan.phases[last], plan.cycle_s)
+    moments_s = after_start_s(first), lag_s + after_start_s(last)
+    if reference == Reference.LAST_GREEN:
+        return plan.phases[first].start_s + max(moments_s)
+    return plan.phases[first].start_s + min(moments_s)
+
+
+def _lag_s(first: GivenPhase, second: GivenPhase, cycle_s: float) -> float:
+    """How long after one phase another starts, in the same cycle. It is negative if that leads."""
+    lag_s = (second.start_s - first.start_s) % cycle_s
+    if lag_s < first.split_s:
+        return lag_s
+    if cycle_s - lag_s < second.split_s:
+        return lag_s - cycle_s
+    # They do not overlap, so their places in the rings decide.
+    if (first.slot.barrier, first.slot.position) < (second.slot.barrier, second.slot.position):
+        return lag_s
+    return lag_s - cycle_s
 
 
 def _set_lost_time(graph: Graph, movements: Sequence[Movement]) -> None:

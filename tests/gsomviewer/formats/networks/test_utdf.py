@@ -118,7 +118,7 @@ def test_an_overlap_stays_green_between_its_phases(import_utdf):
 
 
 @pytest.mark.parametrize(
-    ("reference", "start_s"), [(0, 10), (1, 10 - 35), (2, 10 - 39), (3, 10 + 4), (4, 10 - 24)]
+    ("reference", "start_s"), [(0, 10), (1, 10 - 35), (2, 10 - 40), (3, 10 + 4), (4, 10 - 24)]
 )
 def test_offsets_by_each_reference(import_utdf, reference, start_s):
     """Phase 6 turns green 4 s before phase 2, and they end together."""
