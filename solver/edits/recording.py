@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from itertools import dropwhile
 
 from solver.scenario import Scenario
-from solver.scenario.control_changes import by_part, changed_part
+from solver.scenario.control_changes import by_part, changed_part, owner_of
 from solver.scenario.controls import find_control
 from solver.schema import Event, Node
 
@@ -32,7 +32,7 @@ def _may_replace(scenario: Scenario, event: Event, values: Mapping[str, float]) 
 
     Not if another control of the same part was set since: phase1 builds on an earlier cycle.
     """
-    parts = [find_control(scenario.network, name).part for name in values]
+    owners = {owner_of(find_control(scenario.network, name).part) for name in values}
     since = dropwhile(lambda name: name not in values, event.set)
     others = (name for name in since if name not in values)
-    return not any(find_control(scenario.network, name).part in parts for name in others)
+    return not any(owner_of(find_control(scenario.network, name).part) in owners for name in others)

@@ -1,7 +1,7 @@
 """Setting controls, in the order given, on the nodes and roads that they belong to."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from itertools import groupby
 
 from solver.errors import InputError
@@ -12,8 +12,8 @@ from solver.schema import Node, Road
 from solver.signals import timing
 from solver.signals.controllers import run_by, signal_plan, with_signal_plan
 
-# Controls' names with their new values, in order.
-Settings = Sequence[tuple[str, float]]
+# Controls with their new values, in order. They may belong to an earlier version of their part.
+Settings = list[tuple[Control, float]]
 
 
 def changed_parts(network: Network, values: Mapping[str, float]) -> list[Part]:
@@ -44,20 +44,15 @@ def changed_part(
     Phases that follow one another are set together, so that only their final cycle has to be
     valid. A `recorded` cycle that is too short is lengthened, because its file must still open.
     """
-    offered = {control.name: control for control in controls_of(network, part)}
-    for name, value in settings:
-        _check_range(offered[name], value)
-    first, ordered = part, _zero_phases_last(offered, settings)
-    for is_phase, run in groupby(ordered, lambda pair: offered[pair[0]].kind is ControlKind.PHASE):
+    for control, value in settings:
+        _check_range(control, value)
+    for is_phase, run in groupby(_zero_phases_last(settings), _is_phase):
         if is_phase:
             assert isinstance(part, Node)
-            part = _with_phases(network, part, offered, list(run))
-            continue
-        for name, value in run:
-            control = offered[name]
-            if part is not first:
-                control = next(c for c in controls_of(network, part) if c.name == name)
-            part = _written(control, value, recorded)
+            part = _with_phases(network, part, list(run))
+        else:
+            for control, value in run:
+                part = _written(_on_part(network, part, control), value, recorded)
     if isinstance(part, Road):
         check_road(network, part)
     elif isinstance(part, Node):
@@ -65,23 +60,39 @@ def changed_part(
     return part
 
 
-def by_part(
-    network: Network, values: Mapping[str, float]
-) -> list[tuple[Part, list[tuple[str, float]]]]:
+def by_part(network: Network, values: Mapping[str, float]) -> list[tuple[Part, Settings]]:
     """The values grouped by the node, road or fleet that they change.
 
     The nodes of one controller build on each other's timing, so their groups keep the order given.
     """
-    groups: list[tuple[Part, list[tuple[str, float]]]] = []
-    open_groups: dict[int, tuple[Part, list[tuple[str, float]]]] = {}
+    groups: list[tuple[Part, Settings]] = []
+    open_groups: dict[tuple[type, str], tuple[Part, Settings]] = {}
     for name, value in values.items():
-        part = find_control(network, name).part
-        owner = id(part.controller) if isinstance(part, Node) and part.controller else id(part)
+        control = find_control(network, name)
+        part, owner = control.part, owner_of(control.part)
         if owner not in open_groups or open_groups[owner][0] is not part:
             open_groups[owner] = part, []
             groups.append(open_groups[owner])
-        open_groups[owner][1].append((name, value))
+        open_groups[owner][1].append((control, value))
     return groups
+
+
+def owner_of(part: Part) -> tuple[type, str]:
+    """A key that is the same for parts whose controls build on each other."""
+    if isinstance(part, Node) and part.controller:
+        return Node, part.controller.id
+    return type(part), part.id
+
+
+def _is_phase(setting: tuple[Control, float]) -> bool:
+    return setting[0].kind is ControlKind.PHASE
+
+
+def _on_part(network: Network, part: Part, control: Control) -> Control:
+    """The same control, on the version of its part that earlier settings have made."""
+    if control.part is part:
+        return control
+    return next(each for each in controls_of(network, part) if each.name == control.name)
 
 
 def _check_range(control: Control, value: float) -> None:
@@ -100,22 +111,20 @@ def _written(control: Control, value: float, recorded: bool) -> Part:
         raise InputError(f"{control.name} = {value:g}: {error}") from None
 
 
-def _with_phases(
-    network: Network, node: Node, offered: Mapping[str, Control], settings: Settings
-) -> Node:
-    greens_s = {offered[name].phase_index: float(value) for name, value in settings}
+def _with_phases(network: Network, node: Node, settings: Settings) -> Node:
+    greens_s = {control.phase_index: float(value) for control, value in settings}
     try:
         return with_signal_plan(network, node, timing.with_greens(signal_plan(node), greens_s))
     except InputError as error:
-        name, value = settings[-1]
-        raise InputError(f"{name} = {value:g}: {error}") from None
+        control, value = settings[-1]
+        raise InputError(f"{control.name} = {value:g}: {error}") from None
 
 
-def _zero_phases_last(offered: Mapping[str, Control], settings: Settings) -> Settings:
+def _zero_phases_last(settings: Settings) -> Settings:
     """Phases go to 0 s after the others have grown, so that no cycle is 0 s on the way."""
     if all(value for _, value in settings):
         return settings
-    slots = [index for index, (name, _) in enumerate(settings) if offered[name].phase]
-    phases = sorted((settings[slot] for slot in slots), key=lambda pair: pair[1] == 0)
+    slots = [index for index, setting in enumerate(settings) if _is_phase(setting)]
+    phases = sorted((settings[slot] for slot in slots), key=lambda setting: setting[1] == 0)
     moved = dict(zip(slots, phases, strict=True))
-    return [moved.get(index, pair) for index, pair in enumerate(settings)]
+    return [moved.get(index, setting) for index, setting in enumerate(settings)]
