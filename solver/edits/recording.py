@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from itertools import dropwhile
 
 from solver.scenario import Scenario
-from solver.scenario.control_changes import by_part, changed_part, owner_of
+from solver.scenario.control_changes import by_part, changed_part, owner_of, settings_of
 from solver.scenario.controls import find_control
 from solver.schema import Event, Node
 
@@ -14,7 +14,7 @@ def with_event(scenario: Scenario, time_s: float, values: Mapping[str, float]) -
 
     The change joins the last event at this time, so that a drag leaves one and not hundreds.
     """
-    for part, part_values in by_part(scenario.network, values):
+    for part, part_values in by_part(settings_of(scenario.network, values)):
         if isinstance(part, Node):  # refuses a cycle that a file's event would only lengthen
             changed_part(scenario.network, scenario.timeline.node_at(part, time_s), part_values)
     events = sorted(scenario.events, key=lambda event: event.time_s)

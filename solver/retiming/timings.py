@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Collection, Iterator, Sequence
 from copy import copy
+from itertools import groupby
 from typing import NamedTuple, Self
 
 from solver.scenario import Scenario
@@ -11,6 +12,7 @@ from solver.signals import timing as signal_timing
 from solver.signals.controllers import new_controller, nodes_run_by
 from solver.signals.rings import WholeSplits, adjustable_phases, first_barrier_s, starts_in_cycle_s
 from solver.signals.shares_of_time import whole_seconds
+from solver.signals.timing import Transfer
 
 _ROUNDING_S = 1e-6
 
@@ -157,7 +159,7 @@ class TimingRules:
 
     def split_moves(self, timing: Timing, step_s: int) -> Iterator[Timing]:
         """Yield the timings in which some greens give up to `step_s` to others."""
-        for gains, losses in self._transfers:
+        for gains, losses in self._transfers_to_try(timing):
             moved_s = min(step_s, self._spare_s(timing, losses))
             if moved_s > 0:
                 changes_s = dict.fromkeys(losses, -moved_s) | dict.fromkeys(gains, moved_s)
@@ -165,11 +167,11 @@ class TimingRules:
 
     def cycle_moves(self, timing: Timing, step_s: int) -> Iterator[Timing]:
         """Yield the timings with a longer or shorter cycle: by one green, or by all alike."""
-        cycle_s, plan = self.cycle_s(timing), self.controller.plan
+        cycle_s = self.cycle_s(timing)
         for sign, free in ((1, self._takers), (-1, list(self.floors_s))):
             yield self.with_cycle(timing, cycle_s + 2 * sign * step_s)
             change_s = round(self.nearest_cycle_s(cycle_s + sign * step_s) - cycle_s)
-            for indices in signal_timing.lengthenings(plan, free):
+            for indices in self._lengthenings_to_try(timing, free, sign):
                 if change_s and self._spare_s(timing, indices) + change_s >= 0:
                     yield self._changed(timing, dict.fromkeys(indices, change_s))
 
@@ -177,6 +179,42 @@ class TimingRules:
         """Yield the timings that start `step_s` earlier and later."""
         for sign in (-1, 1):
             yield self.with_offset(timing, timing.offset_s + sign * step_s)
+
+    def _transfers_to_try(self, timing: Timing) -> list[Transfer]:
+        """Under rings: every move within one ring, and only the likeliest moves of a barrier."""
+        plan = self.controller.plan
+        if isinstance(plan, Signal):
+            return self._transfers
+        gaining = self._lengthenings_to_try(timing, self._takers, 1)
+        losing = self._lengthenings_to_try(timing, self.floors_s, -1)
+        found = []
+        for gains, losses in self._transfers:
+            if plan.phases[gains[0]].barrier == plan.phases[losses[0]].barrier:
+                is_tried = len(gains) == 1
+            else:
+                is_tried = gains in gaining and losses in losing
+            if is_tried:
+                found.append((gains, losses))
+        return found
+
+    def _lengthenings_to_try(
+        self, timing: Timing, free: Collection[int], sign: int
+    ) -> list[tuple[int, ...]]:
+        """A barrier gives up time where it has most to spare, and gains it there or where least."""
+        plan = self.controller.plan
+        ways = signal_timing.lengthenings(plan, free)
+        if isinstance(plan, Signal):
+            return ways
+        found = []
+        for _, in_barrier in groupby(ways, lambda way: plan.phases[way[0]].barrier):
+            spares_s = {
+                way: sum(timing.durations_s[index] - self.floors_s[index] for index in way)
+                for way in in_barrier
+            }
+            found.append(max(spares_s, key=spares_s.__getitem__))
+            if sign > 0:
+                found.append(min(spares_s, key=spares_s.__getitem__))
+        return found
 
     def _spare_s(self, timing: Timing, indices: Collection[int]) -> int:
         """The whole seconds that all these greens can give up."""

@@ -1,7 +1,7 @@
 """Setting controls, in the order given, on the nodes and roads that they belong to."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from itertools import groupby
 
 from solver.errors import InputError
@@ -16,11 +16,11 @@ from solver.signals.controllers import run_by, signal_plan, with_signal_plan
 Settings = list[tuple[Control, float]]
 
 
-def changed_parts(network: Network, values: Mapping[str, float]) -> list[Part]:
-    """Return the parts that these values change, with every node of a controller that they time."""
+def changed_parts(network: Network, settings: Iterable[tuple[Control, float]]) -> list[Part]:
+    """Return the parts that these settings change, and all nodes of a controller they time."""
     latest: dict[tuple[type, str], Part] = {}
-    for original, settings in by_part(network, values):
-        part = changed_part(network, latest.get((type(original), original.id), original), settings)
+    for original, own in by_part(settings):
+        part = changed_part(network, latest.get((type(original), original.id), original), own)
         latest[type(part), part.id] = part
         if isinstance(part, Node) and part.controller:
             for id in other_node_ids(part):
@@ -60,15 +60,19 @@ def changed_part(
     return part
 
 
-def by_part(network: Network, values: Mapping[str, float]) -> list[tuple[Part, Settings]]:
-    """The values grouped by the node, road or fleet that they change.
+def settings_of(network: Network, values: Mapping[str, float]) -> Settings:
+    """Return the controls that these names stand for, each with its value."""
+    return [(find_control(network, name), value) for name, value in values.items()]
+
+
+def by_part(settings: Iterable[tuple[Control, float]]) -> list[tuple[Part, Settings]]:
+    """The settings grouped by the node, road or fleet that they change.
 
     The nodes of one controller build on each other's timing, so their groups keep the order given.
     """
     groups: list[tuple[Part, Settings]] = []
     open_groups: dict[tuple[type, str], tuple[Part, Settings]] = {}
-    for name, value in values.items():
-        control = find_control(network, name)
+    for control, value in settings:
         part, owner = control.part, owner_of(control.part)
         if owner not in open_groups or open_groups[owner][0] is not part:
             open_groups[owner] = part, []

@@ -6,7 +6,7 @@ from typing import TypeVar
 
 from solver.errors import InputError
 from solver.network.network import Network
-from solver.scenario.control_changes import by_part, changed_part, other_node_ids
+from solver.scenario.control_changes import by_part, changed_part, other_node_ids, settings_of
 from solver.scenario.controls import ControlKind, Part, control_name, find_control
 from solver.schema import Event, Node, RingPlan, Road, SignalPlan
 from solver.schema.quantities import peak
@@ -43,7 +43,7 @@ class EventTimeline:
         for name in event.set:
             if find_control(network, name).is_initial:
                 raise InputError(f"{name} describes the start, so it cannot change during a run.")
-        for part, values in by_part(network, event.set):
+        for part, values in by_part(settings_of(network, event.set)):
             table: dict = self.nodes if isinstance(part, Node) else self.roads
             versions = table.setdefault(part.id, [(0.0, part)])
             latest = versions[-1][1]

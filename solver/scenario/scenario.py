@@ -13,7 +13,7 @@ from solver.errors import InputError
 from solver.network.network import Network, Side
 from solver.scenario import controls
 from solver.scenario.checks import check_controller, check_node, checked_network
-from solver.scenario.control_changes import changed_parts
+from solver.scenario.control_changes import changed_parts, settings_of
 from solver.scenario.event_timeline import EventTimeline
 from solver.schema import Event, Model, Node, Objective, Road, Simulation, SumoOrigin
 from solver.schema.fleet import PAPER, USUAL_FLEET, Fleet
@@ -67,7 +67,7 @@ class Scenario(Value):
         Raises:
             InputError: If there is no such control, or a value is out of its range.
         """
-        return self.with_parts(changed_parts(self.network, values))
+        return self.with_parts(changed_parts(self.network, settings_of(self.network, values)))
 
     def with_fleet(self, preset: str) -> Self:
         """Return a copy whose vehicles are another fleet.

@@ -7,8 +7,12 @@ from functools import lru_cache
 
 from solver.errors import InputError
 from solver.scenario import Scenario
-from solver.scenario.control_changes import by_part, changed_part
-from solver.scenario.controls import Part
+from solver.scenario.control_changes import (
+    changed_parts,
+    other_node_ids,
+    owner_of,
+)
+from solver.scenario.controls import Control, Part
 from solver.scenario.file import parse_scenario, scenario_text
 from solver.schema import Node
 from solver.search.axes import Axis
@@ -32,8 +36,16 @@ class Evaluator:
 
     def __init__(self, study: Study) -> None:
         self._study = study
-        groups = by_part(study.scenario.network, dict.fromkeys(study.controls, 0.0))
-        self._groups = [(part, [name for name, _ in values]) for part, values in groups]
+        # The controls of each node, road or controller. One's changes never depend on another's.
+        by_owner: dict[object, list[Control]] = {}
+        node_ids: set[str] = set()
+        for control in study.controls.values():
+            by_owner.setdefault(owner_of(control.part), []).append(control)
+            if isinstance(control.part, Node):
+                node_ids.update([control.part.id], other_node_ids(control.part))
+        self._groups = list(by_owner.values())
+        self._names = [[control.name for control in group] for group in self._groups]
+        self._has_events = not node_ids.isdisjoint(study.scenario.timeline.nodes)
         # A grid asks for each version of a part many times over.
         self._changed = lru_cache(_PARTS_KEPT)(self._change)
         self._latest = threading.local()  # each thread's `rerun`, and its `others`: roads and fleet
@@ -54,12 +66,11 @@ class Evaluator:
 
     def _run_at(self, point: Point) -> Run:
         setting, scenario = self._study.setting(point), self._study.scenario
-        if any(part.id in scenario.timeline.nodes for part, _ in self._groups):
+        if self._has_events:
             return Run(scenario.with_controls(setting))  # its events build on the new values
-        parts = [
-            self._changed(group, *(setting[name] for name in names))
-            for group, (_, names) in enumerate(self._groups)
-        ]
+        parts: list[Part] = []
+        for group, names in enumerate(self._names):
+            parts += self._changed(group, *(setting[name] for name in names))
         nodes = [part for part in parts if isinstance(part, Node)]
         others = [part for part in parts if not isinstance(part, Node)]
         latest = self._latest
@@ -69,10 +80,9 @@ class Evaluator:
         latest.rerun.restart(nodes)
         return latest.rerun
 
-    def _change(self, group: int, *values: float) -> Part:
-        part, names = self._groups[group]
-        network = self._study.scenario.network
-        return changed_part(network, part, list(zip(names, values, strict=True)))
+    def _change(self, group: int, *values: float) -> list[Part]:
+        settings = zip(self._groups[group], values, strict=True)
+        return changed_parts(self._study.scenario.network, settings)
 
 
 def finish(run: Run, check: Callable[[], None]) -> tuple[float, ...]:

@@ -215,3 +215,14 @@ def test_a_mistake_in_a_controllers_table_is_named(old, new, message):
     assert old in TEXT
     with pytest.raises(InputError, match=message):
         parse_scenario(TEXT.replace(old, new))
+
+
+@pytest.mark.parametrize("events", [[], [{"time_s": 100, "set": {"L.offset": 20}}]])
+def test_a_search_times_all_the_nodes_of_a_controller(events):
+    scenario = SCENARIO.replace(events=events)
+    vary = {"K.phase2": (10, 40, 30), "J.phase2": (20, 30, 10), "L.phase1": (10, 30, 20)}
+    runs = gsomviewer.search(scenario, vary, objective="delay_hours").runs
+    for row, delay_hours in enumerate(runs["delay_hours"]):
+        timed = scenario.with_controls({name: runs[name][row] for name in vary})
+        assert delay_hours == pytest.approx(gsomviewer.simulate(timed).delay_hours, rel=1e-12)
+    assert len(set(runs["delay_hours"])) == 8
