@@ -22,6 +22,7 @@ from solver.scenario import Scenario
 from solver.schema import SignalPlan
 from solver.signals import timing
 from solver.signals.controllers import controllers, with_signal_plan
+from solver.signals.green_limits import min_green_s
 from solver.simulation import Run
 
 MAX_CYCLE_S = 150
@@ -58,7 +59,7 @@ def _random_times(plan: SignalPlan, rng: random.Random) -> SignalPlan:
         for index in timing.green_phases(plan):
             phase = plan.phases[index]
             green_s = round(phase.duration_s * 2 ** rng.uniform(-1, 1))
-            greens_s[index] = max(green_s, timing.min_green_s(phase))
+            greens_s[index] = max(green_s, min_green_s(phase))
         drawn = timing.with_greens(plan, greens_s)
         if drawn.cycle_s <= max(MAX_CYCLE_S, plan.cycle_s):
             return drawn.replace(offset_s=rng.randrange(int(drawn.cycle_s)))

@@ -10,6 +10,7 @@ from solver.scenario import Scenario
 from solver.schema import Controller, Node, RingPlan, Signal, SignalPlan
 from solver.signals import timing as signal_timing
 from solver.signals.controllers import new_controller, nodes_run_by
+from solver.signals.green_limits import MIN_GREEN_S, min_green_s
 from solver.signals.rings import WholeSplits, adjustable_phases, first_barrier_s, starts_in_cycle_s
 from solver.signals.shares_of_time import whole_seconds
 from solver.signals.timing import Transfer
@@ -78,7 +79,7 @@ class TimingRules:
             self._round_the_cycle = [index for runs in plan.barriers for index in runs[0]]
         self._changes_s = sum(phases[index].clearance_s for index in self._round_the_cycle)
         min_greens_s = {
-            index: signal_timing.min_green_s(phases[index])
+            index: min_green_s(phases[index])
             for index in _changeable_phases(plan)
             if not (is_locked or index in locked_phases)
         }
@@ -131,7 +132,7 @@ class TimingRules:
         return self.is_locked or (
             low_s <= self.cycle_s(timing) <= high_s
             and all(
-                timing.durations_s[index] >= signal_timing.min_green_s(phases[index]) - _ROUNDING_S
+                timing.durations_s[index] >= min_green_s(phases[index]) - _ROUNDING_S
                 for index in self.floors_s
             )
         )
@@ -278,7 +279,7 @@ def _takers(plan: SignalPlan, free: Collection[int]) -> list[int]:
         return list(free)
     by_lights = {}
     for index in sorted(free, key=lambda index: plan.phases[index].duration_s):
-        if not plan.source_id or plan.phases[index].duration_s >= signal_timing.MIN_GREEN_S:
+        if not plan.source_id or plan.phases[index].duration_s >= MIN_GREEN_S:
             by_lights[_lights(plan, [index])] = index
     return sorted(by_lights.values())
 

@@ -17,6 +17,7 @@ from solver.schema.fleet import GROUPS, Fleet
 from solver.schema.quantities import Schedule, entries, peak, with_share
 from solver.signals import timing
 from solver.signals.controllers import signal_plan, with_signal_plan
+from solver.signals.green_limits import MIN_GREEN_S, green_range_s
 from solver.signals.phase_labels import offset_reference, phase_label
 
 Part = Node | Road | Fleet
@@ -302,7 +303,7 @@ def _signal_controls(network: Network, node: Node, plan: SignalPlan) -> Iterator
         usual=(0.0, plan.cycle_s),
     )
     sequence = timing.in_sequence(plan)
-    least_green_s = len(timing.green_phases(sequence)) * timing.MIN_GREEN_S
+    least_green_s = len(timing.green_phases(sequence)) * MIN_GREEN_S
     shortest_s = max(20.0, math.ceil(timing.clearance_s(sequence) + least_green_s))
     usual = (shortest_s, max(180.0, 2 * shortest_s))
     yield seconds(ControlKind.CYCLE, plan.cycle_s, "cycle length", write_cycle, usual=usual)
@@ -319,7 +320,7 @@ def _phase_meaning(network: Network, node: Node, phase: Phase, what: str) -> str
 def _responsive_controls(network: Network, node: Node, plan: SignalPlan) -> Iterator[Control]:
     def write_bound(index: int, key: str, seconds: float) -> Node:
         """The other bound gives way, so that a slider is never refused."""
-        low_s, high_s = timing.green_range_s(plan.phases[index])
+        low_s, high_s = green_range_s(plan.phases[index])
         bounds = {"min_green_s": min(low_s, seconds), "max_green_s": max(high_s, seconds)}
         phases = list(plan.phases)
         phases[index] = phases[index].replace(**bounds | {key: seconds})
@@ -333,7 +334,7 @@ def _responsive_controls(network: Network, node: Node, plan: SignalPlan) -> Iter
         node, ControlKind.EXTENSION, plan.extension_s, meaning, write_extension, "s", *gaps
     )
     for index in timing.green_phases(plan):
-        low_s, high_s = timing.green_range_s(plan.phases[index])
+        low_s, high_s = green_range_s(plan.phases[index])
         allowed, subject = (1.0, _SECONDS[1]), (plan.numbers[index],)
         for kind, value, word, key, usual in (
             (ControlKind.MIN_GREEN, low_s, "shortest", "min_green_s", (5.0, 40.0)),

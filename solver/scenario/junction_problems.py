@@ -18,6 +18,7 @@ from solver.network.right_of_way import right_of_way
 from solver.schema import Node, Phase, RingPlan, Signal, SignalPlan
 from solver.signals import timing
 from solver.signals.controllers import controller_of, signal_plan
+from solver.signals.green_limits import MIN_GREEN_S, min_green_s
 from solver.signals.lights import Light, phase_lights
 
 # Whom each movement gives way to.
@@ -52,10 +53,10 @@ def short_greens(network: Network, node: Node) -> dict[int, str]:
     clauses = {}
     for index in timing.sharing_phases(plan):
         phase = plan.phases[index]
-        shortest_s = timing.min_green_s(phase) if phase.moving else phase.min_green_s or 0.0
+        shortest_s = min_green_s(phase) if phase.moving else phase.min_green_s or 0.0
         is_stage = isinstance(plan, Signal)
-        if is_stage and shortest_s < timing.MIN_GREEN_S and _is_whole(network, node, plan, index):
-            shortest_s = timing.MIN_GREEN_S
+        if is_stage and shortest_s < MIN_GREEN_S and _is_whole(network, node, plan, index):
+            shortest_s = MIN_GREEN_S
         if phase.length_s and phase.duration_s < shortest_s - 1e-6:
             clauses[index] = (
                 f"phase {plan.numbers[index]} at {node.id} lasts {phase.duration_s:.3g} s, "

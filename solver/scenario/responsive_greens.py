@@ -19,6 +19,7 @@ from solver.scenario.mesh import Mesh
 from solver.schema import Node, Phase
 from solver.signals import timing
 from solver.signals.controllers import controller_of, signal_plan
+from solver.signals.green_limits import green_range_s
 from solver.signals.lights import phase_lights
 
 
@@ -46,7 +47,7 @@ def extendable_greens(network: Network, mesh: Mesh, node: Node) -> list[Extendab
             weights = _stop_lines(mesh, [m for m in movements if m not in following] or movements)
         else:
             weights = _pressure(network, mesh, movements)
-        low_s, high_s = timing.green_range_s(plan.phases[index])
+        low_s, high_s = green_range_s(plan.phases[index])
         found.append(Extendable(starts_s[index] + low_s, high_s - low_s, weights))
     return found
 

@@ -12,6 +12,7 @@ from solver.errors import InputError
 from solver.scenario.controls import Control, ControlKind
 from solver.scenario.scenario import ROUNDING
 from solver.signals import timing
+from solver.signals.green_limits import min_green_s
 
 MAX_RUNS = 1_000_000
 
@@ -75,7 +76,7 @@ def _safe_range(control: Control) -> tuple[float, float]:
     start, stop = control.usual
     signal = timing.in_sequence(control.plan) if control.plan else None
     if control.phase and control.is_green:
-        start = max(_GREEN_S[0], math.ceil(timing.min_green_s(control.phase)))
+        start = max(_GREEN_S[0], math.ceil(min_green_s(control.phase)))
         return start, max(_GREEN_S[1], 2 * start)
     if signal and control.kind is ControlKind.CYCLE:
         start = max(start, math.ceil(timing.shortest_cycle_s(signal) - ROUNDING))
@@ -84,11 +85,9 @@ def _safe_range(control: Control) -> tuple[float, float]:
         first, *others = (signal.phases[index] for index in timing.sharing_phases(signal))
         others_s = sum(phase.duration_s for phase in others)
         # The others shrink alike, so the one that is nearest its minimum sets the bound.
-        scale = max(
-            (timing.min_green_s(p) / p.duration_s for p in others if p.duration_s), default=0
-        )
+        scale = max((min_green_s(p) / p.duration_s for p in others if p.duration_s), default=0)
         green_s = max(first.duration_s + others_s, ROUNDING)
-        start = math.ceil(100 * timing.min_green_s(first) / green_s - ROUNDING) / 100
+        start = math.ceil(100 * min_green_s(first) / green_s - ROUNDING) / 100
         stop = math.floor(100 * (1 - scale * others_s / green_s) + ROUNDING) / 100
         return (start, stop) if start < stop else control.usual
     return start, stop

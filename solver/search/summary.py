@@ -15,6 +15,7 @@ from solver.search.search import Search
 from solver.search.study import Study
 from solver.signals import timing
 from solver.signals.controllers import signal_plan
+from solver.signals.green_limits import min_green_s
 
 _COMPARED = ("delay_hours", "vehicle_hours", "entered", "on_network", "F_E", "F_T", "F")
 _FLAT = 1e-4
@@ -113,7 +114,7 @@ def short_greens(name: str, study: Study, plan: Plan) -> list[str]:
             phase = signal.phases[index]
             warnings.append(
                 f"{name} is unsafe: phase {signal.numbers[index]} at {id} is green for "
-                f"{phase.duration_s:.3g} s, under its minimum of {timing.min_green_s(phase):g} s."
+                f"{phase.duration_s:.3g} s, under its minimum of {min_green_s(phase):g} s."
             )
     return warnings
 

@@ -22,7 +22,7 @@ from solver.network.network import Network
 from solver.network.right_of_way import minor_roads
 from solver.network.turns import FACING_BEYOND_DEG, Turn
 from solver.schema import Node, Phase, Road, Signal
-from solver.signals.timing import MIN_GREEN_S
+from solver.signals.green_limits import MIN_GREEN_S
 
 # The paper's rules: a green and the clearance time after it take this long together.
 PAPER_STAGE_S = 30.0

@@ -82,17 +82,20 @@ def _changes_s(timed: Sequence[TimedPhase], cycle_s: float) -> list[float]:
 def _light(
     greens: Sequence[tuple[Light, TimedPhase]], goes_on_red: bool, time_s: float, cycle_s: float
 ) -> Light:
-    """A movement that one phase hands straight on to another stays green through the change."""
+    """A movement stays green through a change only if another phase goes on with the same light."""
 
-    def is_green_at(moment_s: float) -> bool:
-        return any((moment_s - t.start_s) % cycle_s < t.phase.duration_s for _, t in greens)
+    def goes_on(light: Light, moment_s: float) -> bool:
+        return any(
+            other is light and (moment_s - start_s) % cycle_s < phase.duration_s
+            for other, (phase, start_s) in greens
+        )
 
     shown = Light.PERMITTED if goes_on_red else Light.RED
     for light, (phase, start_s) in greens:
         since_s = (time_s - start_s) % cycle_s
         if since_s >= phase.length_s:
             continue
-        if since_s < phase.duration_s or is_green_at(start_s + phase.length_s + 10**-_DIGITS):
+        if since_s < phase.duration_s or goes_on(light, start_s + phase.length_s + 10**-_DIGITS):
             shown = max(shown, light)
         elif since_s < phase.duration_s + phase.amber_s:
             shown = max(shown, Light.AMBER)

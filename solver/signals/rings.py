@@ -7,6 +7,7 @@ import math
 from collections.abc import Collection, Mapping, Sequence
 
 from solver.schema import Phase, RingPlan, Signal
+from solver.signals.green_limits import min_green_s
 from solver.signals.shares_of_time import whole_seconds
 
 _DIGITS = 9
@@ -47,19 +48,22 @@ def with_phases(plan: RingPlan, phases: Sequence[Phase], leading: Collection[int
     """The plan with other versions of its phases, and the rings brought together again.
 
     A barrier with one of the `leading` phases takes as long as that phase's ring now needs. In its
-    other rings, the last green makes up the difference.
+    other rings, the last green makes up the difference, but not by going under its minimum. The
+    leading ring then waits for them in its last green.
     """
     draft = plan.model_copy(update={"phases": tuple(phases)})
     new = list(phases)
     for runs in draft.barriers:
-        led = [run for run in runs if not set(run).isdisjoint(leading)]
-        needed_s = max(map(draft.length_of, led or runs))
-        shortest_s = max(
-            draft.length_of(run) - phases[_last(draft, run)].duration_s for run in runs
-        )
+        if all(set(run).isdisjoint(leading) for run in runs):
+            continue
+        needs_s = []
+        for run in runs:
+            last = phases[_last(draft, run)]
+            spare_s = max(last.duration_s - min_green_s(last), 0.0)
+            needs_s.append(draft.length_of(run) - (spare_s if set(run).isdisjoint(leading) else 0))
         for run in runs:
             index = _last(draft, run)
-            green_s = phases[index].duration_s + max(needed_s, shortest_s) - draft.length_of(run)
+            green_s = phases[index].duration_s + max(needs_s) - draft.length_of(run)
             new[index] = phases[index].replace(duration_s=max(round(green_s, _DIGITS), 0.0))
     return plan.replace(phases=new)
 
@@ -100,7 +104,7 @@ def keeping_cycle(plan: RingPlan, index: int, green_s: float) -> list[float]:
     return new_s
 
 
-def barrier_sequence(plan: RingPlan, min_greens_s: Sequence[float]) -> Signal:
+def barrier_sequence(plan: RingPlan) -> Signal:
     """The barriers as a plan of stages, on which the cycle and the split are worked out.
 
     A barrier's green is the part of it that every ring can stretch. Its minimum is the green at
@@ -113,7 +117,7 @@ def barrier_sequence(plan: RingPlan, min_greens_s: Sequence[float]) -> Signal:
             stages.append(Phase.model_construct(duration_s=length_s, fixed=True))
             continue
         clearance_s = max(_fixed_s(plan, run) for run in runs)
-        shortest_s = max(_shortest_s(plan, run, min_greens_s) for run in runs)
+        shortest_s = max(_shortest_s(plan, run) for run in runs)
         moving = [name for run in runs for index in run for name in plan.phases[index].moving]
         stage = Phase.model_construct(
             green=tuple(moving),
@@ -241,7 +245,7 @@ def _fixed_s(plan: RingPlan, run: list[int]) -> float:
     return round(plan.length_of(run) - greens_s, _DIGITS)
 
 
-def _shortest_s(plan: RingPlan, run: list[int], min_greens_s: Sequence[float]) -> float:
-    greens_s = {index: plan.phases[index].duration_s for index in stretching(plan, run)}
-    scale = max((min_greens_s[i] / each for i, each in greens_s.items() if each), default=0.0)
-    return _fixed_s(plan, run) + scale * sum(greens_s.values())
+def _shortest_s(plan: RingPlan, run: list[int]) -> float:
+    greens = [plan.phases[index] for index in stretching(plan, run)]
+    scale = max((min_green_s(p) / p.duration_s for p in greens if p.duration_s), default=0.0)
+    return _fixed_s(plan, run) + scale * sum(phase.duration_s for phase in greens)

@@ -9,14 +9,10 @@ from itertools import accumulate, product
 from typing import TypeVar
 
 from solver.errors import InputError
-from solver.schema import Phase, RingPlan, Signal, SignalPlan
+from solver.schema import RingPlan, Signal, SignalPlan
 from solver.schema.quantities import with_share
 from solver.signals import rings
-
-# The shortest green that a phase may have where it gives no `min_green_s`.
-MIN_GREEN_S = 5.0
-# The longest that a responsive one may have where it gives no `max_green_s`.
-MAX_GREEN_S = 60.0
+from solver.signals.green_limits import green_range_s, min_green_s
 
 AnyPlan = TypeVar("AnyPlan", bound=SignalPlan)
 # The phases that gain a second, and those that lose one.
@@ -84,10 +80,6 @@ def clearance_s(plan: SignalPlan) -> float:
     )
 
 
-def min_green_s(phase: Phase) -> float:
-    return MIN_GREEN_S if phase.min_green_s is None else phase.min_green_s
-
-
 def short_greens(plan: SignalPlan) -> list[int]:
     """The indices of the greens under their minimum, if the plan has clearance time.
 
@@ -97,14 +89,6 @@ def short_greens(plan: SignalPlan) -> list[int]:
         return []
     phases = plan.phases
     return [i for i in green_phases(plan) if phases[i].duration_s < min_green_s(phases[i]) - 1e-6]
-
-
-def green_range_s(phase: Phase) -> tuple[float, float]:
-    """The shortest and longest green of a phase whose signal responds to traffic."""
-    low_s, high_s = max(min_green_s(phase), 1.0), phase.max_green_s
-    if high_s is None:
-        return low_s, max(low_s, MAX_GREEN_S)
-    return min(low_s, high_s), high_s
 
 
 def at_minimum_greens(plan: AnyPlan) -> AnyPlan:
@@ -125,7 +109,7 @@ def _at_bound(plan: AnyPlan, bound: int) -> AnyPlan:
 def in_sequence(plan: SignalPlan) -> Signal:
     """The parts of the cycle that follow one another: the stages, or else the barriers."""
     if isinstance(plan, RingPlan):
-        return rings.barrier_sequence(plan, [min_green_s(phase) for phase in plan.phases])
+        return rings.barrier_sequence(plan)
     return plan
 
 

@@ -34,12 +34,12 @@ from solver.node_models.give_way import gap_capacity
 from solver.schema import Node, Phase, RingPlan, Signal
 from solver.signals import rings
 from solver.signals.controllers import signal_plan, with_signal_plan
+from solver.signals.green_limits import min_green_s
 from solver.signals.lights import Light, effective_spans, phase_lights
 from solver.signals.loads import Flows
 from solver.signals.timing import (
     durations_s,
     green_phases,
-    min_green_s,
     sharing_phases,
     starts_s,
     transfers,

@@ -31,11 +31,12 @@ from solver.scenario.controls import ControlKind, control_name, phase_settings
 from solver.scenario.junction_problems import protected_conflicts
 from solver.schema import Node, Phase, RingPlan, SignalPlan
 from solver.signals.controllers import controller_of, signal_plan
+from solver.signals.green_limits import green_range_s, min_green_s
 from solver.signals.lights import Light, phase_lights
 from solver.signals.loads import design_flows
 from solver.signals.phase_labels import offset_reference
 from solver.signals.plans import Pattern, patterns_for
-from solver.signals.timing import green_range_s, keeping_cycle, min_green_s
+from solver.signals.timing import keeping_cycle
 from solver.signals.webster import webster
 
 _SECONDS = Span(0, limits.MAX_SECONDS, "s", decimals=2)

@@ -27,10 +27,10 @@ from solver.network.network import Network
 from solver.scenario import Scenario
 from solver.schema import Controller, Node, RingPlan, SignalPlan
 from solver.signals.controllers import controllers, signal_plan
+from solver.signals.green_limits import min_green_s
 from solver.signals.groups import Green, changes_in_steps, phase_greens, signal_groups
 from solver.signals.lights import Light, phase_lights, shown_spans
 from solver.signals.phase_labels import offset_reference
-from solver.signals.timing import min_green_s
 
 # With more signals than this, their sheets have no picture of the junction.
 MAX_CLOSE_UPS = 60

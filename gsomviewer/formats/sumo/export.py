@@ -23,8 +23,8 @@ from solver.network.network import Network
 from solver.scenario import Scenario
 from solver.schema import Node, Phase, RingPlan, Signal, SignalPlan, SumoProgram
 from solver.signals.controllers import signal_plan
+from solver.signals.green_limits import green_range_s
 from solver.signals.lights import Light, phase_lights
-from solver.signals.timing import green_range_s
 
 # SUMO refuses a second program under the name of one that it has loaded.
 _PROGRAM_ID = "gsomviewer"

@@ -312,11 +312,14 @@ def _lights(plan: RingPlan, states: Sequence[str], indices: Sequence[int]) -> st
 
 
 def _is_handed_on(plan: RingPlan, letters: str) -> bool:
-    """Whether a movement's next green begins just as one of its phases ends."""
-    served = [
-        (start_s, phase.length_s)
-        for start_s, phase, letter in zip(rings.starts_s(plan), plan.phases, letters, strict=False)
-        if letter != RED
-    ]
-    ends_s = {round(start_s + length_s, _DIGITS) % plan.cycle_s for start_s, length_s in served}
-    return any(abs(start_s - end_s) < SAME_S for start_s, _ in served for end_s in ends_s)
+    """Whether a movement gets the same light again just as one of its phases ends."""
+    starts_s, ends_s = [], []
+    for start_s, phase, letter in zip(rings.starts_s(plan), plan.phases, letters, strict=False):
+        if letter != RED:
+            starts_s.append((letter, start_s))
+            ends_s.append((letter, round(start_s + phase.length_s, _DIGITS) % plan.cycle_s))
+    return any(
+        next_letter == letter and abs(start_s - end_s) < SAME_S
+        for letter, end_s in ends_s
+        for next_letter, start_s in starts_s
+    )

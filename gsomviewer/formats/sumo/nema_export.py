@@ -16,7 +16,7 @@ from gsomviewer.formats.sumo.nema import (
 from solver.errors import InputError
 from solver.schema import RingPlan
 from solver.signals import rings
-from solver.signals.timing import min_green_s
+from solver.signals.green_limits import min_green_s
 
 _DIGITS = 3  # SUMO counts in milliseconds
 

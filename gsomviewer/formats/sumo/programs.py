@@ -23,7 +23,7 @@ from gsomviewer.formats.networks.lights import (
 from gsomviewer.formats.sumo.elements import Element
 from solver import limits
 from solver.schema import SumoProgram
-from solver.signals.timing import MIN_GREEN_S
+from solver.signals.green_limits import MIN_GREEN_S
 
 # With a turn on red (s) and a blinking light (o), drivers give way. With no light (O), they do not.
 _LETTERS = {"G": GREEN, "O": GREEN, "g": PERMITTED, "s": PERMITTED, "o": PERMITTED, "y": AMBER}

@@ -97,6 +97,17 @@ def test_a_turn_on_red_gives_way_outside_its_green_and_a_free_one_never_stops():
     assert tenths(scenario, "NBR", Light.GREEN) == list(range(800))
 
 
+def test_a_protected_turn_that_is_then_permitted_keeps_its_own_clearance():
+    """Phase 6 starts 3 s after phase 1's split, and phase 2 runs beside the end of phase 5."""
+    scenario = in_rings()
+    codes = movements_by_code(scenario)
+    for index, code in ((5, "WBL"), (1, "EBL")):
+        scenario = signals.set_light(scenario, "J1", index, codes[code], Light.PERMITTED)
+    assert tenths(scenario, "WBL", Light.AMBER) == [*range(247, 290), *range(730, 760)]
+    assert tenths(scenario, "EBL", Light.GREEN) == list(range(650, 760))
+    assert tenths(scenario, "EBL", Light.PERMITTED) == [*range(247), *range(770, 800)]
+
+
 def test_controls_go_by_the_phases_numbers():
     controls = in_rings([row for row in EIGHT_PHASES if row[2] == 1][::-1], offset_s=9).controls()
     phases = {name: value for name, value in controls.items() if ".phase" in name}
@@ -110,8 +121,9 @@ def test_controls_go_by_the_phases_numbers():
         ({"J1.phase1": 10}, {1: 10, 6: 26.7}),
         ({"J1.phase8": 10}, {8: 10, 4: 10.2}),
         ({"J1.phase1": 10, "J1.phase2": 25.7}, {1: 10, 2: 25.7}),
-        # Phase 5's split and phase 6's clearance take 20.3 s, so phase 2 waits for them.
-        ({"J1.phase2": 0}, {2: 3, 6: 0}),
+        # With phase 6 at its minimum, ring 2 takes 26.3 s, and phase 2 waits for it.
+        ({"J1.phase2": 0}, {2: 9, 6: 6}),
+        ({"J1.phase2": 4, "J1.phase6": 1}, {2: 4, 6: 1}),
         # The barriers have 35.7 and 23.1 s of green. Doubling those adds 58.8 s.
         (
             {"J1.cycle": 138.8},

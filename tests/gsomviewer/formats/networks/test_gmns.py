@@ -319,7 +319,7 @@ PLAN = GMNS_SIGNAL | {"signal_timing_phase": PHASES, "signal_phase_mvmt": USES}
 
 
 def stages(scenario):
-    phases = scenario.network.nodes["C"].signal.phases
+    phases = scenario.network.nodes["C"].controller.rings.phases
     return [(p.green, p.permitted, p.duration_s, p.amber_s + p.all_red_s) for p in phases]
 
 

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from gsomviewer.formats.network_import import import_network
-from solver.analysis.movement_results import junction_results
+from solver.analysis.evaluation import evaluate
 from solver.network.movements import Movement
 from solver.signals.lights import Light, effective_spans, lights_at
 from tests.support.nema import timing_table
@@ -155,7 +155,7 @@ def test_one_synchro_controller_runs_two_nodes(import_text):
 @pytest.mark.parametrize("name", ["utdf-in-step.csv", "utdf-out-of-step.csv"])
 def test_a_left_turn_keeps_its_capacity_whenever_the_other_ring_changes(name):
     """10 s in 80 at 1,800 veh/h, less the 5 % that a left turn loses."""
-    results = junction_results(import_network(FAULTS / name))
+    results = evaluate(import_network(FAULTS / name)).at_nodes
     (left,) = (each for each in results.movements if each.movement == MOVEMENTS["EBL"])
     assert left.performance.capacity == pytest.approx(214, abs=1)
 

@@ -93,7 +93,8 @@ def test_protected_permitted_and_shared_turns(import_utdf):
     leading = {*range(76, 80), *range(6)}
     assert seconds(scenario, "EBL") == leading
     assert seconds(scenario, "EBL", Light.PERMITTED) == set()
-    assert seconds(scenario, "WBL") == leading | {6, 7, 8, 9}  # it stays green through the change
+    assert seconds(scenario, "WBL") == leading
+    assert seconds(scenario, "WBL", Light.AMBER) >= {6, 7, 8}
     assert seconds(scenario, "WBL", Light.PERMITTED) == set(range(10, 45))
     assert seconds(scenario, "EBR") == seconds(scenario, "WBR") == set(range(10, 45))
     for column in ("NBL", "SBL"):
