@@ -56,7 +56,8 @@ class CrashReporter(QObject):
             f"Something went wrong inside gsomviewer: {type(error).__name__}: {error}\n\n"
             "Your scenario is still open, and you can save it and go on."
         )
-        text += f" There is also a copy in {copy}." if copy else ""
+        if copy:
+            text += f" There is also a copy in {copy}."
         box = message_box(self._window, QMessageBox.Icon.Critical, text)
         box.setDetailedText(details)
         box.setDefaultButton(box.addButton(QMessageBox.StandardButton.Close))

@@ -26,7 +26,7 @@ class Selection(NamedTuple):
         network = scenario.network
         chosen = [network.roads[id] for id in self.roads if id in network.roads]
         arriving = [road for id in self.nodes for road in network.incoming.get(id, [])]
-        return chosen or [*arriving, *scenario.roads[:1]][:1]
+        return chosen or arriving[:1] or list(scenario.roads[:1])
 
 
 class Document(QObject):

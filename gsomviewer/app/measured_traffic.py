@@ -67,7 +67,8 @@ class MeasuredTraffic(QObject):
 
     def _run(self) -> None:
         scenario = self._document.shown
-        self._replay = self._replay and self._replay.with_lanes_of(scenario)
+        if self._replay:
+            self._replay = self._replay.with_lanes_of(scenario)
         if replay := self.replay:
             self.worker.submit(lambda stop: replay.run(scenario, stop))
         else:

@@ -69,17 +69,18 @@ def _report(result: Fit) -> str:
     if chosen.fitted:
         lines += ["Mean error of speed between the end stations, in km/h:"]
         lines += [_row("", "fitted", "unseen", "ratio"), *map(_family_row, result.families)]
-        unseen = chosen.unseen and chosen.unseen.interpolation_kmh
+        unseen = chosen.unseen.interpolation_kmh if chosen.unseen else None
         lines += [_row("interpolation", chosen.fitted.interpolation_kmh, unseen, None)]
-    why = ", the best on the fitted period" if chosen.fitted and result.families[1:] else ""
+    why = ", the best on the fitted period" if chosen.fitted and len(result.families) > 1 else ""
     lines += [result.verdict, "", f"The scenario has {diagram.kind}{why}:"]
     lines += [*(f"  {line}" for line in diagram.lines()), *chosen.doubt_lines()]
     return "\n".join(lines)
 
 
 def _family_row(family: FamilyFit) -> str:
-    errors = (score and score.error_kmh for score in (family.fitted, family.unseen))
-    return _row(family.diagram.kind, *errors, family.unseen and family.unseen.ratio)
+    errors = (score.error_kmh if score else None for score in (family.fitted, family.unseen))
+    ratio = family.unseen.ratio if family.unseen else None
+    return _row(family.diagram.kind, *errors, ratio)
 
 
 def _row(name: str, *cells: object) -> str:

@@ -47,13 +47,13 @@ class FamilyFit:
         return [f"The {PARAMETERS[key].label} cannot be fixed: {why}." for key, why in doubts]
 
     def as_dict(self) -> dict[str, Any]:
-        scores = {"fitted": self.fitted, "unseen": self.unseen}
         return {
             "kind": self.diagram.kind,
             "parameters": dict(self.diagram.values),
             "capacity_a_lane": self.diagram.peak[1],
             "not_fixed": self.doubts,
-            **{key: s and {**s._asdict(), "ratio": s.ratio} for key, s in scores.items()},
+            "fitted": _score_as_dict(self.fitted),
+            "unseen": _score_as_dict(self.unseen),
         }
 
 
@@ -150,6 +150,12 @@ def intervals_before(data: Measurements, until_s: float | None) -> int:
     return count
 
 
+def _score_as_dict(score: Score | None) -> dict[str, float | None] | None:
+    if score is None:
+        return None
+    return {**score._asdict(), "ratio": score.ratio}
+
+
 def _check(kinds: Sequence[str], lanes: int | None, until_s: float | None) -> None:
     for kind in kinds:
         if kind not in KEYS_OF:
@@ -192,7 +198,7 @@ def _verdict(ranked: Sequence[FamilyFit]) -> str:
     if best.unseen is None:
         return "Nothing is left to test the fit on, so these errors flatter it."
     if best.unseen.error_kmh >= best.unseen.interpolation_kmh:
-        who = "No family beats" if ranked[1:] else "The replay does not beat"
+        who = "No family beats" if len(ranked) > 1 else "The replay does not beat"
         return (
             f"{who} plain interpolation on the unseen period. Ramps, a bottleneck between the "
             "ends, or stations that disagree can cause that."
@@ -201,7 +207,9 @@ def _verdict(ranked: Sequence[FamilyFit]) -> str:
     if tied := [each.diagram.kind for each in ranked[1:] if _is_tied(best, each)]:
         others = " and ".join(filter(None, (", ".join(tied[:-1]), tied[-1])))
         return f"{verdict} Its lead over {others} could be chance."
-    return f"{verdict} Its lead over the other families is clear." if ranked[1:] else verdict
+    if len(ranked) > 1:
+        return f"{verdict} Its lead over the other families is clear."
+    return verdict
 
 
 def _is_tied(best: FamilyFit, other: FamilyFit) -> bool:

@@ -98,7 +98,9 @@ class Replay:
     def is_source_of(self, scenario: Scenario) -> bool:
         """Whether a scenario was made from these measurements, with any number of lanes."""
         end = scenario.network.nodes.get(EXIT)
-        return bool(end and end.exit == self._exit) and self.with_lanes_of(scenario).suits(scenario)
+        if end is None or end.exit != self._exit:
+            return False
+        return self.with_lanes_of(scenario).suits(scenario)
 
     def with_lanes_of(self, scenario: Scenario) -> "Replay":
         road = scenario.network.roads.get(ROAD)

@@ -76,10 +76,8 @@ class RampMeter:
             r = self._passed * 3600 / self._elapsed_s
             r += meter.gain * (meter.density - self._density_s / self._elapsed_s)
             if meter.queue_limit is not None:
-                arrived, excess = (
-                    ramp.vehicles_in - self._vehicles_in,
-                    ramp.vehicles - meter.queue_limit,
-                )
+                arrived = ramp.vehicles_in - self._vehicles_in
+                excess = ramp.vehicles - meter.queue_limit
                 r = max(r, (arrived + excess) * 3600 / self._elapsed_s)
             self.r = min(max(r, meter.min_flow), self._most)
             self._elapsed_s = self._density_s = self._passed = 0.0

@@ -80,10 +80,8 @@ class ReferenceRun:
                 self._cross_node(node, start_s, end_s)
             for road in scenario.roads:
                 if road.trips_start:
-                    trips, through = (
-                        Source(flow=road.trips_start),
-                        self._first(road).crossed[0] / dt,
-                    )
+                    trips = Source(flow=road.trips_start)
+                    through = self._first(road).crossed[0] / dt
                     self._enter(trips, road, self.queues["trips", road.id], start_s, end_s, through)
             for links in self.links.values():
                 for link in links.values():
@@ -295,15 +293,19 @@ class ReferenceRun:
             traffic = [(self._in_junction(id), 0.0, 0.0)]  # vehicles, their speed and acceleration
             for number, link in links.items():
                 traffic += zip(link.rho * link.dx, link.v, link.accelerations(dt), strict=True)
-                sums["out"] += link.crossed[-1] * self.mesh.ends_road[number]
+                if self.mesh.ends_road[number]:
+                    sums["out"] += link.crossed[-1]
                 sums["km"] += link.distance()
                 sums["hours_at_limit"] += link.distance() / link.diagram.v_max
                 slowness = sum(EPSILON / max(v, EPSILON) for v in link.v)
                 self.sums["slowness"] += slowness * link.diagram.lanes * link.dx * dt
             for vehicles, v, a in traffic:
                 sums["hours"] += vehicles * dt
-                for key, table in () if fleet else (("nox_g", NOX), ("co2_g", CO2)):
-                    sums[key] += vehicles * emission(table, v / 3.6, a, diesel_share) * dt * 3600
+                if not fleet:
+                    for key, table in (("nox_g", NOX), ("co2_g", CO2)):
+                        sums[key] += (
+                            vehicles * emission(table, v / 3.6, a, diesel_share) * dt * 3600
+                        )
             if fleet:
                 self._add_fleet_emissions(fleet, id, sum(each[0] for each in traffic), dt)
 

@@ -109,10 +109,8 @@ class StreetJunction:
         """Traffic chooses its way on its road's first link, and carries that choice on."""
         for link in self._first:
             road = self._network.roads[link.road_id]
-            shares, ending = (
-                self._network.shares(node, road, time_s),
-                share_at(road.trips_end, time_s),
-            )
+            shares = self._network.shares(node, road, time_s)
+            ending = share_at(road.trips_end, time_s)
             for onto, stream in link.streams.items():
                 stream.share = (1 - ending) * shares[onto] if onto else ending
 
@@ -173,11 +171,13 @@ class StreetJunction:
     def _foes(self, stream: Stream) -> list[tuple[Link, Stream]]:
         """Those that it gives way to now. With a green, it ignores those that are permitted."""
         rule = self._rules.get(stream.movement)
+        if rule is None:
+            return []
         return [
             (link, other)
             for link in self.stop_lines
             for other in link.streams.values()
-            if rule and other.movement in rule.to and other.light >= stream.light
+            if other.movement in rule.to and other.light >= stream.light
         ]
 
     def _find_offer(self, link: Link, dt: float) -> None:
@@ -198,7 +198,8 @@ class StreetJunction:
                 spent += each.leaving * factor(each.movement)
             else:
                 held.append(each)
-                each.leaving *= each.gives_way
+                if not each.gives_way:
+                    each.leaving = 0.0
         cars = sum(each.share * factor(each.movement) for each in streams)
         offer = min(link.cells.demand(), max(saturation_flow - spent, 0.0) / (cars or 1.0))
         if filling := sum(each.share / places(each) for each in held):
@@ -207,7 +208,8 @@ class StreetJunction:
         link.offer = offer if is_open else 0.0
         link.saturation = (link.offer * link.served * cars + spent) / saturation_flow
         for each in streams:
-            each.expected = link.offer * link.served * each.share * each.goes + each.leaving
+            passing = link.offer * link.served * each.share if each.goes else 0.0
+            each.expected = passing + each.leaving
 
     def _gaps(self, stream: Stream, is_signal: bool) -> float:
         """The capacity of one lane of a movement that gives way."""
@@ -236,7 +238,8 @@ class StreetJunction:
                 top_E = (top_speed_kmh(self._network, node, each.movement) / 3.6) ** 2
                 self._out[onto].enter(q[each] * hours, each.theta, min(each.E, top_E))
                 if not top_E:  # at a stop sign
-                    each.stops += (q[each] * hours * each.E + each.goes * arriving * E) / V**2
+                    passing = arriving if each.goes else 0.0
+                    each.stops += (q[each] * hours * each.E + passing * E) / V**2
                 if each.goes:
                     self._out[onto].enter(arriving, theta, min(E, top_E))
                 elif arriving:

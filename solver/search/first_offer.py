@@ -44,7 +44,9 @@ def offered_axes(scenario: Scenario, selected: Collection[str], max_runs: float)
 def offered_objective(scenario: Scenario, axes: Sequence[Axis]) -> str:
     """Return F, or delay where vehicles may wait outside the network, which F does not count."""
     network = scenario.network
-    speeds = {c.name for r in scenario.roads for c in controls_of(network, r) if _is_speed(c)}
+    speeds = set()
+    for road in scenario.roads:
+        speeds |= {control.name for control in controls_of(network, road) if _is_speed(control)}
     if any(axis.controls[0] in speeds for axis in axes):
         return "F"  # delay is counted against the limit, so it cannot compare two limits
     has_flows = any(node.source and node.source.kind == "flow" for node in scenario.nodes)
@@ -74,12 +76,12 @@ def _timing_axes(scenario: Scenario, node: Node) -> list[Axis]:
 
 def _priority_axes(network: Network, nodes: Sequence[Node]) -> list[Axis]:
     """The priorities at the first two merges, in the order of the file."""
-    merges = [
-        node
-        for node in nodes
-        if network.is_junction(node) and network.incoming[node.id][1:] and not node.signal
-        if node.control == "none"  # where some give way, priorities share only a full exit
-    ]
+    merges = []
+    for node in nodes:
+        is_merge = network.is_junction(node) and len(network.incoming[node.id]) > 1
+        # Where some roads give way, priorities matter only while the road out is full.
+        if is_merge and not node.signal and node.control == "none":
+            merges.append(node)
     controls: list[Control] = []
     for node in merges[:2]:
         # Shares add up to 1, so a node's third follows from its other two.

@@ -14,8 +14,10 @@ def parse_axis(network: Network, text: str) -> Axis:
     names, _, span = text.rpartition("=")
     numbers = span.split(":")
     if not names.strip() or len(numbers) != 3 or not all(map(str.strip, numbers)):
-        cause = "the range is empty. W" if names and not span.strip(": ") else "w"
-        raise InputError(f"{text}: {cause}rite CONTROL=START:STOP:STEP, such as J1.beta=0:1:0.01.")
+        form = "CONTROL=START:STOP:STEP, such as J1.beta=0:1:0.01"
+        if names and not span.strip(": "):
+            raise InputError(f"{text}: the range is empty. Write {form}.")
+        raise InputError(f"{text}: write {form}.")
     try:
         start, stop, step = map(parse_number, numbers)
     except InputError as error:

@@ -41,7 +41,8 @@ class SearchSummary(NamedTuple):
 
 def compared(goal: Goal) -> tuple[str, ...]:
     """The totals that stand side by side when plans are compared."""
-    return "nox_g" if goal.objective in _COMPARED else goal.objective, *_COMPARED
+    first = "nox_g" if goal.objective in _COMPARED else goal.objective
+    return first, *_COMPARED
 
 
 def plan_of(study: Study, runs: Runs, row: int = 0) -> Plan:

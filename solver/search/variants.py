@@ -26,7 +26,11 @@ class SearchVariant(NamedTuple):
 def contested_junctions(scenario: Scenario, selected: Collection[str] = ()) -> list[str]:
     """Return the junctions where roads meet: those selected, or all if none of them is."""
     network = scenario.network
-    ids = [n.id for n in scenario.nodes if network.is_junction(n) and network.incoming[n.id][1:]]
+    ids = [
+        node.id
+        for node in scenario.nodes
+        if network.is_junction(node) and len(network.incoming[node.id]) > 1
+    ]
     return [id for id in ids if id in selected] or ids
 
 

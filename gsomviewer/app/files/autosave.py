@@ -81,7 +81,9 @@ class Autosave(QObject):
                 f"“{scenario.name or 'Untitled'}”. Recover them?"
             )
             answer = ask(window, question, accept="Recover", discard="Discard", cancel="Later")
-            is_recovered = bool(answer) and filing.adopt(scenario, unsaved=True)
+            is_recovered = False
+            if answer:
+                is_recovered = filing.adopt(scenario, unsaved=True)
             if answer is False or (is_recovered and self.write()):
                 path.unlink(missing_ok=True)
             return is_recovered

@@ -114,7 +114,9 @@ class Filing(QObject):
 
     def save_as(self) -> bool:
         path = self.ask_to_save("Save the scenario", [SCENARIO])
-        return path is not None and self._write(path)
+        if path is None:
+            return False
+        return self._write(path)
 
     def may_discard(self) -> bool:
         """Whether the open scenario is saved, or the user has agreed to lose the changes."""
@@ -123,7 +125,11 @@ class Filing(QObject):
             return True
         question = f"Save the changes to “{self._document.title}”?"
         answer = ask(self._window, question, accept="Save", discard="Don't save", cancel="Cancel")
-        return self.save() if answer else answer is False
+        if answer is None:
+            return False
+        if answer:
+            return self.save()
+        return True
 
     def ask_to_open(self, title: str, kinds: str) -> Path | None:
         """Ask for a file to import. `kinds` is a filter such as "Lessons (*.md)"."""

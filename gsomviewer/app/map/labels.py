@@ -74,7 +74,9 @@ class Labels:
         """Signals first, since they are what a corridor is known by."""
         signals = self._seen[self._projection.centre_lines.has_signal[self._seen]].tolist()
         others = self._uncrowded_nodes() if len(self._seen) <= _MAX_LABELS else []
-        return list(dict.fromkeys(signals * (len(signals) <= _MAX_LABELS // 2) + others))
+        if len(signals) > _MAX_LABELS // 2:
+            return others
+        return list(dict.fromkeys(signals + others))
 
     def _uncrowded_nodes(self) -> list[int]:
         """Names would hide a tight cluster, such as a small roundabout, so it waits for a zoom."""
@@ -98,9 +100,10 @@ class Labels:
             gaps = np.abs(arms - at - 2 * reach_px * _COMPASS[:, None]).min(axis=1, initial=1e9)
             to_lamp = np.abs(self._lamps - (corners + self._lamp_px * _COMPASS)[:, None])
             has_lamp = to_lamp.min(axis=1, initial=1e9) < 2 * self._lamp_px
-            corners += has_lamp * 2 * self._lamp_px * _COMPASS
+            corners[has_lamp] += 2 * self._lamp_px * _COMPASS[has_lamp]
+            gaps[has_lamp] *= 0.7  # a place with no lamp is preferred
             name = self._scenario.nodes[index].id
-            for choice in np.argsort(-np.round(gaps * (1 - 0.3 * has_lamp)), kind="stable")[:5]:
+            for choice in np.argsort(-np.round(gaps), kind="stable")[:5]:
                 if self.write(name, corners[choice], _COMPASS[choice], self._theme.text):
                     break
 
@@ -127,7 +130,9 @@ class Labels:
             beside = middle + kerb * (projection.width_px[road] / 2 + 0.8 * arrow_px)
             self._paint_arrow(beside, heading * arrow_px)
             # A street is many roads, and its name is wanted once.
-            name = self._scenario.roads[road].name or self._scenario.roads[road].id * by_id
+            name = self._scenario.roads[road].name
+            if by_id and not name:
+                name = self._scenario.roads[road].id
             anchor, colour = beside + 5 * kerb, self._theme.muted
             if name not in named and self.write(name, anchor, kerb, colour, self._misses_lamps):
                 named.add(name)

@@ -101,10 +101,8 @@ def _nearest_cells(projection: Projection, ratio: float) -> np.ndarray:
         np.float32,
     )
     corners, first_cells = top * shape[1] + left, mesh.starts[roads].astype(np.uint32)
-    past_last, beyond = (
-        first_cells + counts.astype(np.uint32),
-        (len(mesh) + roads).astype(np.uint32),
-    )
+    past_last = first_cells + counts.astype(np.uint32)
+    beyond = (len(mesh) + roads).astype(np.uint32)
 
     for size, batch in _batches(sizes):
         x, y, step_x, step_y, inverse_square, radius, place, span, last = columns[:, batch]

@@ -17,17 +17,19 @@ def resample_frame(frame: Frame | None, mesh: Mesh) -> Frame:
     fractions = mesh.x_m / (mesh.cell_m * mesh.counts)[mesh.road_of]
     old_cells = old.starts[old_road_of] + (fractions * old.counts[old_road_of]).astype(np.int64)
     is_kept = old_road_of >= 0
+    density = np.where(is_kept, frame.density[old_cells], 0.0)
+    emitted_g_per_h = frame.emitted_g_per_h[:, old_cells] / old.lane_km[old_cells] * mesh.lane_km
     return Frame(
         frame.time_s,
         mesh,
-        frame.density[old_cells] * is_kept,
+        density,
         frame.speed_kmh[old_cells],
         frame.drivers[old_cells],
-        frame.emitted_g_per_h[:, old_cells] / old.lane_km[old_cells] * mesh.lane_km * is_kept,
+        np.where(is_kept, emitted_g_per_h, 0.0),
         frame.vehicles_in[old_roads],
         frame.vehicles_out[old_roads],
         frame.waiting[:0],
-        (frame.density[old_cells] * is_kept)[mesh.cell_of],
+        density[mesh.cell_of],
         frame.speed_kmh[old_cells][mesh.cell_of],
         frame.vehicles_out[old_roads][mesh.link_road],
     )

@@ -29,7 +29,8 @@ class Projection:
         self._tangents = centre_lines.tangents.conjugate()
         # On screen y runs down, so a quarter turn by i points to the driver's right.
         self.kerb = 1j * centre_lines.side
-        self.shift_px: Floats = centre_lines.has_twin * (self.width_px / 2 + self.casing_px)
+        half_px = self.width_px / 2 + self.casing_px
+        self.shift_px: Floats = np.where(centre_lines.has_twin, half_px, 0.0)
         aside = self._tangents * self.kerb * self.shift_px[centre_lines.road_of]
         self.points: Points = camera.to_screen(centre_lines.points) + aside
 

@@ -49,7 +49,10 @@ class CycleLights:
         assert node.signal
         self._offset_s, self._cycle_s = node.signal.offset_s, node.signal.cycle_s
         self._spans = spans = shown_spans(network, node)
-        changes_s = {t % self._cycle_s for each in spans.values() for s in each for t in s[:2]}
+        changes_s: set[float] = set()
+        for movement_spans in spans.values():
+            for start_s, end_s, _ in movement_spans:
+                changes_s.update((start_s % self._cycle_s, end_s % self._cycle_s))
         self._edges_s = sorted({0.0, *changes_s, self._cycle_s})
         used = used_movements(network, node)
         self._used = [[m for m in used if m.road == road.id] for road in network.incoming[node.id]]
@@ -88,8 +91,11 @@ class SignalLights:
             self._plans[id] = basis, CycleLights(network, version)
         has_lags = len(frame.signal_lag_s) == len(scenario.nodes)
         lag_s = frame.signal_lag_s[node] if has_lags else 0.0
-        # A responsive signal stops its clock on the very end of a green, to extend it.
-        return self._plans[id][1].at(frame.time_s - ago_s - lag_s - _TIME_TOLERANCE_S * (lag_s > 0))
+        clock_s = frame.time_s - ago_s - lag_s
+        if lag_s > 0:
+            # A responsive signal extends a green by stopping its clock at the very end of it.
+            clock_s -= _TIME_TOLERANCE_S
+        return self._plans[id][1].at(clock_s)
 
 
 class SignalHeads:
@@ -110,7 +116,7 @@ class SignalHeads:
         self.radius_px = min(0.55 * projection.lane_px + 1, 10.0)
         beside = self._headings * (projection.kerb * (self.radius_px + 3) - self.radius_px * 0.6)
         has_lamps = self.radius_px >= _SMALLEST_LAMP_PX and len(roads) <= _MAX_LAMPS
-        self.lamps = (stops + self._across + beside)[: None if has_lamps else 0]
+        self.lamps = stops + self._across + beside if has_lamps else np.empty(0, complex)
 
     def lights_in(self, frame: Frame) -> Integers:
         """The `Light` of each approach in view."""

@@ -181,11 +181,9 @@ class MapView(View):
         pollutant = picture.shading.key if picture.shading.key in POLLUTANTS else "nox"
         if hit.link_cell is not None:
             return readout.lane_lines(picture.scenario, frame, hit.link_cell, pollutant)
-        return (
-            []
-            if hit.cell is None
-            else readout.cell_lines(picture.scenario, frame, hit.cell, pollutant)
-        )
+        if hit.cell is not None:
+            return readout.cell_lines(picture.scenario, frame, hit.cell, pollutant)
+        return []
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self._follow_size()
@@ -250,7 +248,11 @@ class MapView(View):
         """Select this alone, or else add it to the selection or take it out."""
 
         def toggled(ids: tuple[str, ...], id: str | None) -> tuple[str, ...]:
-            return tuple(each for each in ids if each != id) if id in ids or not id else (*ids, id)
+            if not id:
+                return ids
+            if id in ids:
+                return tuple(each for each in ids if each != id)
+            return (*ids, id)
 
         kept = self.picture.selection if is_adding else Selection()
         self.picked.emit(Selection(toggled(kept.nodes, hit.node), toggled(kept.roads, hit.road)))

@@ -36,7 +36,9 @@ class BaselineMoments(QObject):
             self._take(None)
         if baseline is None:
             return
-        replay = self._replay = self._replay or Replay(baseline.scenario, None, _BUDGET_BYTES)
+        if self._replay is None:
+            self._replay = Replay(baseline.scenario, None, _BUDGET_BYTES)
+        replay = self._replay
         time_s = min(self._player.time_s, baseline.scenario.simulation.duration_s)
 
         def find_moment(stop: Stop) -> Moment | None:

@@ -55,7 +55,9 @@ class Replay:
 
     def frame_at(self, time_s: float, stop: Callable[[], bool] = bool) -> Frame | None:
         try:
-            run = self._watched = self._watched or self._new_run()
+            if self._watched is None:
+                self._watched = self._new_run()
+            run = self._watched
             step = run.step_at(time_s)
             earlier = (each for each in self._checkpoints.copy().values() if each.step <= step)
             nearest = max(earlier, key=lambda checkpoint: checkpoint.step)
@@ -72,7 +74,9 @@ class Replay:
             results = (run.totals(), run.curve()) if is_done else None
         except CompilerError as error:
             results = self._plain_replay(error).results(stop)
-        return results and Outcome(self.scenario, *results)
+        if results is None:
+            return None
+        return Outcome(self.scenario, *results)
 
     def _plain_replay(self, error: CompilerError) -> "PlainReplay":
         from gsomviewer.app.playback.plain_replay import PlainReplay  # SciPy takes a while to load

@@ -293,7 +293,9 @@ def _key_row(action: QAction) -> str:
     keys = action.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
     words = action.text().replace("&", "").rstrip("…")
     # Undo and Redo go on to name the last edit, which is the user's text.
-    return f"| `{keys}` | {words[:4] if words.startswith(('Undo', 'Redo')) else words} |\n"
+    if words.startswith(("Undo", "Redo")):
+        words = words[: len("Undo")]
+    return f"| `{keys}` | {words} |\n"
 
 
 def _describe_scenario(shell: Shell) -> None:

@@ -51,10 +51,8 @@ def ask(parent: QWidget, question: str, *, accept: str, discard: str, cancel: st
 
 def confirm(parent: QWidget, question: str) -> bool:
     """Wait for a yes or a no, which is the default."""
-    box, buttons = (
-        message_box(parent, QMessageBox.Icon.Warning, question),
-        QMessageBox.StandardButton,
-    )
+    box = message_box(parent, QMessageBox.Icon.Warning, question)
+    buttons = QMessageBox.StandardButton
     box.setStandardButtons(buttons.Yes | buttons.No)
     box.setDefaultButton(buttons.No)
     return box.exec() == buttons.Yes

@@ -76,8 +76,10 @@ def paint_phase(
     painter.strokePath(streets, QPen(QColor(theme.border), _ARM_WIDTH, c=Qt.PenCapStyle.FlatCap))
     width = 0.05 + min(0.7 / radius, 0.03)
     painter.setPen(QPen(QColor(SIGNAL_RED), width, c=Qt.PenCapStyle.FlatCap))
-    for vector in () if any(lights.values()) else arms.incoming.values():
-        painter.drawLine(point(vector / 2), point(vector * (0.5 + arms.own_side * _ARM_WIDTH / 2)))
+    if not any(lights.values()):  # all-red
+        for vector in arms.incoming.values():
+            kerb = vector * (0.5 + arms.own_side * _ARM_WIDTH / 2)
+            painter.drawLine(point(vector / 2), point(kerb))
     for movement in sorted(filter(lights.get, lights), key=lambda movement: lights[movement]):
         route = _route(arms, movement, turn_of(network, movement))
         paint_arrow(painter, route, light_pen(lights[movement], theme, width))

@@ -245,11 +245,9 @@ class FitPanel(View):
         scroller.setWidget(self._form)
         self.tabs.addTab(scroller, "Fit")
         self.tabs.addTab(self.questions, "Reading")
-        top, open_button, close_button = (
-            QHBoxLayout(),
-            QPushButton("Open a file…"),
-            QPushButton("Close"),
-        )
+        top = QHBoxLayout()
+        open_button = QPushButton("Open a file…")
+        close_button = QPushButton("Close")
         open_button.clicked.connect(self._choose_file)
         close_button.clicked.connect(self.dismissed)
         top.addWidget(open_button)

@@ -227,7 +227,8 @@ class _Source:
             raise self._error(None, f"the header is not valid TOML: {error}.{hint}") from None
 
     def _error(self, line: int | None, reason: str) -> InputError:
-        return InputError(f"{self._path}{f', line {line}' if line else ''}: {reason}")
+        place = f"{self._path}, line {line}" if line else str(self._path)
+        return InputError(f"{place}: {reason}")
 
     @staticmethod
     def _names_a_key(lines: list[str]) -> bool:
@@ -268,7 +269,10 @@ def _passages(lines: list[str]) -> Iterator[Passage]:
         runs_on = was_answer and not _NEW_BLOCK.match(line)
         is_answer: bool = not fence and bool(_QUOTE.match(line) or runs_on)
         if mark := _CODE_FENCE.match(line):
-            fence = "" if fence and mark[1].startswith(fence) else fence or mark[1]
+            if not fence:
+                fence = mark[1]
+            elif mark[1].startswith(fence):
+                fence = ""
         if is_answer != was_answer and gathered:
             yield Passage("\n".join(gathered), was_answer)
             gathered = []

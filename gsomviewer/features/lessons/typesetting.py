@@ -85,8 +85,8 @@ def _style_block(block: QTextBlock, line_px: float) -> None:
     look = block.blockFormat()
     if look.hasProperty(QTextFormat.Property.BlockCodeLanguage):
         return
-    is_heading = look.headingLevel() and block.blockNumber()
-    look.setTopMargin(line_px * (0.9 if is_heading else 0.35))
+    is_subheading = look.headingLevel() > 0 and block.blockNumber() > 0
+    look.setTopMargin(line_px * (0.9 if is_subheading else 0.35))
     look.setBottomMargin(0.35 * line_px)
     if is_quoted(block):
         look.setLeftMargin(0)

@@ -57,10 +57,11 @@ class CorridorView(View):
     def _refresh(self) -> None:
         """Draw again. Corridors are found anew only when roads or signals come or go."""
         shown = self._document.shown
-        key = (
-            shown.roads,
-            [(n.id, n.signal and n.signal.control, n.source is None, n.exit) for n in shown.nodes],
-        )
+        nodes = [
+            (node.id, node.signal.control if node.signal else None, node.source is None, node.exit)
+            for node in shown.nodes
+        ]
+        key = shown.roads, nodes
         if key != self._layout_key:
             before = self.corridor.currentText()
             self._layout_key, self._corridors = key, corridors(shown)
@@ -84,8 +85,8 @@ class CorridorView(View):
             if found != shown:
                 self.corridor.show_value(found)
                 self._list_signals()
-            for id in set(nodes[-1:]) & set(found.signal_ids):
-                self.signal.show_value(id)
+            if nodes and nodes[-1] in found.signal_ids:
+                self.signal.show_value(nodes[-1])
             self._draw()
 
     def _list_signals(self) -> None:

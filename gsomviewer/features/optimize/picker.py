@@ -151,7 +151,7 @@ class Picker(View):
         top.addWidget(self.filter, 1)
         top.addWidget(untick)
         for widget in (self.maps, self.across, self._and, self.up):
-            mapping.addWidget(widget, isinstance(widget, Choice))
+            mapping.addWidget(widget, stretch=1 if isinstance(widget, Choice) else 0)
         for choice in (self.across, self.up):
             choice.setSizeAdjustPolicy(
                 Choice.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
@@ -178,9 +178,9 @@ def _what_decides_controls(scenario: Scenario) -> object:
     nodes = [
         (
             node.id,
-            node.source and node.source.kind,
+            node.source.kind if node.source else None,
             type(node.exit),
-            node.signal and [phase.moving for phase in node.signal.phases],
+            [phase.moving for phase in node.signal.phases] if node.signal else None,
         )
         for node in scenario.nodes
     ]

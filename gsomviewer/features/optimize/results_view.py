@@ -18,7 +18,7 @@ from gsomviewer.features.optimize.session_summary import (
     summarise_session,
 )
 from gsomviewer.features.optimize.side_by_side import SideBySide
-from solver.search import Plan
+from solver.search import Plan, Search
 from solver.search.variants import SearchVariant
 
 # While a search runs, its charts take no more than about this share of the window's time.
@@ -36,12 +36,10 @@ class ResultsView(View):
         self.pick: VariantPlan | None = None
         self.summary = SessionSummary([], None, "", [])
         self._due = 0.0
-        self._pages = [
-            (variant, search, chart)
-            for make in (landscape_for, FrontChart)
-            for variant, search in zip(session.variants, session.searches, strict=True)
-            for chart in [make(variant.study)]
-        ]
+        self._pages: list[tuple[SearchVariant, Search, Chart]] = []
+        for make_chart in (landscape_for, FrontChart):
+            for variant, search in zip(session.variants, session.searches, strict=True):
+                self._pages.append((variant, search, make_chart(variant.study)))
         self.charts = QStackedWidget()
         for variant, _, chart in self._pages:
             self.charts.addWidget(chart)
@@ -84,7 +82,9 @@ class ResultsView(View):
     def refresh(self) -> None:
         began, goal = time.thread_time(), self._goal_bar.goal
         self.summary = summary = summarise_session(self.session, goal)
-        lines = [*summary.lines, *([self.pick.line("Preview")] if self.pick else [])]
+        lines = list(summary.lines)
+        if self.pick:
+            lines.append(self.pick.line("Preview"))
         self.side_by_side.show_lines(lines, goal, shows_f=self._goal_bar.shows_f)
         self.side_by_side.setVisible(bool(lines))
         self.summary_label.setText(summary.text)

@@ -91,7 +91,8 @@ class RetimeDialog(QDialog):
             selected = set(self._document.selection.nodes)
             others = {each.id for each in found if selected.isdisjoint(each.node_ids)}
             locked -= {each.id for each in found}
-            locked |= others if len(others) < len(found) else set()
+            if len(others) < len(found):  # some signals are selected
+                locked |= others
         self.signal_list.list_signals(scenario, locked)
 
     def _start_or_cancel(self) -> None:

@@ -68,14 +68,10 @@ def _comparison(
         for variant, summary in summaries
         if summary.is_flat
     ]
-    warnings = [
-        warning
-        for pick in picks
-        for name in [f"The plan with {pick.variant.title.lower()}"]
-        for warning in (
-            *kept_out(name, pick.plan, current),
-            *short_greens(name, pick.variant.study, pick.plan),
-        )
-    ]
+    warnings = []
+    for pick in picks:
+        name = f"The plan with {pick.variant.title.lower()}"
+        warnings += kept_out(name, pick.plan, current)
+        warnings += short_greens(name, pick.variant.study, pick.plan)
     best = min(picks, key=lambda pick: goal.score(pick.plan.totals))
     return SessionSummary(lines, best, " ".join(sentences), warnings)

@@ -21,6 +21,7 @@ from solver.search.first_offer import offered_objective
 from solver.search.pools import usable_cores
 from solver.search.study import SMALLEST_BUDGET, USUAL_BUDGET, TooManyRuns
 from solver.search.variants import SearchVariant, contested_junctions, priorities_and_lights
+from solver.text import counted
 
 _OFFER_S = 4.0
 _UNTIMED_RUNS = 121
@@ -99,7 +100,8 @@ class SetupForm(View):
         if axes and self._is_newly_opened:
             scenario = self._document.scenario
             self._goal_bar.show_goal(Goal.of(scenario, offered_objective(scenario, axes)))
-        self._is_newly_opened &= axes == []
+        if axes != []:  # a scenario with nothing to search yet still counts as new
+            self._is_newly_opened = False
 
     def _forget_scenario(self) -> None:
         self._trials.cancel()
@@ -116,7 +118,8 @@ class SetupForm(View):
         try:
             study = self.study()
         except InputError as error:
-            text, self.is_ready, is_too_long = str(error), False, isinstance(error, TooManyRuns)
+            text, self.is_ready = str(error), False
+            is_too_long = isinstance(error, TooManyRuns)
         else:
             seconds = (self._run_s or 0) * study.runs / usable_cores()
             text, self.is_ready = self._estimate_text(study, seconds), True
@@ -130,7 +133,7 @@ class SetupForm(View):
         runs = f"{study.runs:,} runs" if study.method == "grid" else f"Up to {study.runs:,} runs"
         if self._run_s is None:
             return f"{runs}. Timing one…"
-        cores = f"{usable_cores()} core{'s' * (usable_cores() > 1)}"
+        cores = counted(usable_cores(), "core")
         whose = " like this computer's" if self.scheduler.text().strip() else ""
         return f"{runs}, {rough_time(seconds)} on {cores}{whose}"
 

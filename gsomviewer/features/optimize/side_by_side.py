@@ -46,11 +46,15 @@ class SideBySide(QFrame):
             head.setText(f"{measure.label}\n{measure.unit}".strip())
             head.setToolTip(measure.meaning)
         for place, labels in enumerate(self._rows):
-            for label in labels[:2] if place < len(lines) else labels:
-                label.setVisible(place < len(lines))
+            if place < len(lines):
+                for label in labels[:2]:  # the title and the setting; the figures follow below
+                    label.show()
+            else:
+                for label in labels:
+                    label.hide()
         for column, key in enumerate(keys):
             is_shown = shows_f or key not in PAPER_MEASURES
-            self._grid.setColumnStretch(1 + column, is_shown)
+            self._grid.setColumnStretch(1 + column, 1 if is_shown else 0)
             self._heads[column].setVisible(is_shown)
             for labels in self._rows[: len(lines)]:
                 labels[2 + column].setVisible(is_shown)

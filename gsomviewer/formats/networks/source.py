@@ -95,7 +95,11 @@ def _is_json(data: bytes) -> bool:
 def _size_limit(head: bytes) -> int:
     if head.startswith((_BZIP2, _XZ)):
         return MAX_SLOWLY_PACKED_BYTES
-    return MAX_PBF_BYTES if _is_pbf(head) else MAX_JSON_BYTES if _is_json(head) else MAX_XML_BYTES
+    if _is_pbf(head):
+        return MAX_PBF_BYTES
+    if _is_json(head):
+        return MAX_JSON_BYTES
+    return MAX_XML_BYTES
 
 
 def _check_size(path: Path, size: float, limit: int) -> None:

@@ -151,7 +151,7 @@ class _Simulation:
             ) from None
         added = list(DemandFiles(config.additional_files, path, opening).elements(opening))
         own = top_elements(load_named(config.net_file, path, opening), opening)
-        logics = [each for part in (own, added) for each in part if each.tag == "tlLogic"]
+        logics = [each for each in (*own, *added) if each.tag == "tlLogic"]
         self._programs = {id: each.as_tree() for id, each in programs_in_force(logics).items()}
         self._added = [_without_outputs(element).as_tree() for element in added]
         self._options = _OUR_OPTIONS | {

@@ -67,9 +67,10 @@ def read_junction(
     for approach in approaches:
         movements = _set_lanes(approach, file.metres_per_unit, report)
         _set_saturation_flow(movements)
-        for each in movements if is_counted else ():
-            turn = each.link.turn(each.onto)
-            turn.volume = (turn.volume or 0.0) + each.volume
+        if is_counted:
+            for each in movements:
+                turn = each.link.turn(each.onto)
+                turn.volume = (turn.volume or 0.0) + each.volume
         made += movements
     if kind == NodeType.UNSIGNALISED:
         _set_signs(approaches)

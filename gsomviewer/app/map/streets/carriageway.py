@@ -128,11 +128,9 @@ class Carriageway:
 
     def line(self, offsets: Floats, from_m: float = 0.0, to_m: float = np.inf) -> Points:
         """A line of offsets between two stations, kept clear of the junctions."""
-        from_m, to_m, stations = (
-            max(from_m, self.start_m),
-            min(to_m, self.end_m),
-            self.axis.stations,
-        )
+        from_m = max(from_m, self.start_m)
+        to_m = min(to_m, self.end_m)
+        stations = self.axis.stations
         between = stations[(stations > from_m) & (stations < to_m)]
         return self.at(offsets, np.concatenate([[from_m], between, [to_m]]))
 

@@ -92,11 +92,9 @@ class Cars:
             frame.link_vehicles_out,
         )
         links, fractions, numbers = markers.marker_places(streams, self._can_queue, 1, self._links)
-        roads, firsts, counts = (
-            mesh.link_road[links],
-            mesh.link_starts[links],
-            mesh.link_counts[links],
-        )
+        roads = mesh.link_road[links]
+        firsts = mesh.link_starts[links]
+        counts = mesh.link_counts[links]
         link_cells = firsts + np.minimum(fractions * counts, counts - 1).astype(np.int64)
         x_m = (mesh.cell_of[firsts] - mesh.starts[roads] + fractions * counts) * mesh.cell_m[roads]
         speed_kmh = frame.link_speed_kmh[link_cells]

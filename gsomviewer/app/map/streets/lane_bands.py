@@ -50,10 +50,8 @@ class LaneBands:
         self._middles, self._across, shares = np.concatenate(sides, axis=1)
         self._stops = np.cumsum([0, *(2 * len(piece.line) for piece in pieces)]).tolist()
         cells = self._cells.repeat(np.diff(self._stops), axis=0)
-        self._own, self._neighbour = (
-            cells[:, 1],
-            np.where(shares.real < 0.5, cells[:, 0], cells[:, 2]),
-        )
+        self._own = cells[:, 1]
+        self._neighbour = np.where(shares.real < 0.5, cells[:, 0], cells[:, 2])
         self._neighbours_share = np.abs(shares.real - 0.5)
 
     def paint(self, painter: QPainter, occupancy: Floats, colours: Colours) -> None:
@@ -93,11 +91,9 @@ class LaneBands:
         return np.interp(occupancy, _OCCUPANCIES, _WIDTHS_M) * self._camera.px_per_m / 2
 
     def _pieces_on(self, road: int) -> list[_Piece]:
-        drawn, camera, cells = (
-            self._plan.carriageway(road),
-            self._camera,
-            self._plan.link_cells(road),
-        )
+        drawn = self._plan.carriageway(road)
+        camera = self._camera
+        cells = self._plan.link_cells(road)
         edges_m = drawn.station_of(np.linspace(0, 1, cells.shape[1] + 1))
         cell_m = edges_m[1] - edges_m[0]
         middles = camera.to_screen(drawn.at(drawn.kerb, edges_m[:-1] + cell_m / 2))
@@ -107,24 +103,23 @@ class LaneBands:
         stations = edges_m[seen, None] + steps * (cell_m + _SEAM_PX / camera.px_per_m)
         around = np.pad(cells, ((0, 0), (1, 1)), "edge")[:, seen[:, None] + np.arange(3)]
         around = np.where(around < 0, around[..., 1:2], around)
-        return [
-            _Piece(trio, line)
-            for lane, trios in zip(drawn.lanes, around.tolist(), strict=True)
-            for trio, line in zip(
-                trios, camera.to_screen(drawn.at(lane.middle, stations)), strict=True
-            )
-            if trio[1] >= 0
-        ]
+        pieces = []
+        for lane, trios in zip(drawn.lanes, around.tolist(), strict=True):
+            lines = camera.to_screen(drawn.at(lane.middle, stations))
+            for trio, line in zip(trios, lines, strict=True):
+                if trio[1] >= 0:  # a pocket has no cells before it opens
+                    pieces.append(_Piece(trio, line))
+        return pieces
 
     def _pieces_into(self, onto: int, approaches: Mapping[int, Approach]) -> list[_Piece]:
         """Where no line is crossed, a band runs on through the junction by the straightest way."""
         plan, first = self._plan, int(self._plan.link_cells(onto)[:, 0].max())
-        free = [
-            (abs(way.arrow_deg), road, way)
-            for road, way in plan.ways_into(onto, approaches)
-            if approaches[road].line is Line.NONE and not way.gives_way
-            if way.turn is Turn.THROUGH or len(approaches[road].ways) == 1
-        ]
+        free = []
+        for road, way in plan.ways_into(onto, approaches):
+            approach = approaches[road]
+            has_priority = approach.line is Line.NONE and not way.gives_way
+            if has_priority and (way.turn is Turn.THROUGH or len(approach.ways) == 1):
+                free.append((abs(way.arrow_deg), road, way))
         if not free:
             return []
         _, road, way = min(free)

@@ -148,7 +148,7 @@ class Markings:
         for inner, outer in pairwise(road.lanes):
             from_m = max(inner.opens_m, outer.opens_m)
             is_solid = inner.group != outer.group or approach.line is Line.STOP
-            solid_m = min(_NO_CHANGING_M, (road.end_m - from_m) / 2) * is_solid
+            solid_m = min(_NO_CHANGING_M, (road.end_m - from_m) / 2) if is_solid else 0.0
             # Drawn backwards, so that the dashes of all lanes are level.
             dashed = road.line(inner.outer, from_m, road.end_m - solid_m)[::-1]
             opens = inner.group != outer.group and (inner.is_pocket or outer.is_pocket)
@@ -178,7 +178,9 @@ class Markings:
 
     def _arrows(self, road: Carriageway, approach: Approach) -> None:
         has_choice = len(approach.ways) > 1
-        for back_m in _ARROWS_BACK_M[: 1 + (len({lane.group for lane in road.lanes}) > 1)]:
+        has_several_groups = len({lane.group for lane in road.lanes}) > 1
+        distances_m = _ARROWS_BACK_M if has_several_groups else _ARROWS_BACK_M[:1]
+        for back_m in distances_m:
             station_m = road.end_m - back_m
             for way in approach.ways:
                 shaft, head = turn_arrow(

@@ -181,12 +181,12 @@ class StreetLayer:
 
     def _is_off_road(self, box: QRectF) -> bool:
         corners = (box.topLeft(), box.topRight(), box.bottomLeft(), box.bottomRight(), box.center())
-        return not any(
-            shape.containsPoint(corner, Qt.FillRule.WindingFill)
-            for bounds, shape in self._paved
-            if bounds.intersects(box)
-            for corner in corners
-        )
+        for bounds, shape in self._paved:
+            if not bounds.intersects(box):
+                continue
+            if any(shape.containsPoint(corner, Qt.FillRule.WindingFill) for corner in corners):
+                return False
+        return True
 
     def _places_round(self, node: int) -> Iterator[tuple[complex, complex]]:
         camera, centre = self._camera, self._plan.lines.nodes[node]

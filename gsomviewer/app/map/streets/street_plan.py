@@ -252,7 +252,9 @@ class StreetPlan:
             inwards = road.heading_at(station_m) * (1 if end.arrives else -1)
             corners = [complex(road.at(edge, station_m)) for edge in (road.median_edge, road.kerb)]
             is_anticlockwise = end.arrives == (self.lines.side > 0)
-            mouths.append((inwards, *corners[:: 1 if is_anticlockwise else -1]))
+            if not is_anticlockwise:
+                corners.reverse()
+            mouths.append((inwards, *corners))
         centre = self.lines.nodes[node]
         mouths.sort(key=lambda mouth: np.angle((mouth[1] + mouth[2]) / 2 - centre))
         kerbs = [

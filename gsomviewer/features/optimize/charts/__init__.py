@@ -12,4 +12,8 @@ __all__ = ["Chart", "FrontChart", "OptimumMap", "SearchSnapshot", "landscape_for
 def landscape_for(study: Study) -> Chart:
     if study.conditions:
         return OptimumMap(study)
-    return {1: Curves, 2: HeatChart}.get(len(study.choices), Slices)(study)
+    if len(study.choices) == 1:
+        return Curves(study)
+    if len(study.choices) == 2:
+        return HeatChart(study)
+    return Slices(study)

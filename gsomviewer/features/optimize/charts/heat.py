@@ -30,7 +30,8 @@ class Heat:
         self.plot.showGrid(False, False)
         colours = np.zeros((_BLANK + 1, 4), np.uint8)
         colours[:_BLANK] = pg.colormap.get("viridis").getLookupTable(nPts=_BLANK, alpha=True)
-        self.image, self._ramp = (pg.ImageItem(axisOrder="col-major", lut=colours) for _ in "12")
+        self.image = pg.ImageItem(axisOrder="col-major", lut=colours)
+        self._ramp = pg.ImageItem(axisOrder="col-major", lut=colours)
         self.contours = pg.PlotCurveItem(pen=pg.mkPen(translucent("#ffffff", 0.55)), antialias=True)
         self._bold = pg.PlotCurveItem(pen=pg.mkPen("#ffffff", width=2), antialias=True)
         self._bold.setSegmentedLineMode("on")
@@ -107,5 +108,9 @@ def _round_levels(low: float, high: float) -> list[float]:
 
 def _trace(curve: pg.PlotCurveItem, lines: list[Floats | None]) -> None:
     gap = np.full((1, 2), np.nan)
-    points = np.concatenate([gap, *(p for line in lines if line is not None for p in (line, gap))])
+    pieces = [gap]
+    for line in lines:
+        if line is not None:
+            pieces += [line, gap]
+    points = np.concatenate(pieces)
     curve.setData(*points.T.copy(), connect="finite")

@@ -72,8 +72,9 @@ def separate_ends(graph: Graph) -> None:
             if back := next((each for each in ending if each.start is link.end), None):
                 back.end = link.start
                 ending.remove(back)
-        for link in ending if meeting.is_crossed else ():
-            link.end = replace(place)
+        if meeting.is_crossed:
+            for link in ending:
+                link.end = replace(place)
 
 
 def _add_access(graph: Graph, place: Place, meeting: Meeting, outwards: complex) -> None:

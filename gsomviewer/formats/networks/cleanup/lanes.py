@@ -61,7 +61,9 @@ def _pointed_at(link: Link, arrow: Arrow) -> list[Link]:
     sign = 1 if arrow == "left" else -1
     beyond_deg = angles[straightest] if has_through else 0.0
     found = [onto for onto, degrees in angles.items() if sign * (degrees - beyond_deg) > 0]
-    return found or ([straightest] if has_through else [])
+    if not found and has_through:
+        return [straightest]
+    return found
 
 
 def _nearest_lane(link: Link, onto: Link, served: list[list[Link]], side: Side) -> int:
