@@ -67,14 +67,14 @@ def import_counts(
     Args:
         scenario: The scenario whose roads were counted.
         table: A CSV file or a workbook.
-        answers: An option, or some words of it, by the key or the text of its question.
+        answers: Maps a question's key or text to the chosen option, or to a part of its text.
 
     Returns:
         The new `scenario`, with the `questions` as answered, `notes`, `differences` between
         counts, and `compare()` for counted against simulated flow.
 
     Raises:
-        InputError: If the table is bad, or leaves questions open. It then has them as `questions`.
+        InputError: If the table is bad, or has unanswered questions (the error's `questions`).
     """
     from gsomviewer.formats.counts import importing
 
@@ -95,18 +95,18 @@ def fit(
 
     Args:
         table: A CSV file or a workbook, with a row for each station and interval.
-        lanes: The road's. By default the table's, or as many as its flows need.
-        until_s: The fit sees the data before this, counted from the first time. By default half.
+        lanes: The number of lanes. By default it is read from the table, or estimated from flows.
+        until_s: Fit on this many seconds of the data, and test on the rest. By default, half.
         kind: The one family to fit, such as "triangular". By default all are.
-        answers: An option, or some words of it, by the key or the text of its question.
-        progress: Called often with the share done and what is being done.
+        answers: Maps a question's key or text to the chosen option, or to a part of its text.
+        progress: Called often with the fraction done and a description of the current stage.
 
     Returns:
         The `scenario` that replays the road, the `chosen` family, all `families` ranked on the
         unseen period, a `verdict`, the `flagged` stations and `notes`.
 
     Raises:
-        InputError: If the table is bad, or leaves questions open. It then has them as `questions`.
+        InputError: If the table is bad, or has unanswered questions (the error's `questions`).
     """
     from gsomviewer.formats.detectors import import_detectors
     from solver.fitting.comparison import fit_families
@@ -129,7 +129,7 @@ def save(scenario: Scenario, path: str | PathLike[str]) -> None:
 
     Args:
         scenario: What to write.
-        path: The file, which is replaced only once the new one is whole.
+        path: The file. An existing one is replaced only after the write has succeeded.
 
     Raises:
         InputError: If it cannot be written, or would replace a file that is not a scenario.
@@ -143,7 +143,7 @@ def export_signals(scenario: Scenario, path: str | PathLike[str]) -> None:
     """Write the signal plans as an additional file for the SUMO network that they came from.
 
     Args:
-        scenario: One that was imported from SUMO, and perhaps retimed since.
+        scenario: A scenario that was imported from SUMO, and perhaps retimed since.
         path: The file to write, such as "plan.add.xml".
 
     Raises:
@@ -189,8 +189,8 @@ def simulate_detectors(scenario: Scenario, every_s: float | None = None) -> Read
     """Run a scenario, and return its detectors' `flow`, `speed_kmh` and `occupancy_percent`.
 
     Args:
-        scenario: One in which some road has `detectors_m`.
-        every_s: The length of an interval, or None for a round one that suits the run.
+        scenario: A scenario in which some road has `detectors_m`.
+        every_s: The length of an interval in seconds, or None to choose a round value.
 
     Raises:
         InputError: If it has no detectors, or `every_s` is too short.
@@ -217,8 +217,8 @@ def search(
             controls in a tuple share one value.
         objective: The total to minimise, such as "F", "nox_g" or "delay_hours".
         method: "grid" tries every setting, and "global" samples a range too big for that.
-        seed: Of the global method's random numbers. The same seed gives the same result.
-        max_runs: The most runs that the global method may make.
+        seed: The random seed of the global method. The same seed gives the same result.
+        max_runs: The maximum number of runs for the global method.
         workers: How many runs to make at once on this machine, or None for one on each core.
         scheduler: The address of a Dask scheduler, to run on its cluster instead.
 
@@ -252,8 +252,8 @@ def retime(
         signals: The nodes whose signals may change, by default all.
         locked: Signals and phases to leave as they are, such as "J1" or "J2.phase3".
         min_cycle_s: The shortest cycle allowed.
-        max_cycle_s: The longest.
-        seed: Of the random demands. One seed always gives the same result.
+        max_cycle_s: The longest cycle allowed.
+        seed: The seed of the random demands. The same seed gives the same result.
         workers: The threads to use, by default one per core.
         scheduler: The address of a Dask cluster to use instead.
 
@@ -271,8 +271,8 @@ def check_in_sumo(after: Scenario, before: Scenario | None = None, seeds: int = 
 
     Args:
         after: A scenario that was imported from a .sumocfg, and perhaps retimed since.
-        before: The same with other times. By default, the programs in SUMO's own files.
-        seeds: How many runs each gets.
+        before: The same scenario with other timings. By default, SUMO's own programs.
+        seeds: The number of random seeds to run for each set of plans.
 
     Raises:
         InputError: If SUMO or the simulation is missing, or a plan cannot be exported.

@@ -63,7 +63,7 @@ def do_without() -> None:
 
 
 def missing_packages(*, under_x: bool) -> list[str]:
-    """By their names in Debian and Ubuntu."""
+    """The Debian and Ubuntu names of the system packages that Qt needs and cannot load."""
     missing = []
     for library, package in (_ALWAYS | _UNDER_X if under_x else _ALWAYS).items():
         try:

@@ -30,7 +30,7 @@ def run_app(
 ) -> int:
     """Show the window until it is closed.
 
-    Any `error_text` is shown over it. `digest` is that of the file when the scenario was read.
+    Any `error_text` is shown in a message box. `digest` is the file's hash when it was read.
     """
     sys.setswitchinterval(SWITCH_INTERVAL_S)
     application = QApplication(["gsomviewer"])

@@ -1,4 +1,4 @@
-"""Names the file in the way when somebody's own `solver.py` hides the package of that name."""
+"""Raises a clear ImportError when a user's own `solver.py` hides the `solver` package."""
 
 from importlib.util import find_spec
 from pathlib import Path

@@ -41,7 +41,7 @@ class CrashReporter(QObject):
                 self._seen.add(str(error))
                 show_error(self._window, str(error))
             return
-        # A fault in a frame comes again sixty times a second, so each place is told of once.
+        # An error in drawing recurs sixty times a second, so each location is reported once.
         place = "".join(traceback.format_tb(error.__traceback__)[-1:])
         if place in self._seen:
             return

@@ -56,7 +56,7 @@ class Document(QObject):
         # The scenario after each step of the stack. PySide never frees a command that Qt has
         # dropped, so the commands hold only their labels.
         self._versions = [scenario]
-        self._gesture: object = None  # of the last step, while it can still be extended
+        self._gesture: object = None  # the last edit's token, while more edits can join it
         self._preview: Scenario | None = None
         self._event_gesture: tuple[object, float] = (None, 0.0)
 
@@ -96,8 +96,8 @@ class Document(QObject):
         Args:
             scenario: The scenario after the edit.
             label: What the Undo entry calls it.
-            gesture: Edits in a row with the same one, such as a drag's, are one step.
-            is_setting: Whether it only changes a setting, as a slider does. Others end a trial.
+            gesture: A token, such as one per drag. Consecutive edits that share it undo together.
+            is_setting: Whether only a setting changes, as with a slider. Other edits end a trial.
         """
         stack, steps = self.undo_stack, self.undo_stack.index()
         if not is_setting and scenario != self.scenario:
@@ -116,7 +116,7 @@ class Document(QObject):
             self._replace(scenario)
 
     def set_controls(self, values: Mapping[str, float], gesture: object = None) -> None:
-        """Change controls from the start, or from now by an event. May raise InputError."""
+        """Change controls for the whole run, or as an event if `from_now`. May raise InputError."""
         scenario, label = self.shown, f"Change {', '.join(values)}"
         time_s = self.event_time_s(gesture) if self.from_now else 0.0
         if time_s == 0 or any(find_control(scenario.network, name).is_initial for name in values):

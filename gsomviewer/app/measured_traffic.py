@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 
 class MeasuredTraffic(QObject):
-    """Holds a replay's data, and what its stations read in the scenario as it now is."""
+    """Holds the measured data, and the simulated readings at the same stations."""
 
     changed = Signal()  # `replay`, `readings` or `fitted_intervals`
 
@@ -37,7 +37,7 @@ class MeasuredTraffic(QObject):
 
     @property
     def replay(self) -> "Replay | None":
-        """The data, for as long as the scenario is still its road."""
+        """The measured data, or None if the scenario no longer matches the measured road."""
         replay = self._replay
         return replay if replay and replay.suits(self._document.shown) else None
 
@@ -46,7 +46,7 @@ class MeasuredTraffic(QObject):
         self._expected = replay
 
     def attach(self, replay: "Replay", scenario: Scenario, label: str) -> None:
-        """Take other data, with an edit to a scenario that it suits."""
+        """Replace the measured data, and apply the matching scenario as an undoable edit."""
         self._replay, self.readings = replay, None
         if scenario == self._document.scenario:
             self._document.changed.emit()

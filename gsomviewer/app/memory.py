@@ -23,10 +23,10 @@ class MemoryTrimmer:
         self._collector = GarbageCollector(interval=_COLLECT_EVERY_S)
         self._timer = QTimer(interval=1000 * GIVE_BACK_EVERY_S)
         if glibc := _glibc():
-            # With a heap for each thread, what one has freed is of no use to the next, and every
-            # heap grows to the largest job yet. Python lets only one allocate at a time anyway.
+            # Use one heap. With one per thread, memory freed by one thread is of no use to the
+            # next, and every heap grows to the largest job. The GIL serialises allocation anyway.
             glibc.mallopt(_M_ARENA_MAX, 1)
-            # Or else each frame of a big network hands its arrays back and asks for them again.
+            # Without these, each frame of a big network returns its arrays to the system.
             glibc.mallopt(_M_TRIM_THRESHOLD, _KEPT_BYTES)
             glibc.mallopt(_M_MMAP_THRESHOLD, _KEPT_BYTES)
             self._timer.timeout.connect(lambda: glibc.malloc_trim(0))

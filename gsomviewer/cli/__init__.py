@@ -10,7 +10,7 @@ from gsomviewer.cli import interruption
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    """Run a command, and return its exit status. With no `argv`, it is the process's own."""
+    """Run a command, and return its exit status. `argv` defaults to `sys.argv[1:]`."""
     if argv is not None:
         return _run(argv)
     with interruption.handled():

@@ -7,7 +7,7 @@ from solver.scenario.file import read_scenario
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    """It takes none."""
+    """This command takes no arguments."""
 
 
 def main(arguments: argparse.Namespace) -> None:

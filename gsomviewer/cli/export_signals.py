@@ -15,7 +15,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "scenario",
         "the scenario",
         metavar="SCENARIO",
-        help="one that was imported from SUMO",
+        help="a scenario that was imported from SUMO",
     )
     add_output(
         parser,

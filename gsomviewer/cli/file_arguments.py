@@ -44,7 +44,7 @@ def add_output(
 
 
 def check_files(arguments: argparse.Namespace) -> None:
-    """Refuse a command whose outputs would lose a file."""
+    """Raise InputError if an output would overwrite an input, or a file of another kind."""
     inputs, outputs = [_PRINTED], []
     for each in arguments.files:
         given = getattr(arguments, each.action.dest)

@@ -23,13 +23,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="a row for each station and interval",
     )
     add_table_arguments(parser, "speeds=mph")
-    parser.add_argument("--lanes", type=int, metavar="N", help="default: as the flows suggest")
+    parser.add_argument(
+        "--lanes", type=int, metavar="N", help="the number of lanes (default: from the data)"
+    )
     parser.add_argument(
         "--until",
         type=float,
         metavar="SECONDS",
-        help="fit on the data before this, counted from the first time, and score on the rest "
-        "(default: half way)",
+        help="fit on this many seconds of the data, and test on the rest (default: half)",
     )
     parser.add_argument("--kind", choices=KEYS_OF, help="the one family to fit (default: all)")
     parser.add_argument("--json", action="store_true", help="print the results as JSON")
@@ -67,7 +68,7 @@ def _report(result: Fit) -> str:
     chosen, diagram = result.chosen, result.chosen.diagram
     lines = [f"Fitted on the first {span_text(result.until_s)}."]
     if chosen.fitted:
-        lines += ["Mean error of speed between the end stations, in km/h:"]
+        lines += ["Mean absolute speed error at the intermediate stations, in km/h:"]
         lines += [_row("", "fitted", "unseen", "ratio"), *map(_family_row, result.families)]
         unseen = chosen.unseen.interpolation_kmh if chosen.unseen else None
         lines += [_row("interpolation", chosen.fitted.interpolation_kmh, unseen, None)]

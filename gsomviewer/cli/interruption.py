@@ -17,7 +17,7 @@ _TRY_AGAIN_S = 0.05
 
 @contextmanager
 def handled() -> Iterator[None]:
-    """Take over Ctrl+C for the rest of the process. It exits at once, until `allow_clean_up`."""
+    """Handle Ctrl+C from now on. Until `allow_clean_up` is called, it exits immediately."""
     if signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
         yield  # as in a shell's background job, which is meant to ignore it
         return
@@ -43,7 +43,11 @@ def _exit_at_once(number: int, frame: FrameType | None) -> None:
 
 
 def _raise_outside_imports(number: int, frame: FrameType | None) -> None:
-    """Compiled libraries print an interruption of their import, or turn it into another error."""
+    """Raise KeyboardInterrupt, or postpone it while a module is being imported.
+
+    A compiled library that is interrupted during its import prints a traceback, or raises a
+    different error.
+    """
     while frame:
         if frame.f_code.co_filename.startswith("<frozen importlib"):
             _interrupt_again_soon()

@@ -82,7 +82,7 @@ class OffscreenRenderer:
     def _hidden_view(
         self, key: str, time_s: float, size: QSize
     ) -> Iterator[tuple["Shell", QWidget]]:
-        """A window that is never shown, and one of its views. The map alone needs neither."""
+        """Yield a hidden window and the view with this key. A picture of the map needs none."""
         from gsomviewer.features.export.hidden_window import prepare_view
         from gsomviewer.window import build_window
 
@@ -109,5 +109,5 @@ class OffscreenRenderer:
 
 
 def _print_if_useful(kind: QtMsgType, context: QMessageLogContext, message: str) -> None:
-    if "This plugin does not support" not in message:  # Qt misses its window manager
+    if "This plugin does not support" not in message:  # there is no window manager offscreen
         print(message, file=sys.stderr)

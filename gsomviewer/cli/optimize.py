@@ -35,13 +35,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--method", choices=METHODS, default="grid", help="how to search (grid)")
     parser.add_argument("--objective", choices=OBJECTIVES, default="F", help="what to minimise (F)")
-    parser.add_argument("--seed", type=int, default=0, help="of the global method (0)")
+    parser.add_argument("--seed", type=int, default=0, help="the global method's random seed (0)")
     parser.add_argument(
         "--max-runs",
         type=int,
         default=USUAL_BUDGET,
         metavar="N",
-        help=f"the most runs that the global method makes ({USUAL_BUDGET})",
+        help=f"the maximum number of runs for the global method ({USUAL_BUDGET})",
     )
     add_pool_arguments(parser)
     parser.add_argument("--json", action="store_true", help="print the result as one JSON object")
@@ -85,7 +85,7 @@ def _offer_global(arguments: argparse.Namespace, study: Study) -> None:
 
 
 def _search(arguments: argparse.Namespace, study: Study) -> Search:
-    """Finish the search, from where the same command left off if it was stopped."""
+    """Run the search. If the same command was stopped earlier, resume from its saved runs."""
     resume_file = ResumeFile(_cache_folder(), study, lambda fault: _tell(f"warning: {fault}"))
     known = resume_file.read()
     if known:

@@ -42,7 +42,7 @@ def add_scenario_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--fleet",
         choices=[*PRESETS, PAPER],
-        help=f"emit as one of today's fleets, or as the {PAPER}'s cars of 2005",
+        help=f"the vehicle fleet for emissions: a present-day one, or the {PAPER}'s cars of 2005",
     )
 
 
@@ -65,8 +65,8 @@ def add_table_arguments(parser: argparse.ArgumentParser, example: str) -> None:
         action="append",
         default=[],
         metavar="QUESTION=ANSWER",
-        help=f"a question's key or text, and an option or some words of it, such as {example}; "
-        "may be repeated",
+        help=f"answer a question about the table, such as {example}; QUESTION is its key or "
+        "text, and ANSWER is an option or part of one; may be repeated",
     )
 
 
@@ -76,7 +76,7 @@ def answers_given(arguments: argparse.Namespace) -> dict[str, str]:
 
 @contextmanager
 def explaining_questions() -> Iterator[None]:
-    """Add to a table's open questions how to answer them."""
+    """If a table has unanswered questions, add advice on `--answer` to the error."""
     try:
         yield
     except OpenQuestions as error:

@@ -1,4 +1,4 @@
-"""Long work's progress in a terminal."""
+"""A progress bar for long work in a terminal."""
 
 import logging
 import sys
@@ -16,7 +16,7 @@ _LAYOUT = "{desc} {percentage:3.0f} % |{bar}| {elapsed}, {remaining} left"
 def progress_bar(
     title: str = "", meanwhile: Callable[[], None] = lambda: None
 ) -> Iterator[ProgressToken]:
-    """Yield a token that draws a bar, on a terminal only and once the work has proved slow.
+    """Yield a progress token that draws a bar. It appears after a second, on a terminal only.
 
     Args:
         title: Shown in place of the stage that the work reports.

@@ -39,7 +39,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         add(f"--{part}", action="append", default=[], metavar="ID", help=words)
     add("--zoom", metavar="NODE", help="show this junction from close up, with its lanes")
     add("--size", default="1280x720", metavar="WIDTHxHEIGHT", help="in pixels (1280x720)")
-    add("--theme", choices=("light", "dark"), default="light", help="(light)")
+    add("--theme", choices=("light", "dark"), default="light", help="the colours (light)")
 
 
 def main(arguments: argparse.Namespace) -> None:

@@ -27,7 +27,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--objective", choices=OBJECTIVES, default=OBJECTIVES[0], help="what to minimise (delay)"
     )
     parser.add_argument(
-        "--signal", action="append", metavar="NODE", help="retime only this one; may be repeated"
+        "--signal", action="append", metavar="NODE", help="retime only this signal; may be repeated"
     )
     parser.add_argument(
         "--lock",
@@ -36,17 +36,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="NAME",
         help="leave a signal or a phase as it is, such as J1 or J2.phase3; may be repeated",
     )
-    for flag, word, usual_s in zip(
-        ("min", "max"), ("shortest", "longest"), USUAL_CYCLES_S, strict=True
-    ):
-        usual = f"{usual_s:g}"
-        parser.add_argument(
-            f"--{flag}-cycle", default=usual, metavar="SECONDS", help=f"the {word} cycle ({usual})"
-        )
-    parser.add_argument("--seed", type=int, default=0, help="of the random demands (0)")
+    shortest, longest = (f"{cycle_s:g}" for cycle_s in USUAL_CYCLES_S)
+    parser.add_argument(
+        "--min-cycle", default=shortest, metavar="SECONDS", help=f"the shortest cycle ({shortest})"
+    )
+    parser.add_argument(
+        "--max-cycle", default=longest, metavar="SECONDS", help=f"the longest cycle ({longest})"
+    )
+    parser.add_argument("--seed", type=int, default=0, help="the seed of the random demands (0)")
     add_pool_arguments(parser)
     parser.add_argument(
-        "--check-in-sumo", action="store_true", help="then run before and after in SUMO"
+        "--check-in-sumo", action="store_true", help="also run the old and new plans in SUMO"
     )
     parser.add_argument("--json", action="store_true", help="print the result as one JSON object")
 

@@ -36,12 +36,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--detectors",
         kinds=[CSV],
         metavar="FILE.csv",
-        help="write what its detectors measure",
+        help="write the detectors' readings",
     )
     parser.add_argument(
         "--every",
         metavar="SECONDS",
-        help="how often --cells samples (each step), and the interval of --detectors",
+        help="the sampling interval of --cells (every step by default) and of --detectors",
     )
     parser.add_argument(
         "--reference", action="store_true", help="use the plain Python solver, which is far slower"
@@ -52,9 +52,9 @@ def main(arguments: argparse.Namespace) -> None:
     if arguments.every is not None and not (arguments.cells or arguments.detectors):
         raise InputError("--every says how often --cells samples. Add --cells FILE.csv.")
     if arguments.reference and arguments.cells:
-        raise InputError("--reference gives the totals only. Leave out it or --cells.")
+        raise InputError("--reference gives the totals only. It cannot be used with --cells.")
     if arguments.reference and arguments.detectors:
-        raise InputError("--reference gives the totals only. Leave out it or --detectors.")
+        raise InputError("--reference gives the totals only. It cannot be used with --detectors.")
     scenario = chosen_scenario(arguments)
     if arguments.detectors:
         readings = read_own_detectors(scenario, _every_s(arguments))

@@ -1,4 +1,4 @@
-"""Standard output and error, which may be missing, full, closed or unable to carry Greek."""
+"""Standard output and error, which may be missing, full, closed or unable to encode Greek."""
 
 import codecs
 import io
@@ -14,7 +14,7 @@ _PLAIN_FORMS = {"α": "alpha", "β": "beta", "θ": "theta", "ρ": "rho", "−": 
 
 
 class StandardOutputError(Exception):
-    """Printing failed. It is no OSError, so that it is not mistaken for a fault of some file."""
+    """Printing failed. This is not an OSError, so that handlers of file errors let it pass."""
 
     def __init__(self, cause: OSError) -> None:
         super().__init__(f"Cannot write to standard output: {cause.strerror or cause}.")
@@ -73,7 +73,7 @@ class _WatchedOutput:
 
 
 def _discard(stream: TextIO) -> None:
-    """Send a broken stream nowhere, or Python would fail on it again as it exits."""
+    """Redirect a broken stream to the null device, so that Python's exit does not fail on it."""
     os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
 
 

@@ -20,7 +20,7 @@ from solver.text import span_text
 
 MIN_INTERVALS = 4
 MAX_SEARCH_INTERVALS = 360
-# Errors come in spells, so families are compared over a few long blocks of time.
+# Errors are correlated in time, so families are compared over a few long blocks of time.
 _BLOCKS, _STUDENT_T = 6, 2.57
 
 
@@ -30,10 +30,10 @@ class FamilyFit:
 
     Attributes:
         diagram: Its `kind`, and its parameters' `values`.
-        doubts: Why the data cannot fix a parameter, by its key.
+        doubts: Why the data cannot determine a parameter, by its key.
         fitted: The errors over the period of the fit, if there are stations between the ends.
         unseen: The errors over the period after it, if there is one.
-        block_errors_kmh: The latter, block by block.
+        block_errors_kmh: The mean error in each block of the unseen period.
     """
 
     diagram: Diagram
@@ -44,7 +44,7 @@ class FamilyFit:
 
     def doubt_lines(self) -> list[str]:
         doubts = self.doubts.items()
-        return [f"The {PARAMETERS[key].label} cannot be fixed: {why}." for key, why in doubts]
+        return [f"The {PARAMETERS[key].label} is uncertain: {why}." for key, why in doubts]
 
     def as_dict(self) -> dict[str, Any]:
         return {
@@ -63,13 +63,13 @@ class Fit:
 
     Attributes:
         scenario: The road from the first station to the last, with the `chosen` diagram.
-        chosen: The best over the period of the fit, so that its unseen error is a fair test.
+        chosen: The best family over the fitted period, so that its unseen error is a fair test.
         families: All that were tried, from the lowest unseen error to the highest.
-        lanes: As given, or else as the flows suggest.
-        until_s: The end of the period of the fit, from the first time.
+        lanes: The number of lanes, as given or else as estimated from the flows.
+        until_s: The length of the fitted period, which starts at the first reading.
         verdict: What the ranking does and does not show.
-        notes: On whatever was assumed, bridged or left out.
-        flagged: Why each station that looks broken does, by its name.
+        notes: What was assumed, interpolated or left out.
+        flagged: The reason that each faulty station was flagged, by its name.
     """
 
     scenario: Scenario
@@ -104,9 +104,9 @@ def fit_families(
     Args:
         data: The stations that are to be trusted.
         kinds: The families to try, by default all.
-        lanes: The road's. By default the table's, or as many as its flows need.
-        until_s: Counted from the first time. By default, half way.
-        progress: Told the share done before each run. It may raise, to stop the fit.
+        lanes: The number of lanes. By default it is read from the table, or estimated from flows.
+        until_s: Fit on this many seconds of the data. By default, half.
+        progress: Called with the fraction done before each run. It may raise, to stop the fit.
     """
     from solver.fitting.estimation import fit_by_replay  # it loads SciPy, which is slow
 
@@ -169,7 +169,7 @@ def _check(kinds: Sequence[str], lanes: int | None, until_s: float | None) -> No
 
 
 def _search_window(data: Measurements, count: int) -> slice:
-    """The intervals that a search replays. A long record's are those where speed varies most."""
+    """The intervals that a search replays: all, or in a long record those that vary the most."""
     if count <= MAX_SEARCH_INTERVALS:
         return slice(0, count)
     speed_kmh = data.speed_kmh[:count]
@@ -196,7 +196,7 @@ def _verdict(ranked: Sequence[FamilyFit]) -> str:
             "their scatter alone."
         )
     if best.unseen is None:
-        return "Nothing is left to test the fit on, so these errors flatter it."
+        return "Nothing is left to test the fit on, so these errors are optimistic."
     if best.unseen.error_kmh >= best.unseen.interpolation_kmh:
         who = "No family beats" if len(ranked) > 1 else "The replay does not beat"
         return (

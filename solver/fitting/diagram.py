@@ -28,7 +28,7 @@ PARAMETERS = {
     "drivers": Parameter("drivers' θ", "", 0.01, 0.2, 1.0),
     "slow_fraction": Parameter("slow fraction", "", 0.2, 0.6, 1.0),
 }
-# The triangle is given by its wave speed, which unlike its capacity shows in any queue.
+# The triangular diagram is fitted by wave speed, which any queue reveals, and not by capacity.
 KEYS_OF = {
     "triangular": ("speed_kmh", "jam_density", "wave_speed_kmh"),
     "cgarz": ("speed_kmh", "jam_density", "free_density", "drivers"),

@@ -1,4 +1,4 @@
-"""Searching for the diagram that explains measurements best, and doubting the result."""
+"""Estimates a fundamental diagram from measurements, and flags poorly determined parameters."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -16,7 +16,7 @@ Residuals = Callable[[Diagram], Floats]
 
 # In the misfit, an error of 100 veh/h per lane counts as much as one of 1 km/h.
 _KMH_PER_LANE_FLOW = 0.01
-# Errors above this count by their size and not by its square, so that stray readings do not rule.
+# The loss is quadratic below this error and linear above it, so that outliers do not dominate.
 _ROBUST_KMH = 2.0
 _LIGHT_DENSITY, _QUEUE_DENSITY, _QUEUE_SPEED_SHARE = 18.0, 35.0, 0.6
 _LEAST_SHARE_OF_READINGS = 0.01
@@ -27,7 +27,7 @@ _NO_FREE_FLOW, _NO_QUEUE = "the data has no free flow", "the data has no queue"
 
 
 def fit_to_scatter(kind: str, data: Measurements, lanes: int) -> Diagram:
-    """The curve that passes nearest to the measured points, which needs no run."""
+    """Fit the speed-density curve directly to the measured points, with no simulation."""
     density, speed_kmh = data.points(lanes, _MAX_POINTS)
     if not len(density):
         return Diagram.usual(kind)
@@ -46,11 +46,11 @@ def fit_to_scatter(kind: str, data: Measurements, lanes: int) -> Diagram:
 def fit_by_replay(
     kind: str, replay: Replay, on_run: Callable[[], None]
 ) -> tuple[Diagram, dict[str, str]]:
-    """The diagram whose replay is nearest to the stations, and why to doubt any of its values.
+    """Return the diagram whose replay best matches the stations, and a reason per doubtful value.
 
     Args:
         kind: The family.
-        replay: Of the period to fit on.
+        replay: The replay of the period to fit on.
         on_run: Called before each run. It may raise, to stop the search.
     """
     data, lanes = replay.data, replay.lanes
@@ -59,7 +59,7 @@ def fit_by_replay(
     best = fit_to_scatter(kind, data, lanes)
     doubts = {key: f"{reason}, so it is held at a usual value" for key, reason in held.items()}
     doubts |= {
-        key: f"{reason}, so it is only where the curve leads"
+        key: f"{reason}, so it is extrapolated"
         for key, reason in _unseen(kind, data, lanes).items()
         if key not in held
     }
@@ -85,7 +85,7 @@ def fit_by_replay(
 
 
 def with_peak_at(diagram: Diagram, density: float, flow: float) -> Diagram:
-    """The nearest diagram that has its capacity here, per lane, with the same jam if it can."""
+    """The nearest diagram with this critical density and capacity per lane, and a similar jam."""
     return _through(diagram, (density, flow, diagram.jam_density), (1.0, 1.0, 0.1))
 
 
@@ -120,12 +120,12 @@ def _unseen(kind: str, data: Measurements, lanes: int) -> dict[str, str]:
 
 
 def _held(kind: str, data: Measurements, lanes: int) -> dict[str, str]:
-    """A parabola is one curve throughout, so any part of it bears on all its parameters."""
+    """The parameters to hold at usual values. LWR and ARZ have none: any arc fixes a parabola."""
     return {} if kind in ("lwr", "arz") else _unseen(kind, data, lanes)
 
 
 def _replay_residuals(replay: Replay, on_run: Callable[[], None], diagram: Diagram) -> Floats:
-    """Errors of speed, and of flow, without which no density would be tied down."""
+    """The replay's speed and flow errors. Speeds alone would leave the densities undetermined."""
     on_run()
     data, readings = replay.data, replay.run(replay.scenario(diagram))
     assert readings is not None
@@ -145,7 +145,7 @@ def _within(key: str, value: float) -> float:
 def _minimise(
     residuals: Residuals, start: Diagram, keys: Sequence[str], iterations: int, step: float = 0.02
 ) -> Diagram:
-    """Vary the logarithms of some values. Slopes take wide steps, since a replay has kinks."""
+    """Least squares in log space. Finite differences are wide, because a replay is not smooth."""
     lows, firsts, highs = np.log(
         [(PARAMETERS[k].least, _within(k, start.values[k]), PARAMETERS[k].most) for k in keys]
     ).T

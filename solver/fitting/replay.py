@@ -26,7 +26,7 @@ _BUSY_PERIOD_S = 900.0
 
 
 class Score(NamedTuple):
-    """Mean absolute errors of speed at the stations between the ends."""
+    """Mean absolute speed errors at the intermediate stations."""
 
     error_kmh: float
     interpolation_kmh: float  # of a straight line between the end stations' speeds
@@ -116,14 +116,14 @@ class Replay:
         return Diagram.of(model, source.drivers_at(0.0) if source else DEFAULT_DRIVERS)
 
     def run(self, scenario: Scenario, stop: Callable[[], bool] = bool) -> Readings | None:
-        """What the stations would have measured, or None once `stop` says yes."""
+        """Simulate the stations' readings. Returns None as soon as `stop()` is true."""
         interval_s = self.data.interval_s
         detectors = [Detector(ROAD, at_m) for at_m in self.data.position_m.tolist()]
         samples = min(math.ceil(interval_s / _SAMPLE_EVERY_S), _MAX_SAMPLES)
         return read_detectors(scenario, detectors, interval_s, samples, stop)
 
     def speed_errors(self, speed_kmh: Floats) -> Floats:
-        """By interval and station between the ends, with NaN where any of the three has a gap."""
+        """Absolute errors by interval and intermediate station, with NaN for any gap."""
         measured = self.data.speed_kmh
         is_driven = ~np.isnan(measured[:, [0, -1]]).any(axis=1, keepdims=True)
         return np.where(is_driven, abs(speed_kmh - measured)[:, 1:-1], np.nan)
@@ -145,7 +145,7 @@ class Replay:
         return tuple(zip(times_s.tolist(), values[changes].tolist(), strict=True))
 
     def _drivers(self, diagram: Diagram) -> Floats:
-        """With one kind of driver ARZ would be LWR, so it takes w = v + ρ from each reading."""
+        """The entering θ per interval. ARZ takes w = v + ρ from the data, to differ from LWR."""
         model = diagram.model
         if model.kind != "arz" or model.slow_fraction == 1:
             return np.full(len(self._entry_kmh), diagram.drivers)
@@ -153,7 +153,7 @@ class Replay:
         return np.clip((w - model.slow_fraction) / (1 - model.slow_fraction), 0, 1).round(3)
 
     def _initial(self, diagram: Diagram, drivers: float) -> list[dict[str, float]]:
-        """The entry's density, giving way along the road to the exit's queue if it has one."""
+        """Initial densities: the entry's, changing linearly to that of any queue at the exit."""
         model, family = diagram.model, diagram.model.family
         jam = model.jam_density_of(drivers)
         first = last = min(float(self._entry_density[0]), jam)

@@ -1,4 +1,4 @@
-"""What responds to the traffic before each step. Times here are in seconds."""
+"""Responsive signals, ramp meters and lorries, updated before each step. Times are in seconds."""
 
 from collections.abc import Mapping
 from itertools import cycle
@@ -112,7 +112,7 @@ class Lorry:
         v = min(self._lorry.speed_kmh, road.diagram.v_max)
         if self._j + 1 < len(road.rho):
             v = min(v, road.v[self._j + 1])
-        elif self._offered:  # it waits at the node as far as those who pass it do
+        elif self._offered:  # at the node, it slows in proportion to the traffic held there
             v *= min(road.last_outflow / self._offered, 1.0)
         moved = v * (end_s - max(start_s, self._lorry.start_s)) / 3600
         self._into_cell, self._driven = self._into_cell + moved, self._driven + moved

@@ -24,7 +24,7 @@ from solver.signals.lights import Light, effective_intervals
 from solver.simulation.results import RoadTotals, Totals
 
 EPSILON = 1.0  # km/h: slower traffic counts as this fast in F_T, (4.4)
-E_MAX = 3765.0  # g/h on a km of lane, the scale of F_E
+E_MAX = 3765.0  # g/h per lane-km, the scale of F_E
 TOLERANCE_S = 1e-9
 
 Lights = Mapping[Movement, Light] | None
@@ -32,7 +32,7 @@ Lights = Mapping[Movement, Light] | None
 
 @dataclass
 class Queue:
-    """Those who wait outside the network to enter a road."""
+    """The vehicles that wait outside the network to enter a road."""
 
     vehicles: float = 0.0
     y: float = 0.0

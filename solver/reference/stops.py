@@ -20,7 +20,7 @@ def lost_time_s(V: float) -> float:
 
 
 def next_energy(E: float, u: float, V: float, seconds: float) -> float:
-    """E after some time in a fluid that makes u m/s under the limit V."""
+    """E after some time in traffic that moves at u m/s, under the speed limit V."""
     if u**2 > E:
         return min(E + 2 * A * u * seconds, u**2)
     delay_s = (1 - u / V) * seconds

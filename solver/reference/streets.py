@@ -22,22 +22,25 @@ from solver.schema import Node
 from solver.schema.quantities import peak, share_at
 from solver.signals.lights import Light
 
-GAP_PLACES, RED_PLACES = 2.0, 1.0  # vehicles a lane that can wait without holding it up
-COURTESY = 0.1  # of their approach's priority, for those who give way
+# Vehicles per lane that can wait for a gap, or at a red light, without blocking their lane.
+GAP_PLACES, RED_PLACES = 2.0, 1.0
+# Movements that give way get this share of their approach's priority, so that a queue on the major
+# road slows them but never starves them. It is a modelling choice, with no published source.
+COURTESY = 0.1
 
 
 @dataclass(eq=False)
 class Stream:
-    """The traffic of one movement on one link. That of trips that end has no `onto`."""
+    """The traffic of one movement on one link. For trips that end here, `onto` is empty."""
 
     movement: Movement
     share: float = 0.0  # of the link's traffic
     waiting: float = 0.0  # vehicles that have left the lane but not the junction
-    theta: float = 0.0  # of those
-    leaving: float = 0.0  # veh/h of those
-    E: float = 0.0  # of those, as in `stops`
+    theta: float = 0.0  # θ of the waiting vehicles
+    leaving: float = 0.0  # the flow out of the waiting vehicles, in veh/h
+    E: float = 0.0  # v² of the waiting vehicles, as in `stops`
     stops: float = 0.0  # made inside the junction
-    expected: float = 0.0  # veh/h, as those who give way to it see it
+    expected: float = 0.0  # the conflicting flow that it presents to others, in veh/h
     # In the present interval of the signal.
     light: Light = Light.GREEN
     gives_way: bool = False
@@ -49,7 +52,7 @@ class Stream:
 
 @dataclass(eq=False)
 class Link:
-    """A stretch of a lane group. It ends at the stop line, or else parts into `children`."""
+    """A stretch of a lane group. It ends at the stop line, or else splits into `children`."""
 
     road_id: str
     cells: Road
@@ -66,7 +69,7 @@ class Link:
 
 
 def gap_capacity(q: float, t_c: float, t_f: float) -> float:
-    """What a lane passes against q veh/h, given its critical gap and follow-up time in seconds."""
+    """A lane's capacity against q veh/h, for a critical gap t_c and follow-up time t_f in s."""
     if q < 1e-9:
         return 3600 / t_f
     return q * math.exp(-q * t_c / 3600) / -math.expm1(-q * t_f / 3600)
@@ -76,7 +79,7 @@ class StreetJunction:
     def __init__(
         self, network: Network, mesh: Mesh, versions: list[Node], cells: Mapping[int, Road]
     ) -> None:
-        """`versions` are all that events make of the node, and `cells` every link's, by number."""
+        """`versions` are the node's states over the run. `cells` holds each link's, by number."""
         self._network, node = network, versions[0]
         self._rules = right_of_way(network, node)
         self._out = {r.id: cells[mesh.links_of(r.id)[0].number] for r in network.outgoing[node.id]}
@@ -146,7 +149,7 @@ class StreetJunction:
         return self._discharge(node, q, hours)
 
     def change_lanes(self, dt: float) -> None:
-        """Move traffic across each place where lanes part, from the stop line back."""
+        """Move traffic across each place where lanes split, from the stop line back."""
         for parent in reversed(self._links):
             if parent.children:
                 self._part(parent, dt)
@@ -169,7 +172,7 @@ class StreetJunction:
             )
 
     def _foes(self, stream: Stream) -> list[tuple[Link, Stream]]:
-        """Those that it gives way to now. With a green, it ignores those that are permitted."""
+        """The streams that one gives way to now. A protected green ignores permitted streams."""
         rule = self._rules.get(stream.movement)
         if rule is None:
             return []
@@ -215,7 +218,8 @@ class StreetJunction:
         """The capacity of one lane of a movement that gives way."""
         foes = self._foes(stream)
         c = gap_capacity(sum(f.expected for _, f in foes), *self._rules[stream.movement].gaps)
-        # A queue that leaves a green light has no gaps.
+        # A queue that leaves a green light has no gaps. They close between 95 and 100 % of the
+        # saturation flow, and not all at once, which keeps the capacity continuous.
         busiest = max((link.saturation for link, f in foes if f.goes and f.share), default=0.0)
         return c * min(max((1 - busiest) / 0.05, 0.0), 1.0) if is_signal else c
 
@@ -253,7 +257,11 @@ class StreetJunction:
         return ended
 
     def _part(self, parent: Link, dt: float) -> None:
-        """A lane's appeal is its supply, and falls by a factor of e for each vehicle more in it."""
+        """Divide a link's outflow among the lane groups that it splits into.
+
+        Each group's supply is weighted by exp(−Δn), where Δn is its queue in excess of the
+        shortest, in vehicles per lane.
+        """
         theta, children = parent.cells.theta[-1], parent.children
         cells = min(len(child.cells.rho) for child in children)
         queue = {c: c.vehicles / c.lanes * cells / len(c.cells.rho) for c in children}

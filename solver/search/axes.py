@@ -72,7 +72,7 @@ class Axis:
 
 
 def _safe_range(control: Control) -> tuple[float, float]:
-    """The control's usual range, less the values that would take a green under its minimum."""
+    """The control's usual range, narrowed so that no green falls below its minimum."""
     start, stop = control.usual
     signal = timing.in_sequence(control.plan) if control.plan else None
     if control.phase and control.is_green:

@@ -135,7 +135,7 @@ def _check_workers(client: Any, address: str) -> None:
 
 
 def kernel_digest() -> str:
-    """Return the digest of the kernel's sources, which runs from elsewhere must share."""
+    """Return the hash of the kernel's sources. Workers and saved runs must have the same one."""
     from solver.kernel.compiler import source_digest
 
     return source_digest()

@@ -99,7 +99,7 @@ def _rebuilt(text: str, axes: tuple[Axis, ...]) -> Evaluator:
 
 
 def seconds_a_run(scenario: Scenario) -> float:
-    """Estimate a run's seconds on one core, from the quickest of a few short trials."""
+    """Estimate the seconds per run on one core, from the quickest of a few short trials."""
     warm = Run(scenario)
     warm.advance_to(0)  # compiling must not count
     return min(_trial(scenario, warm.mesh) for _ in range(_TRIALS))

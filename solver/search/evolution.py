@@ -22,7 +22,7 @@ class _BudgetSpent(Exception):
 
 
 def minimise(score: Scorer, shape: Sequence[int], start: Point, budget: int, seed: int) -> None:
-    """Ask for at most `budget` points, none of them twice. One seed always asks for the same."""
+    """Score at most `budget` points, each once. The same seed always visits the same points."""
     scores = _Scores(score, round(budget * _EVOLVING_SHARE))
     with suppress(_BudgetSpent):
         _evolve(scores, shape, start, seed)
@@ -75,7 +75,7 @@ def _evolve(scores: _Scores, shape: Sequence[int], start: Point, seed: int) -> N
 
 
 def _finish(scores: _Scores, shape: Sequence[int]) -> None:
-    """Move to the best point next to the best, or else in line with it, until there is none."""
+    """Local search: move to a better neighbour, or along one axis, until nothing improves."""
     centre = None
     while centre != scores.best:
         centre = scores.best

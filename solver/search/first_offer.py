@@ -27,7 +27,8 @@ def offered_axes(scenario: Scenario, selected: Collection[str], max_runs: float)
     Args:
         scenario: The scenario to search.
         selected: The ids of the selected nodes.
-        max_runs: The grid is made coarser until it has no more points, or four values a control.
+        max_runs: The grid is coarsened to at most this many points, but no further than about
+            four values per control.
     """
     network = scenario.network
     flows = {id: load.flow for id, load in peak_loads(network).items()}
@@ -91,7 +92,7 @@ def _priority_axes(network: Network, nodes: Sequence[Node]) -> list[Axis]:
 
 
 def _speed_axes(scenario: Scenario, flows: dict[str, float]) -> Iterator[Axis]:
-    """The limit of the busiest road, up to the highest that the scenario's step already allows."""
+    """The busiest road's speed limit, up to the highest that the time step already allows."""
     if scenario.roads:
         road = max(scenario.roads, key=lambda road: flows[road.id])
         speed = next(filter(_is_speed, controls_of(scenario.network, road)))
@@ -104,7 +105,7 @@ def _is_speed(control: Control) -> bool:
 
 
 def _coarsened(axes: Sequence[Axis], max_runs: float) -> list[Axis]:
-    """The same ranges in round steps, with the same most values for each."""
+    """Enlarge each range's step by a round factor, until the grid has about `max_runs` points."""
     most = max(max_runs ** (1 / max(len(axes), 1)) + 1e-9, _FEWEST_VALUES)
     found = []
     for axis in axes:

@@ -16,9 +16,9 @@ class Optimum:
 
     Attributes:
         best: The best value of each control that varied, ready for `Scenario.with_controls`.
-        totals: Those of the run with these values.
+        totals: The totals of the run with the best values.
         evaluations: How many runs the search made.
-        notes: Warnings, such as of a flat objective or of vehicles kept out.
+        notes: Warnings, for example that the objective is flat or that vehicles are kept out.
         runs: Every run, as a column for each control and each total.
     """
 

@@ -21,8 +21,9 @@ _POLL_S = 0.03
 class Pool:
     """Calls a function on many sets of arguments, several at once.
 
-    While it waits, it ticks its progress token, and so raises `Cancelled` soon after a cancel.
-    On threads the function also gets a keyword `check`, to call often, which does the same.
+    While it waits it polls the progress token, and raises `Cancelled` soon after a cancel. On
+    threads, the function is also passed a keyword `check`, which it should call often to be
+    cancelled in the same way.
 
     Attributes:
         width: How many calls run at once.

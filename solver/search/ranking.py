@@ -1,4 +1,4 @@
-"""Picking out runs: the best, those in line with it, and those that no other beats twice."""
+"""Selects from a search's runs: the best, slices through it, and the Pareto front."""
 
 import numpy as np
 

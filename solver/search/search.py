@@ -26,7 +26,7 @@ _LARGEST_BATCH = 64
 class Search:
     """Runs a study. `run` blocks, and any other thread may read the attributes.
 
-    Points in `known` are not run again. `on_batch` hears of all the others.
+    Points in `known` are not run again. `on_batch` is called with each batch of new results.
     """
 
     def __init__(
@@ -55,10 +55,10 @@ class Search:
         scheduler: str | None = None,
         progress: ProgressToken | None = None,
     ) -> None:
-        """Search to the end, reporting many times a second. Any pool finds the same.
+        """Run the whole search, reporting progress often. The result is the same on any pool.
 
         Raises:
-            Cancelled: Soon after `progress` is. The results so far are kept.
+            Cancelled: Soon after `progress` is cancelled. The results so far are kept.
             InputError: If the pool cannot be opened, or is lost.
         """
         self._progress = progress or ProgressToken()

@@ -26,7 +26,7 @@ _TOO_LONG_S = 120
 
 
 class TooManyRuns(InputError):
-    """A search is past the limit on runs, which the global method may be able to keep."""
+    """A search needs more runs than the limit allows. The global method may need fewer."""
 
 
 @dataclass(frozen=True)
@@ -42,7 +42,7 @@ class Study:
     method: str = "grid"
     conditions: tuple[Axis, ...] = ()
     seed: int = 0
-    budget: int = USUAL_BUDGET  # the most runs that the global method makes for one optimum
+    budget: int = USUAL_BUDGET  # the global method's maximum number of runs per optimum
 
     def __post_init__(self) -> None:
         self._check_axes()
@@ -71,7 +71,7 @@ class Study:
 
     @property
     def runs(self) -> int:
-        """The most that the search will make."""
+        """The maximum number of runs that the search will make."""
         each = grid_size(self.choices)
         each = each if self.method == "grid" else min(each, self.budget)
         return each * grid_size(self.conditions)
@@ -117,8 +117,8 @@ class Study:
             raise InputError(f"The seed must be a whole number from 0 up, not {self.seed}.")
         if not isinstance(self.budget, Integral) or not SMALLEST_BUDGET <= self.budget <= MAX_RUNS:
             raise InputError(
-                f"The most runs must be a whole number from {SMALLEST_BUDGET} to {MAX_RUNS:,}, "
-                f"not {self.budget}."
+                f"The maximum number of runs must be a whole number from {SMALLEST_BUDGET} "
+                f"to {MAX_RUNS:,}, not {self.budget}."
             )
         if self.runs > MAX_RUNS:
             count = f"{self.runs:,}" if self.runs < 10**12 else f"{self.runs:.1e}"

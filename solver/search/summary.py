@@ -1,4 +1,4 @@
-"""What a search's runs come to: the plan to take, and what should be said about it."""
+"""Summarises a search: the best plan, how it compares with the current one, and any warnings."""
 
 from typing import NamedTuple
 
@@ -143,5 +143,5 @@ def _skipped(search: Search) -> list[str]:
     skipped = search.results.skipped.copy()
     if not skipped:
         return []
-    count = "1 candidate" if len(skipped) == 1 else f"{len(skipped):,} candidates, such as this"
+    count = "1 candidate" if len(skipped) == 1 else f"{len(skipped):,} candidates, for example"
     return [f"Skipped {count}: {skipped[min(skipped)]}"]

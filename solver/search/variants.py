@@ -52,7 +52,7 @@ def priorities_and_lights(
                 f"{len(node_ids):,} junctions have more than {MAX_AXES} controls between them. "
                 "Select a few on the map."
             )
-        # A grid is sure, so it is worth a few more runs.
+        # A grid cannot miss its best point, so it is worth a few more runs.
         method = "grid" if grid_size(axes) <= 1.5 * budget else "global"
         study = Study(converted, axes, goal, method, seed=seed, budget=budget)
         found.append(SearchVariant(title, study, partial(convert, node_ids=node_ids)))
@@ -69,7 +69,7 @@ def with_priorities(scenario: Scenario, node_ids: Collection[str]) -> Scenario:
 
 
 def with_lights(scenario: Scenario, node_ids: Collection[str]) -> Scenario:
-    """Return the scenario with a phase for each approach, at those of these nodes with none."""
+    """Add a signal, with a phase per approach, at each of these junctions that has none."""
     lit = []
     for node in scenario.nodes:
         if node.id in node_ids and not node.signal and scenario.network.is_junction(node):

@@ -59,7 +59,7 @@ class Filing(QObject):
             path: Where Save writes it. Without one, Save asks for a name.
             unsaved: Whether it counts as changed from the start.
             handouts: Files that it came from, which it may not be saved over.
-            digest: Of the file just before the scenario was read from it.
+            digest: The file's hash, taken just before the scenario was read from it.
         """
         if not self.may_discard():
             return False
@@ -86,7 +86,7 @@ class Filing(QObject):
     def open_later(self, name: str) -> None:
         """Open a file once the present event has been handled.
 
-        For a drop: a question asked during one would freeze the program that it came from.
+        This is for drag and drop, where a dialog would freeze the program that started the drag.
         """
         QTimer.singleShot(0, self, lambda: self.open(Path(name)))
 
@@ -139,7 +139,7 @@ class Filing(QObject):
         return path
 
     def ask_to_save(self, title: str, kinds: Sequence[FileKind], detail: str = "") -> Path | None:
-        """Ask for a file to write, and return it only if writing it loses nothing unasked.
+        """Ask for a file to write. Return None if it must not be replaced, or the user declines.
 
         The name that is suggested comes from the scenario's and `detail`.
         """
@@ -238,5 +238,5 @@ def _filter_of(kind: FileKind) -> str:
 
 
 def _is_existing_document(path: Path) -> bool:
-    """Whether the user picked a file that is there, and so means it and not a longer name."""
+    """Whether the user picked an existing file, to whose name no suffix should be added."""
     return bool(path.suffix) and os.path.isfile(path)  # noqa: PTH113 (a long name must not raise)

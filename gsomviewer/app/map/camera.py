@@ -35,13 +35,13 @@ class Camera(NamedTuple):
         return self._replace(centre=self.to_world(self._middle - screen_shift))
 
     def zoomed(self, factor: float, about: complex | None = None) -> Self:
-        """Keeps what lies under the screen point `about` in place."""
+        """Return the camera zoomed by a factor, with the screen point `about` held still."""
         about = self._middle if about is None else about
         zoomed = self._replace(px_per_m=min(max(self.px_per_m * factor, _SCALES[0]), _SCALES[1]))
         return zoomed.panned(about - zoomed.to_screen(self.to_world(about)))
 
     def fitted(self, world: Points, margin_px: complex) -> Self:
-        """Showing all these points, with a margin in x and y."""
+        """Return a camera that shows all these points, with a margin in x and y."""
         if not len(world):
             return self._replace(centre=0j, px_per_m=max(self.width, 1) / _EMPTY_SPAN_M)
         low = complex(world.real.min(), world.imag.min())

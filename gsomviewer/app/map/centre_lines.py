@@ -25,7 +25,7 @@ class CentreLines:
         ends = [(node_index[road.start], node_index[road.end]) for road in scenario.roads]
         self.ends: Integers = np.array(ends, np.int64).reshape(-1, 2)
 
-        # One value a point.
+        # One value per point.
         lines = [scenario.network.centre_line(road) for road in scenario.roads]
         corners = np.array([complex(*point) for line in lines for point in line], complex)
         owners = np.repeat(np.arange(len(lines)), [len(line) for line in lines])
@@ -33,7 +33,7 @@ class CentreLines:
         self.joined = self.road_of[1:] == self.road_of[:-1]  # to the next point
         self.tangents = _tangents(self.points, self.joined)
 
-        # One value a road.
+        # One value per road.
         self.first: Integers = np.searchsorted(self.road_of, np.arange(len(lines)))
         self.last: Integers = np.searchsorted(self.road_of, np.arange(len(lines)), "right") - 1
         steps_m = np.abs(np.diff(self.points)) * self.joined
@@ -65,7 +65,7 @@ class CentreLines:
         return self.mesh.fits(scenario) and self._basis == _basis(scenario)
 
     def along(self, values: Points, roads: Integers, fractions: Floats | float) -> Points:
-        """A value that every point has, part of the way along each of these roads."""
+        """Interpolate `values`, given per point, at a fraction of the way along each road."""
         if not len(roads):
             return values[:0]
         return np.interp(2 * roads + fractions, self._stations, values)

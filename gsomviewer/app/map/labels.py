@@ -71,7 +71,7 @@ class Labels:
                 paint_dots(self._painter, nodes, QColor(colour), size_px + rim_px)
 
     def _nodes_worth_naming(self) -> list[int]:
-        """Signals first, since they are what a corridor is known by."""
+        """The nodes to label. Signals come first, because they identify a corridor."""
         signals = self._seen[self._projection.centre_lines.has_signal[self._seen]].tolist()
         others = self._uncrowded_nodes() if len(self._seen) <= _MAX_LABELS else []
         if len(signals) > _MAX_LABELS // 2:
@@ -79,7 +79,7 @@ class Labels:
         return list(dict.fromkeys(signals + others))
 
     def _uncrowded_nodes(self) -> list[int]:
-        """Names would hide a tight cluster, such as a small roundabout, so it waits for a zoom."""
+        """The visible nodes outside tight clusters, such as a small roundabout, that names hide."""
         places = self._projection.nodes[self._seen]
         neighbours = (np.abs(places[:, None] - places) < _CROWDED_PX).sum(axis=1) - 1
         return self._seen[neighbours < 2].tolist()

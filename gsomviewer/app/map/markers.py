@@ -1,8 +1,8 @@
 """Dots that move with the traffic.
 
-Vehicles keep their order along a road, so they can be numbered by how many left it before them.
-A marker rides on every so-many-th number. It thus moves at the local speed, needs no memory of
-earlier frames, and is in the same place however the time was reached.
+Vehicles keep their order along a road, so each can be numbered by the cumulative count. A marker
+is drawn on every nth vehicle. It therefore moves at the local speed, needs no memory of earlier
+frames, and is in the same place whether the time was reached by playing or by seeking.
 """
 
 import math
@@ -25,11 +25,11 @@ _QUEUE_OCCUPANCY = 0.5
 class Streams(NamedTuple):
     """Runs of cells whose vehicles keep their order: whole roads, or their lane groups."""
 
-    starts: Integers  # one value a stream
+    starts: Integers  # one value per stream
     counts: Integers
-    occupancy: Floats  # one value a cell: its density over the jam density
+    occupancy: Floats  # one value per cell: its density over the jam density
     vehicles: Floats
-    vehicles_out: Floats  # one value a stream
+    vehicles_out: Floats  # one value per stream
 
 
 def vehicles_per_marker(projection: Projection, jam_density: float) -> int:
@@ -75,7 +75,7 @@ def marker_places(
 
 
 def _within_cell(share_ahead: Floats, upstream: Floats, own: Floats, downstream: Floats) -> Floats:
-    """The distance to a cell's end, in cells, of the vehicle with this share of it ahead.
+    """A vehicle's distance to its cell's end, in cells, given the share of vehicles ahead of it.
 
     A cell that holds the back of a queue is not evenly filled: its front is as dense as the queue
     and the rest as the traffic arriving. So a lone vehicle at a red light stands at the line.

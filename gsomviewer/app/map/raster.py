@@ -1,4 +1,4 @@
-"""Which cell each pixel shows. It is worked out once a view, so a frame is a single gather."""
+"""Which cell each pixel shows. It is computed once per camera, so a frame is one array lookup."""
 
 from collections.abc import Iterator
 
@@ -9,8 +9,9 @@ from gsomviewer.app.map.road_projection import Projection
 from gsomviewer.app.widgets.shading import Colours
 from solver.arrays import Floats, Integers
 
-# A pixel's key packs its distance outside the road's edge above its cell, so the least key wins.
-# Past the mesh's cells comes one more for each road: the part of it beyond its stop line.
+# A pixel's key holds its distance from the road's edge in the high bits and its cell in the low
+# bits, so the smallest key belongs to the nearest road. After the mesh's cells comes one extra
+# cell per road, for the part beyond its stop line.
 _CELL_BITS = 22  # holds twice limits.MAX_CELLS
 _STEPS_PER_PX = 8
 _DEEPEST_PX = 120

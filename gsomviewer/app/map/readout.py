@@ -26,7 +26,7 @@ def cell_lines(scenario: Scenario, frame: Frame, cell: int, pollutant: str = "no
 def lane_lines(
     scenario: Scenario, frame: Frame, link_cell: int, pollutant: str = "nox"
 ) -> list[str]:
-    """The same for one lane group's part of a cell, with the turns that the group serves."""
+    """A heading, the turns served and a line for each quantity in one lane group's cell."""
     mesh, network = frame.mesh, scenario.network
     cell = int(mesh.cell_of[link_cell])
     values = {

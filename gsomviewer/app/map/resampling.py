@@ -1,4 +1,4 @@
-"""Fits a frame to roads whose own frame is still being worked out."""
+"""Maps the last frame onto edited roads, until their own frame has been computed."""
 
 import numpy as np
 

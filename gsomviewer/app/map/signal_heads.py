@@ -39,7 +39,7 @@ class Lights(NamedTuple):
     """What one signal shows."""
 
     of_movements: dict[Movement, Light]
-    of_approaches: list[Light]  # for each road in, the most permissive among those that it uses
+    of_approaches: list[Light]  # for each approach, the most permissive of its movements
 
 
 class CycleLights:

@@ -4,7 +4,7 @@ from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter
 
 
 class Tool:
-    """Each handler says whether it used the event. What it leaves pans, selects or zooms."""
+    """Each handler returns whether it used the event. Unused events pan, select or zoom."""
 
     shows_readout = True
 

@@ -68,12 +68,12 @@ class MapView(View):
         return self.picture.camera
 
     def show_scenario(self, scenario: Scenario, selection: Selection) -> None:
-        """A change of controls alone is painted with its first frame."""
+        """Show a scenario. If only controls have changed, repainting waits for the next frame."""
         picture, centre_lines = self.picture, self.picture.centre_lines
         picture.show(scenario)
         if picture.centre_lines is not centre_lines or picture.selection != selection:
             picture.selection = selection
-            # Fitting again would move a drawing from under the hand that is making it.
+            # Once nodes have moved, refitting would shift the map while the user is editing it.
             self._is_fitted &= np.array_equal(centre_lines.nodes, picture.centre_lines.nodes)
             self.update()
 
@@ -102,7 +102,7 @@ class MapView(View):
         self.set_looks()
 
     def leave_headroom(self, height_px: int) -> None:
-        """Fit the network under something this high, now if it is fitted, and from now on."""
+        """Keep this many pixels clear at the top whenever the network is fitted to the view."""
         self.picture.headroom_px = height_px
         self._follow_size()
 

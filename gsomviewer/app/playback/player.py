@@ -17,7 +17,7 @@ SPEEDS = (0.5, 1, 2, 5, 10, 20, 30, 60, 120, 300, 600, 1800)
 _TICK_MS = 15
 # After a stall the clock slows down rather than leaping ahead.
 _LONGEST_TICK_S = 0.2
-# After a change, the animation leaves the processor to the totals for up to this long.
+# After a change, the animation waits up to this long, so that the totals are computed first.
 _TOTALS_FIRST_S = 0.06
 # The speed on opening plays the whole run in about this long.
 _VIEWING_S = 60.0
@@ -76,7 +76,7 @@ class Player(QObject):
 
     @property
     def is_updating(self) -> bool:
-        """Whether `outcome` is not yet that of the scenario shown."""
+        """Whether the outcome of the scenario shown is still being computed."""
         return self.outcome is None or self.outcome.scenario is not self._document.shown
 
     @property
@@ -85,7 +85,7 @@ class Player(QObject):
         return not (self.is_updating or self._frames.is_busy)
 
     def solve(self) -> None:
-        """Start on the scenario shown."""
+        """Start computing the current frame and the outcome of the scenario shown."""
         mesh = self.moment.frame.mesh if self.moment else None
         self._replay = Replay(self._document.shown, mesh)
         self._outcomes.submit(self._replay.outcome)

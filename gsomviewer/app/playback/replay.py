@@ -26,10 +26,9 @@ class Outcome(NamedTuple):
 class Replay:
     """Gives the frame at any time of a run, and its outcome.
 
-    One thread may ask for frames while another works out the outcome. Both leave checkpoints.
-
-    Each gives up, returning None, once `stop` says so. If the kernel cannot be compiled, the plain
-    solver takes over and `compiler_error` says why.
+    One thread may call `frame_at` while another calls `outcome`. Both save checkpoints, and both
+    return None as soon as `stop()` is true. If the kernel cannot be compiled, the plain solver
+    takes over and `compiler_error` says why.
     """
 
     def __init__(
@@ -87,7 +86,7 @@ class Replay:
             return self._plain
 
     def _new_run(self) -> Run:
-        """The first to ask builds the run, and leaves a copy for the second."""
+        """Return a run at time 0. The first call builds it, and keeps a copy for the second."""
         with self._lock:
             if run := self._spare:
                 self._spare = None

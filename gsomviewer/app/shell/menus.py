@@ -1,4 +1,4 @@
-"""The menu bar, in named groups, so that entries land in order whoever adds them first."""
+"""The menu bar. Entries go into named groups, so their order is independent of who adds them."""
 
 from collections.abc import Callable, Mapping
 from typing import Any

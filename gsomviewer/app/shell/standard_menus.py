@@ -222,9 +222,11 @@ def _add_changes(shell: Shell) -> None:
         document.set_from_now,
     )
     actions[False].setIconText("from the start")
-    actions[False].setToolTip("A change rewrites the whole run")
+    actions[False].setToolTip("A change applies to the whole run")
     actions[True].setIconText("from now")
-    actions[True].setToolTip("A change keeps the past, and is recorded on the timeline")
+    actions[True].setToolTip(
+        "A change applies from the current time, and is marked on the timeline"
+    )
     actions[False].setChecked(True)
     document.from_now_changed.connect(lambda: actions[document.from_now].setChecked(True))
 

@@ -144,7 +144,7 @@ def series_pen(series: int, *, faint: bool = False) -> QPen:
 def plot_pen(
     colour: QColor | str, width: float = 1.0, style: Qt.PenStyle = Qt.PenStyle.SolidLine
 ) -> QPen:
-    """A pen that looks as wide on any screen. Above a hairline, it grows with the type."""
+    """A pen with the same apparent width on any screen. Widths other than 1 scale with the text."""
     # pyqtgraph counts widths in the screen's own pixels, and strokes a hairline many times faster.
     scale = appearance().pixel_ratio * (1.0 if width == 1 else appearance().text_scale)
     return pg.mkPen(colour, width=width * scale, style=style)

@@ -1,4 +1,4 @@
-"""The reader's questions and notes."""
+"""The questions and notes that come from importing a table."""
 
 from collections.abc import Sequence
 from functools import partial

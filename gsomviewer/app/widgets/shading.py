@@ -21,7 +21,7 @@ LEVELS = 256
 # Below this many veh/km a cell is drawn as an empty road: it has no speed or drivers to show.
 EMPTY_DENSITY = 0.05
 _ROAD = "road"  # in a ramp, the theme's empty road
-# The unit in which each pollutant's rates are shown, and its grams.
+# The mass unit in which each pollutant's rates are shown, and the grams in that unit.
 MASS_UNITS = {"nox": ("g", 1.0), "co2": ("kg", 1e3), "pm": ("g", 1.0), "fuel": ("kg", 1e3)}
 
 
@@ -105,7 +105,7 @@ def _exhaust(pollutant: str) -> Shading:
 
 
 def _top_g_per_h_km(scenario: Scenario, pollutant: str) -> float:
-    """The top of a pollutant's colour scale: twice a standing queue's rate, or a discharging one's.
+    """The top of a pollutant's colour scale: max(2 × idling queue's rate, discharging queue's).
 
     It ignores the fleet's sliders, so that moving one visibly changes the colours.
     """

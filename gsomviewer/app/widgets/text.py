@@ -31,7 +31,7 @@ class ElidedLabel(QLabel):
         self._shorter: Sequence[str] = ()
 
     def show_first_that_fits(self, text: str, *shorter: str) -> None:
-        """Show a text, or where it has no room, the first of its shorter forms that has."""
+        """Show a text, or if it does not fit, the first of its shorter forms that does."""
         self._shorter = shorter
         self.setText(text)
 

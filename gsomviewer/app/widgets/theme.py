@@ -90,7 +90,7 @@ class Appearance(QObject):
         super().__init__()
         self.theme = LIGHT
         self.text_scale = 1.0
-        self.pixel_ratio = 1.0  # the screen's pixels to each of a widget's
+        self.pixel_ratio = 1.0  # device pixels per logical pixel
         QApplication.setStyle("Fusion")
         self._base_font = QApplication.font()
         self._base_font.setPointSizeF(max(self._base_font.pointSizeF(), _SMALLEST_POINTS))

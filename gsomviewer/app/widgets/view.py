@@ -22,7 +22,7 @@ class View(QWidget):
     appeared = Signal()
 
     def follow(self, refresh: Callable[[], None], *signals: SignalInstance) -> None:
-        """Call `refresh` on first showing and on these signals. Hidden, it waits until shown."""
+        """Call `refresh` when first shown and on these signals. A hidden view defers the call."""
         follower = _Follower(self, refresh)
         self.appeared.connect(follower.catch_up)
         for signal in signals:

@@ -1,4 +1,4 @@
-"""A thread for work that a newer request makes pointless."""
+"""A background thread on which the latest request wins."""
 
 import threading
 import time
@@ -21,9 +21,9 @@ _IDLE_S = 2.0
 
 
 class Worker(QObject):
-    """Runs the newest job and drops those that it overtook. A job that raises does so here.
+    """Runs the newest job and drops older ones. A job's exception is raised on the main thread.
 
-    A job takes a function that says when to give up, and returns None if it did.
+    A job is called with a `stop` function. It should return None as soon as `stop()` is true.
     """
 
     done = Signal(object)

@@ -124,7 +124,7 @@ class FitPanel(View):
         self._show(table)
 
     def _open_road(self, replay: Replay, scenario: Scenario) -> None:
-        """A scenario that was fitted to this data before is kept as it is."""
+        """Open the measured road, unless the open scenario was already fitted to this data."""
         if replay.is_source_of(present := self._document.scenario):
             self._measured.attach(replay.with_lanes_of(present), present, "")
         else:
@@ -187,7 +187,7 @@ class FitPanel(View):
             self.results.show_fit(None)
 
     def _choose_family(self, kind: str) -> None:
-        """Take the search's diagram if there is one, or else the curve nearest to the scatter."""
+        """Use the family's last fitted diagram, or else fit its curve to the measured points."""
         if replay := self._measured.replay:
             seen = replay.data.during(slice(self._measured.fitted_intervals))
             diagram = self.results.diagram_of(kind) or fit_to_scatter(kind, seen, replay.lanes)
@@ -261,7 +261,7 @@ class FitPanel(View):
 
 
 def _imported(content: bytes, answers: dict[str, str], kind: str, lanes: int | None) -> _Import:
-    """Read a table, and make its road with the curve nearest to the first half's scatter."""
+    """Read a table, and build its road with a curve fitted to the first half of the data."""
     table = read_detector_table(content, answers)
     if (data := table.data) is None:
         return _Import(table)

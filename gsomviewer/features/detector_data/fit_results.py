@@ -1,4 +1,4 @@
-"""How well the open scenario replays the data, beside interpolation and the families searched."""
+"""The speed errors of the open scenario, of plain interpolation and of each fitted family."""
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QGridLayout, QLabel, QVBoxLayout, QWidget

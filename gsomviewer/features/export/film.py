@@ -1,4 +1,4 @@
-"""A stretch of the run as a film, and the map drawn for one with no widget."""
+"""Writes a stretch of the run as a film. The map can be filmed without a widget."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -97,10 +97,10 @@ def write_frames(
 
     Args:
         image_at: Draws the frame for a time of the run.
-        size: Of each image, in pixels.
+        size: The size of each image, in pixels.
         clip: The stretch of the run, and its speed.
         path: The file to write.
-        progress: Hears the share done.
+        progress: Receives the fraction done, and can cancel.
     """
     clip.check()
     per_second = FRAME_RATES[path.suffix.lower()]

@@ -34,7 +34,7 @@ class Picture(NamedTuple):
     paint: Paint
 
     def image(self, ratio: float = 1.0) -> QImage:
-        """Draw into an image, with `ratio` pixels to each of the picture's own."""
+        """Draw into an image, with `ratio` image pixels per logical pixel."""
         image = QImage(self.size * ratio, QImage.Format.Format_RGB32)
         image.setDevicePixelRatio(ratio)
         with QPainter(image) as painter:

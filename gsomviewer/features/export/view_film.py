@@ -35,7 +35,7 @@ def write_view_film(
         view: A plot, a panel or the window itself. All but the window get a clock above them.
         clip: The stretch of the run, and its speed.
         path: An MP4 or GIF file.
-        progress: Hears the share done.
+        progress: Receives the fraction done, and can cancel.
         within: The view is scaled to fit these pixels, and keeps its shape.
     """
     player = shell.player

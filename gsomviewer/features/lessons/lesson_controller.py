@@ -71,7 +71,7 @@ class LessonController(QObject):
             self.open(self.lesson.path)
 
     def neighbour(self, step: int) -> Path | None:
-        """The lesson of the course that is this many on. With none open, the first is next."""
+        """The lesson `step` places along the course. With no lesson open, the next is the first."""
         if self.lesson and self.lesson.path not in COURSE:
             return None
         index = (COURSE.index(self.lesson.path) if self.lesson else -1) + step

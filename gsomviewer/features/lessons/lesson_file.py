@@ -71,21 +71,21 @@ _TITLE = re.compile(r"\s*#\s+(.*\S)")
 class Baseline(Value):
     """The header's table for a run to compare with."""
 
-    scenario: str = ""  # the lesson's own
-    name: str = ""  # its scenario's
+    scenario: str = ""  # by default, the lesson's own scenario
+    name: str = ""  # by default, the name of that scenario
     set: Mapping[str, Number] = Field(default_factory=dict)
 
 
 class Header(Value):
     """A lesson's scenario, and how the window should look at the start."""
 
-    scenario: str = ""  # the file beside the lesson that shares its name
+    scenario: str = ""  # by default, the .toml file with the lesson's name
     views: Names = ()
     field: str = "density"
     roads: Names = ()
     nodes: Names = ()
     controls: Names = ()
-    zoom: str = ""  # the whole network
+    zoom: str = ""  # a junction's id; by default, the whole network is shown
     speed: Annotated[Number, Field(ge=0.1, le=10_000)] | None = None
     baseline: Baseline | None = None
 
@@ -165,7 +165,7 @@ def read_lesson(path: Path, choices: Mapping[str, Collection[str]] | None = None
                 baseline = read_scenario(baseline_path)
             baseline = baseline.with_controls(header.baseline.set)
             baseline = baseline.replace(name=header.baseline.name or baseline.name)
-            if baseline == scenario:  # the views know by identity what they need not run again
+            if baseline == scenario:  # share one object, so that the views do not run it twice
                 baseline = scenario
     elif "baseline" in header.views:
         with source.errors_prefixed_with("views"):

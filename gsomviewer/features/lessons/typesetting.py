@@ -73,7 +73,7 @@ def _blocks(document: QTextDocument) -> Iterator[QTextBlock]:
 
 
 def _spans(block: QTextBlock) -> Iterator[tuple[QTextCursor, QTextCharFormat]]:
-    """Each stretch of one look, selected."""
+    """Yield each run of uniformly formatted text, as a selection and its format."""
     for span in block.textFormats():
         cursor = QTextCursor(block)
         cursor.setPosition(block.position() + span.start)

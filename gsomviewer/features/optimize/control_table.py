@@ -53,7 +53,7 @@ class ControlTable(QAbstractTableModel):
         return [row for row in self.rows if row.is_ticked]
 
     def axes(self) -> list[Axis]:
-        """Return the ticked ranges. Raises InputError if one of them is no range."""
+        """Return the ticked ranges. Raises InputError if one of them is invalid."""
         tied = self._tied_rows()
         axes = [Axis(row.names, *row.span) for row in self.ticked if row not in tied]
         if tied:
@@ -88,7 +88,7 @@ class ControlTable(QAbstractTableModel):
         self._announce()
 
     def tie_cycles(self, ties: bool) -> None:
-        """Tie the ticked cycles or part them. With fewer than two ticked, it ticks them all."""
+        """Tie or untie the ticked cycles. Tying with fewer than two ticked first ticks them all."""
         self.ties_cycles = ties
         cycles = [row for row in self.rows if row.is_cycle]
         if ties and sum(row.is_ticked for row in cycles) < 2:
@@ -144,7 +144,7 @@ class ControlTable(QAbstractTableModel):
         return [row for row in self.ticked if row.is_cycle and self.ties_cycles]
 
     def _keep_tied_greens_safe(self) -> None:
-        """Start the tied cycles where each of their signals keeps its minimum greens."""
+        """Raise the start of the tied range until every signal keeps its minimum greens."""
         if tied := self._tied_rows():
             tied[0].span[0] = max(tied[0].span[0], *(Axis.usual(r.control).start for r in tied))
 

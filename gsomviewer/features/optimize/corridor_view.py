@@ -19,7 +19,7 @@ from solver.analysis.green_bands import Band, Corridor, corridor_through, corrid
 from solver.scenario.controls import offset_settings
 from solver.signals.controllers import relative_offset_s
 
-_NO_CORRIDOR = "No main stream of traffic passes two signals, all with fixed cycles."
+_NO_CORRIDOR = "There is no corridor: no main route passes two or more fixed-time signals."
 
 
 class CorridorView(View):
@@ -149,7 +149,9 @@ class CorridorView(View):
                 Choice.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
             )
         self.offset.setAccessibleName("Offset")
-        self.offset.setToolTip("From the start of one's first phase to the start of the other's")
+        self.offset.setToolTip(
+            "How long after the reference signal this one starts its first phase"
+        )
         header.addWidget(self.corridor)
         header.addSpacing(16)
         for widget in (self.signal, plain_label("starts"), self.offset, plain_label("after")):

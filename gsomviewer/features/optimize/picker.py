@@ -42,7 +42,7 @@ class Picker(View):
         self.list = self._make_list()
         self.tie = QCheckBox("Tie the ticked cycles to one length")
         self.maps = QCheckBox("Map the optimum over")
-        self.maps.setToolTip("The best of the other ticked controls, as these two vary")
+        self.maps.setToolTip("Optimise the other ticked controls for each pair of these two")
         self.across, self.up = Choice({}), Choice({})
         self._options: dict[tuple[str, ...], str] = {}
         self._and = plain_label("and")
@@ -88,7 +88,7 @@ class Picker(View):
             self.tie.setVisible(has_signals)
 
     def offer(self, max_runs: float) -> list[Axis] | None:
-        """Tick the search most worth making, and return it, unless the user has chosen one."""
+        """Tick a suggested search and return its ranges, or None if the user has chosen one."""
         self.list_controls()
         ticked = {row.names: row.span for row in self.controls.ticked}
         listed = {row.names for row in self.controls.rows}

@@ -1,4 +1,4 @@
-"""A session's charts, over its plans side by side."""
+"""A search session's charts, above a table that compares its plans."""
 
 import time
 from functools import partial
@@ -94,7 +94,7 @@ class ResultsView(View):
         if search.results.runs.size:
             shown = self.pick.plan if self.pick and self.pick.variant is variant else None
             snapshot = SearchSnapshot.of(search, goal, shown)
-            # A network that had no lights has no current timing, and the other way about.
+            # A variant that adds or removes signals has no current setting to mark.
             is_as_it_stood = variant.study.scenario == self.session.origin
             chart.draw(snapshot if is_as_it_stood else snapshot._replace(current=None))
         self._due = time.monotonic() + (time.thread_time() - began) / _DRAWING_SHARE

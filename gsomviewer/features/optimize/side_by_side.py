@@ -1,4 +1,4 @@
-"""Plans side by side: a row of totals for each, over its controls' values."""
+"""A table that compares plans: a row of totals for each, with its control values underneath."""
 
 from collections.abc import Sequence
 from typing import NamedTuple

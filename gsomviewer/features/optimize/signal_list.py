@@ -21,7 +21,7 @@ _MAX_EXPANDED = 3
 
 
 class SignalList(QTreeWidget):
-    """A row for each controller, over a row for each of its greens. What is unticked is locked."""
+    """A row per controller, with a child row per green phase. Unticked rows are locked."""
 
     ticked = Signal()  # by the user
 

@@ -1,4 +1,4 @@
-"""Naming the file in a refusal that comes from code which never sees its path."""
+"""Adds a file's path to errors raised by code that does not know it."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager

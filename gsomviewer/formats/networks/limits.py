@@ -32,8 +32,8 @@ def check_count(count: int, limit: int, what: str) -> None:
 def check_approaches(ends: Sequence[tuple[Hashable, Hashable]]) -> None:
     """Refuse too many roads before any is made, given the two nodes of each one-way link.
 
-    A link that ends at a junction or a dead end stays a road, unless it is tiny. The clean-up
-    takes seconds to tell, so such links are held to the limit on roads.
+    A link that ends at a junction or a dead end becomes a road, unless it is tiny. The clean-up
+    takes seconds to find the tiny ones, so all such links are counted against the limit here.
     """
     if len(ends) > MAX_ROADS:
         neighbours = Counter(node for pair in set(map(frozenset, ends)) for node in pair)

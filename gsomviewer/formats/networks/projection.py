@@ -38,7 +38,7 @@ _KEEPING_LEFT = (
 
 
 def flattened(lon_lats: Sequence[complex] | np.ndarray) -> list[complex]:
-    """Points given as longitude + i·latitude, projected about one of them in their midst."""
+    """Return points given as longitude + i·latitude, projected to metres about their median."""
     pyproj = require("pyproj", "maps", "Importing a map")
     points = np.asarray(lon_lats, complex)
     if not len(points):

@@ -33,5 +33,5 @@ CONNECTOR = RoadClass(0.5, 30)
 
 
 def class_by_speed(speed_kmh: float) -> RoadClass:
-    """For a road of no known class: 3 at 50 km/h, and 1 at 30."""
+    """A class for a road that has none. Its importance is 3 at 50 km/h, and about 1 at 30 km/h."""
     return RoadClass(min(max(3 * (min(speed_kmh, 200) / 50) ** 2, 0.3), 8), speed_kmh)

@@ -29,7 +29,7 @@ from solver.errors import InputError
 
 _HEAD_BYTES = 64
 _CHUNK_BYTES = 1 << 20
-# So much of a packed file shows how large the whole will be.
+# After this many unpacked bytes, the full size is estimated from the compression ratio.
 _SAMPLE_BYTES = 8 * _CHUNK_BYTES
 _SUFFIXES = re.compile(r"(\.(osm|pbf|net|sumocfg|xml|json|csv|gz|bz2|xz))+$", re.IGNORECASE)
 _DECLARED_ENCODING = re.compile(r"""\A(<\?xml[^>]{0,80}?encoding=["'])([\w.-]{1,40})""")
@@ -88,7 +88,7 @@ def _is_pbf(data: bytes) -> bool:
 
 
 def _is_json(data: bytes) -> bool:
-    """Zeros and byte-order marks are passed over, so that any Unicode encoding is told."""
+    """Whether the data starts with "{". Zeros and byte-order marks are skipped, for UTF-16/32."""
     return data[:_HEAD_BYTES].lstrip(b"\0\xef\xbb\xbf\xfe\xff \t\r\n").startswith(b"{")
 
 
@@ -136,7 +136,7 @@ def _read(path: Path, file: IO[bytes], progress: Progress) -> bytes:
 
 
 def _as_parsers_want(data: bytes) -> bytes:
-    """In UTF-8, and without blank lines on top. A byte-order mark overrules the declaration."""
+    """Convert XML to UTF-8 with no leading blanks. A byte-order mark overrules the declaration."""
     data = data.removeprefix(codecs.BOM_UTF8).lstrip()
     declared = _DECLARED_ENCODING.match(data[:200].decode("latin-1"))
     encoding = declared[2].lower() if declared else "utf-8"
@@ -150,7 +150,10 @@ def _as_parsers_want(data: bytes) -> bytes:
 
 
 def _root(path: Path, data: bytes, any_root: bool) -> tuple[str, Mapping[str, str]]:
-    """Entities can be declared only before the root, so no later parser ever meets one."""
+    """Return the root element's tag and attributes, refusing any DOCTYPE.
+
+    Entities can be declared only before the root, so no later parser ever meets one.
+    """
     try:
         _, root = next(iterparse(io.BytesIO(data), events=("start",), forbid_dtd=True))
     except DefusedXmlException:

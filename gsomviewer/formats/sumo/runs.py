@@ -1,8 +1,9 @@
 """Running SUMO on the simulation that a scenario came from, to judge its signal plans.
 
-Delay is SUMO's timeLoss and departDelay, averaged over every vehicle due to leave: arrived, still
-driving or never let in. Nothing teleports. Each seed also starts all signals later by the same
-time, so that a plan cannot profit from lining up with the recorded departures.
+Delay is SUMO's timeLoss plus departDelay, averaged over every vehicle that was due to depart,
+whether it arrived, is still driving or was never inserted. Teleporting is off. Each seed also
+shifts all signal offsets by the same amount, so that a plan cannot gain by lining up with the
+recorded departure times.
 """
 
 import os
@@ -91,9 +92,9 @@ def check_in_sumo(
 
     Args:
         after: A scenario that was imported from a .sumocfg. Only its signals' times are used.
-        before: The same with other times. By default, the programs in SUMO's own files.
-        seeds: How many runs each gets.
-        progress: Told the share done. It cancels the runs by raising.
+        before: The same scenario with other timings. By default, SUMO's own programs.
+        seeds: The number of random seeds to run for each set of plans.
+        progress: Called with the fraction done. It may raise, to cancel the runs.
 
     Raises:
         InputError: If SUMO or the simulation is missing, a plan cannot be exported, or SUMO fails.
@@ -116,8 +117,8 @@ def run_sumo(
     Args:
         config: The .sumocfg.
         alternatives: Sets of plans, each loaded over the simulation's own.
-        seeds: How many runs each set gets.
-        progress: Told the share done. It cancels the runs by raising.
+        seeds: The number of random seeds to run for each set of plans.
+        progress: Called with the fraction done. It may raise, to cancel the runs.
         workers: How many run at once. By default, one for each core.
     """
     if seeds < 1:
@@ -200,7 +201,7 @@ def _own_installation() -> str | None:
 
 
 def sumo_program() -> str:
-    """The path of the extra's `sumo`, or else of the one that is installed on its own."""
+    """The path of the `sumo` program: from the "sumo" extra, or else a separate installation."""
     if not find_spec("sumo") and (program := _own_installation()):
         return program
     package = require("sumo", "sumo", "Checking in SUMO")

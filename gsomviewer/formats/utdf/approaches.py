@@ -20,7 +20,7 @@ _UNUSED = {
     "Peds": "Pedestrians, who would hold up turning traffic",
     "Bicycles": "Bicycles, which would hold up turning traffic",
     "BusStops": "Buses that stop, except as they lower the saturation flow",
-    "Midblock": "Stated mid-block traffic, in place of which the volumes' differences are used",
+    "Midblock": "Mid-block volumes (the differences between junction volumes are used instead)",
 }
 
 
@@ -62,7 +62,7 @@ def read_junction(
     if kind != NodeType.BEND and not is_counted and meeting.is_crossed:
         report.name(Section.ASSUMED, "Junctions with no volumes, given made-up shares", place.id)
     if kind == NodeType.ROUNDABOUT:
-        report.name(Section.ASSUMED, "Roundabouts made one node, where all give way", place.id)
+        report.name(Section.ASSUMED, "Roundabouts modelled as one give-way node", place.id)
     made = []
     for approach in approaches:
         movements = _set_lanes(approach, file.metres_per_unit, report)
@@ -86,7 +86,7 @@ def report_unused(movements: Mapping[str, Sequence[Movement]], report: Report) -
         if any(0 < each.amount("PHF") < 1 for each in own):
             report.say(Section.DROPPED, "Peak-hour factors: each volume is spread over the hour.")
         if any(each.amount("HeavyVehicles") for each in own):
-            report.say(Section.ASSUMED, "Heavy vehicles count once, and lower the saturation flow.")
+            report.say(Section.ASSUMED, "Heavy vehicles count as cars, but lower saturation flow.")
         if any(0 < each.amount("SatFlow") < each.volume for each in own):
             what = "Junctions that must jam, with volumes too high even for a constant green"
             report.name(Section.READ, what, node)
@@ -132,7 +132,7 @@ def _set_lanes(
         if each.volume and not (each.lanes or each.host):
             each.host = min(serving, key=lambda host: abs(approach.index(host) - index))
             serving[each.host][0 if index < approach.index(each.host) else -1].append(each)
-            what = "Volumes with no lane, given the nearest"
+            what = "Volumes with no lane, assigned to the nearest lane"
             report.name(Section.ASSUMED, what, f"{link.end.id} {each.column}")
     stop_line = [
         Lane(tuple(each.onto for each in users), length_m=length_m)
@@ -149,7 +149,7 @@ def _set_lanes(
 
 
 def _guests(host: Movement, outwards: Iterable[Movement]) -> list[Movement]:
-    """Those that share a lane: its neighbour, and any beyond that have no lane either."""
+    """The movements that share the host's lane: its neighbour, and any laneless ones beyond."""
     guests: list[Movement] = []
     for each in outwards:
         if guests and (guests[-1].lanes or each.lanes or each.turn == "U"):
@@ -170,7 +170,10 @@ def _pockets_m(group: Movement, metres_per_unit: float) -> list[float | None]:
 
 
 def _set_saturation_flow(movements: Sequence[Movement]) -> None:
-    """That of the busiest lane group, with its turning taken out, since the model puts it in."""
+    """Set an approach's saturation flow per lane from its busiest lane group.
+
+    Synchro's value includes turning factors. They are removed, because the model applies its own.
+    """
     model = Model()
     factors = {"T": 1.0, "L": model.far_turn_factor} | dict.fromkeys("UR", model.near_turn_factor)
     groups = {
@@ -196,7 +199,7 @@ def _set_signs(approaches: Sequence[Sequence[Movement]]) -> None:
 
 
 def _has_sign(movement: Movement) -> bool:
-    """An approach's sign stands in just one of its columns, which may be of no movement."""
+    """Whether an approach has a sign. UTDF gives it in just one column, perhaps an unused one."""
     records, direction = movement.records, movement.column[:2]
     own = (name for name in records.filled("SignControl") if name.startswith(direction))
     return any(records.amount("SignControl", name) for name in own)

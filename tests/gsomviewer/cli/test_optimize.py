@@ -63,7 +63,7 @@ def test_tied_cycles_give_the_same_here_and_in_python(capsys):
         ("--vary J.bta=0:1:0.1", 'Did you mean "J.beta"?'),
         ("--vary J.beta=0:1:0.1 --workers 0", "workers must be from 1"),
         ("--vary J.beta=0:1:0.1 --seed -1", "seed must be"),
-        ("--vary J.beta=0:1:0.1 --max-runs 3", "most runs must be"),
+        ("--vary J.beta=0:1:0.1 --max-runs 3", "maximum number of runs must be"),
         ("--vary J.beta=0:1:0.1 --out no/such/folder.csv", "Cannot write"),
     ],
 )

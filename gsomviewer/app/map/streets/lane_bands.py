@@ -112,7 +112,7 @@ class LaneBands:
         return pieces
 
     def _pieces_into(self, onto: int, approaches: Mapping[int, Approach]) -> list[_Piece]:
-        """Where no line is crossed, a band runs on through the junction by the straightest way."""
+        """The band through a junction, along the straightest movement that never has to stop."""
         plan, first = self._plan, int(self._plan.link_cells(onto)[:, 0].max())
         free = []
         for road, way in plan.ways_into(onto, approaches):

@@ -73,7 +73,7 @@ class Approach(NamedTuple):
 
 
 class StreetPlan:
-    """The carriageways and junctions of one set of centre lines. Parts go by their index."""
+    """The carriageways and junctions of some centre lines. Roads and nodes are indices."""
 
     def __init__(self, scenario: Scenario, lines: CentreLines) -> None:
         self.lines, self._network, self._roads = lines, scenario.network, scenario.roads
@@ -181,7 +181,7 @@ class StreetPlan:
         return sorted({end.road for end in found if end})
 
     def _pair_up(self, node: int) -> dict[End, End]:
-        """For each end that has one, the road that runs the other way along the same arm."""
+        """Pair each road end at a node with the opposite direction on the same leg, if any."""
         ends = self.ends_at(node)
         arms = {end: self._arm(end) for end in ends}
         angles = []
@@ -225,7 +225,7 @@ class StreetPlan:
         }
 
     def _overlap_m(self, end: End, others: Sequence[End]) -> float:
-        """For how far from its end a road lies over the others."""
+        """The length, measured from its end, over which a road overlaps the others."""
         own = self._untrimmed(end.road)
         back_m = np.arange(0.25, min(_MAX_SET_BACK_M, own.axis.length_m / 2), 0.5)
         stations = _from_end(own.axis, end, back_m)

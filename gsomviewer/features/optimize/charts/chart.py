@@ -117,7 +117,7 @@ def measure_title(key: str) -> str:
 
 
 def steady_range(values: Floats) -> tuple[float, float]:
-    """From the least to the most, but never so narrow that rounding looks like a slope."""
+    """The range of the values, widened if rounding errors would otherwise look like a slope."""
     low, high = float(np.min(values)), float(np.max(values))
     spare = max(0.0, 1e-3 * max(abs(high), 1e-3) - (high - low)) / 2
     return low - spare, high + spare

@@ -21,7 +21,7 @@ _BLANK = 255  # the level after the colours
 
 
 class Heat:
-    """Give each node with no value the nearest one's, so that a coarse grid fills the picture."""
+    """A heat map. A grid point with no value yet takes the value of its nearest neighbour."""
 
     def __init__(self, figure: Figure, axes: Sequence[Axis], labels: Sequence[str]) -> None:
         self._axes = axes
@@ -67,7 +67,7 @@ class Heat:
             _trace(curve, [tracer.lines(level)[0][0] for level in at])
 
     def _field(self, points: Integers, values: Floats) -> tuple[Floats, Floats]:
-        """A value for each node, and the same without the steps that filling in leaves."""
+        """Return a value for each grid point, and a smoothed copy for drawing contours."""
         field = np.full([len(nodes) for nodes in self._nodes], np.inf)
         at = tuple(
             _nearest(nodes, axis.values[indices])

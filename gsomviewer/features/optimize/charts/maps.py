@@ -63,7 +63,7 @@ class HeatChart(_Map):
         span = steady_range(np.array([least, top]) if is_clipped else scores)
         title = measure_title(snapshot.goal.objective)
         if is_clipped:
-            title += " (yellow: or more)"
+            title += " (capped at yellow)"
         key = f"{KEY}   ━ within {_NEAR_BEST * 100:g} % of the best"
         bold = least * (1 + _NEAR_BEST)
         self.draw_layer(snapshot, snapshot.runs, _Layer(scores, span, title, bold, key))

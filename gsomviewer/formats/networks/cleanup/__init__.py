@@ -34,7 +34,7 @@ def make_scenario(graph: Graph, progress: Progress) -> Scenario:
         step(graph)
         _check_has_roads(graph)
         if step is join_chains:
-            # What follows does not halve a real network's roads, so a refusal need not wait.
+            # Later steps never remove half of a real network's roads, so refuse early.
             check_count(len(graph.links) // 2, MAX_ROADS, "roads")
     check_count(len(graph.links), MAX_ROADS, "roads")
     return assemble(graph, within(progress, 0.5, 1))

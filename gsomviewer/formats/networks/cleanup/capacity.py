@@ -9,12 +9,12 @@ from solver.network.network import Network
 from solver.schema import Road
 
 _LEAST_GREEN_SHARE = 0.01
-# The veh/h that find gaps in a moderate stream, however many lanes wait for them.
+# The capacity in veh/h of an approach that gives way to a moderate flow, whatever its lanes.
 _GIVING_WAY_FLOW = 500.0
 
 
 def capacities(network: Network, ids: Mapping[Link, str]) -> dict[Link, float]:
-    """In veh/h."""
+    """Estimate each link's capacity, in veh/h."""
     roads = {link: network.roads[id] for link, id in ids.items()}
     drains = {link: _green_share(network, road) for link, road in roads.items()}
     # A road out of a signal fills only while a road that feeds it is green.
@@ -37,7 +37,7 @@ def capacities(network: Network, ids: Mapping[Link, str]) -> dict[Link, float]:
 
 
 def _use_of_lanes(network: Network, road: Road) -> float:
-    """The share of a road's capacity that it carries once its busiest movement fills its lanes."""
+    """The share of a road's capacity in use when its busiest movement saturates its own lanes."""
     if not road.lane_groups:
         return 1.0
     shares = network.shares(network.nodes[road.end], road)
@@ -46,7 +46,7 @@ def _use_of_lanes(network: Network, road: Road) -> float:
 
 
 def _green_share(network: Network, road: Road) -> float:
-    """That of the road's movement with the least green."""
+    """The green ratio g/C of the road's movement with the least green, or 1 with no signal."""
     node = network.nodes[road.end]
     if node.signal is None:
         return 1.0

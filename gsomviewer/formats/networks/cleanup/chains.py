@@ -1,4 +1,4 @@
-"""Making whole roads: pairing their directions, joining their pieces and parting their loops."""
+"""Making whole roads: pairing their directions, joining their pieces and splitting their loops."""
 
 from collections.abc import Sequence
 from dataclasses import replace

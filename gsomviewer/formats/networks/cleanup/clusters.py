@@ -38,7 +38,7 @@ def collapse_clusters(graph: Graph) -> None:
 
 
 def _centre(cluster: Sequence[Place], meetings: Mapping[Place, Meeting]) -> Place:
-    """Amid the real junctions, and named after the one with the most lights."""
+    """One node for a cluster, at the mean of its junctions. The most signalised one names it."""
     places = [place for place in cluster if not meetings[place].is_mid_road] or cluster
     named = max(places, key=lambda place: sum(bool(a.light) for a in meetings[place].incoming))
     at = sum(place.at for place in places) / len(places)
@@ -46,14 +46,14 @@ def _centre(cluster: Sequence[Place], meetings: Mapping[Place, Meeting]) -> Plac
 
 
 def _is_inner(link: Link) -> bool:
-    """A longer link between two places of a cluster stays, as a loop."""
+    """Whether a link within a cluster is short enough to remove. A longer one stays, as a loop."""
     return link.length_m < (_TINY_ON_A_RING_M if link.is_ring else _WIDEST_M)
 
 
 def _find_clusters(
     links: Sequence[Link], meetings: Mapping[Place, Meeting]
 ) -> dict[Place, list[Place]]:
-    """Shortest links first, so that a row of close junctions cannot swallow a street."""
+    """Group nodes joined by tiny links, shortest first, so that no cluster swallows a street."""
     ring_of = pieces([link for link in links if link.is_ring])
     ring_sizes = Counter(ring_of.values())
     clusters: dict[Place, list[Place]] = {}
@@ -84,7 +84,11 @@ def _is_tiny(link: Link, meetings: Mapping[Place, Meeting], ring_of: Mapping[Pla
 
 
 def _may_merge(first: list[Place], second: list[Place], meetings: Mapping[Place, Meeting]) -> bool:
-    """Never a junction that the file describes, nor one without a signal into one with."""
+    """Whether two clusters may become one junction.
+
+    They may not if the file describes either in detail, if only one has a signal, or if the result
+    would be too large.
+    """
     places = first + second
     if any(link.is_described for place in places for link in meetings[place].incoming):
         return False
@@ -117,7 +121,7 @@ def _carry_through(link: Link, inner: set[Link]) -> None:
 
 
 def _restrict_far_turns(graph: Graph) -> None:
-    """A restriction across several links can hold only where they have become one junction."""
+    """Apply the turn restrictions that span several links, where those are now one junction."""
     for link in graph.links:
         for onto, is_only in link.far_turns.items():
             if onto in link.onward:

@@ -1,4 +1,4 @@
-"""What hangs together, and where traffic can get to."""
+"""The connected components of a network, and its matrix of allowed turns."""
 
 from collections.abc import Sequence
 
@@ -10,7 +10,7 @@ from gsomviewer.formats.networks.graph import Link, Place
 
 
 def pieces(links: Sequence[Link]) -> dict[Place, int]:
-    """Numbers each place by the piece of network that it belongs to."""
+    """Return the number of the connected component that each node belongs to."""
     places = dict.fromkeys(place for link in links for place in (link.start, link.end))
     index = {place: number for number, place in enumerate(places)}
     pairs = [(index[link.start], index[link.end]) for link in links]

@@ -59,7 +59,7 @@ def open_closed_parts(graph: Graph) -> None:
 
 
 def separate_ends(graph: Graph) -> None:
-    """Nothing crosses a source or an exit, and a source feeds one road, so each gets a place."""
+    """Give sources and exits nodes of their own: none has through traffic, or feeds two roads."""
     for place, meeting in graph.meetings().items():
         fed = {onto for link in meeting.incoming for onto in link.onward}
         ending = [link for link in meeting.incoming if not link.onward]

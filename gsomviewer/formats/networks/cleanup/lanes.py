@@ -67,7 +67,7 @@ def _pointed_at(link: Link, arrow: Arrow) -> list[Link]:
 
 
 def _nearest_lane(link: Link, onto: Link, served: list[list[Link]], side: Side) -> int:
-    """The lane for a way on that none is marked for: the outermost of those that lead nearest."""
+    """Choose a lane for an unmarked turn: the outermost of those with the most similar turn."""
     degrees = _left_deg(link, onto, side)
     order = range(len(served)) if degrees > 0 else reversed(range(len(served)))
     return min(order, key=lambda i: min(abs(_left_deg(link, o, side) - degrees) for o in served[i]))

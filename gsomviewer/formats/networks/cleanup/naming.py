@@ -14,7 +14,7 @@ _SERIAL_NUMBER = re.compile(r"\d{7}")
 
 
 def short_ids(prefixed: Iterable[tuple[Part, str]]) -> dict[Part, str]:
-    """A part that cannot keep its id is numbered after the prefix given with it."""
+    """Give each part an id: its own if that is short and unique, or else its prefix + a number."""
     prefixes = dict(prefixed)
     owners: dict[str, Part] = {}
     for part in prefixes:

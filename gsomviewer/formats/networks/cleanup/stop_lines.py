@@ -10,7 +10,7 @@ _REACH_M = 50.0
 
 
 def move_lights_to_junctions(graph: Graph) -> None:
-    """A light with no junction in reach stays where it is, as a crossing."""
+    """Move each mid-road signal to the junction just ahead. With none, it stays as a crossing."""
     meetings = graph.meetings()
     lit = [link for link in graph.links if link.light is UNTIMED and meetings[link.end].is_mid_road]
     lit = [link for link in lit if not link.end.is_crossing]
