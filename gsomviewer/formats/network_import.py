@@ -8,6 +8,7 @@ from gsomviewer.formats.networks.blame import errors_prefixed_with
 from gsomviewer.formats.networks.cleanup import make_scenario
 from gsomviewer.formats.networks.graph import Graph
 from gsomviewer.formats.networks.progress import Progress, silently, within
+from gsomviewer.formats.networks.report import Report, shortened
 from gsomviewer.formats.networks.source import SUMO_ROOTS, load_source
 from gsomviewer.formats.osm import read_osm
 from gsomviewer.formats.sumo import read_sumo
@@ -15,28 +16,46 @@ from gsomviewer.formats.utdf import read_utdf
 from solver.errors import InputError
 from solver.garbage_collection import collector_paused
 from solver.scenario import Scenario
+from solver.schema.provenance import OSM_CREDIT, OSM_LICENCE, NetworkFormat, Provenance
 
 _READING_SHARE = 0.5
+_LONGEST_FILE_NAME = 255
+
+
+def import_network(path: Path, progress: Progress = silently) -> Scenario:
+    """A scenario that runs at once. Its description reports what was done to the network."""
+    return import_with_report(path, progress)[0]
 
 
 @collector_paused()
-def import_network(path: Path, progress: Progress = silently) -> Scenario:
-    """A scenario that runs at once. Its description reports what was done to the network."""
+def import_with_report(path: Path, progress: Progress = silently) -> tuple[Scenario, Report]:
+    """The scenario, and the report that its description gives as text."""
     graph = read_graph(path, within(progress, 0, _READING_SHARE))
     with errors_prefixed_with(path):
-        return make_scenario(graph, within(progress, _READING_SHARE, 1))
+        return make_scenario(graph, within(progress, _READING_SHARE, 1)), graph.report
 
 
 def read_graph(path: Path, progress: Progress = silently) -> Graph:
     """A GMNS network goes by its folder or any table in it; other files go by their content."""
     try:
         if path.is_dir():
-            return read_gmns(path, progress)
+            return _with_provenance(read_gmns(path, progress), "gmns", path)
         if is_utdf_file(path):
-            return read_utdf(path, progress)
+            return _with_provenance(read_utdf(path, progress), "utdf", path)
         if path.suffix.lower() == ".csv" and path.exists():
-            return read_gmns(path.parent, progress)
+            return _with_provenance(read_gmns(path.parent, progress), "gmns", path.parent)
         source = load_source(path, progress)
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}.") from error
-    return read_sumo(source, progress) if source.kind in SUMO_ROOTS else read_osm(source, progress)
+    if source.kind in SUMO_ROOTS:
+        return _with_provenance(read_sumo(source, progress), "sumo", path)
+    return _with_provenance(read_osm(source, progress), "openstreetmap", path)
+
+
+def _with_provenance(graph: Graph, kind: NetworkFormat, path: Path) -> Graph:
+    file = shortened(path.resolve().name if path.is_dir() else path.name, _LONGEST_FILE_NAME)
+    graph.provenance = Provenance(kind=kind, file=file)
+    # SUMO's reader credits OpenStreetMap too, where a network was converted from it.
+    if OSM_CREDIT in graph.report.credit:
+        graph.provenance = graph.provenance.replace(credit=OSM_CREDIT, licence=OSM_LICENCE)
+    return graph

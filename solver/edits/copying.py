@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Container, Iterable, Iterator
 
+from solver.edits.counts import with_pasted_counts
 from solver.edits.draft import free_node_ids, free_road_ids, rebuilt
 from solver.edits.shaping import shifted
 from solver.edits.topology import delete, rename
@@ -15,7 +16,8 @@ def excerpt(scenario: Scenario, node_ids: Collection[str], road_ids: Collection[
     roads = {road.id for id in node_ids for road in network.incoming[id] + network.outgoing[id]}
     bare = [id for id in network.nodes if not (network.incoming[id] or network.outgoing[id])]
     rest = delete(scenario, bare, network.roads.keys() - roads.union(road_ids))
-    return rest.replace(name="", description="")
+    counts = [survey for survey in rest.counts if survey.flows]
+    return rest.replace(name="", description="", counts=counts)
 
 
 def paste(scenario: Scenario, copied: Scenario, shift: complex) -> Scenario:
@@ -32,6 +34,8 @@ def paste(scenario: Scenario, copied: Scenario, shift: complex) -> Scenario:
         nodes=scenario.nodes + copied.nodes,
         roads=scenario.roads + copied.roads,
         events=sorted(scenario.events + copied.events, key=lambda event: event.time_s),
+        counts=with_pasted_counts(scenario.counts, copied.counts),
+        provenance=list(dict.fromkeys(scenario.provenance + copied.provenance)),
     )
 
 

@@ -8,6 +8,7 @@ from typing import Any
 
 from solver.edits import approach_lanes, controller_repair, node_repair, rephasing
 from solver.edits.controller_repair import KnownRoads
+from solver.edits.counts import carried_counts
 from solver.edits.events import carried_events
 from solver.edits.id_map import IdMap
 from solver.errors import InputError
@@ -75,7 +76,7 @@ class Draft:
         self.nodes |= {node.id: node for node in nodes_run_by(self._before.network, controller)}
 
     def finish(self) -> Scenario:
-        """Mend the nodes, lanes and events that the edit has upset, and check the whole."""
+        """Mend the nodes, lanes, events and counts that the edit has upset, and check the whole."""
         before, side = self._before, self._before.driving_side
         roads = [self.id_map.relabelled_road(road, self.roads) for road in self.roads.values()]
         network = Network(before.model, [*self.nodes.values()], roads, side)
@@ -91,7 +92,8 @@ class Draft:
         ]
         network = Network(before.model, nodes, roads, side, before.fleet)
         events = carried_events(before, network, self.id_map)
-        return rebuilt(before, nodes=nodes, roads=roads, events=events)
+        counts = carried_counts(before, network.roads, self.id_map)
+        return rebuilt(before, nodes=nodes, roads=roads, events=events, counts=counts)
 
     def _mended(self, network: Network, node: Node, old: Node | None) -> Node:
         before, id_map = self._before.network, self.id_map

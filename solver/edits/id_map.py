@@ -19,6 +19,7 @@ class IdMap:
     nodes: dict[str, str] = field(default_factory=dict)
     # A renamed road has one heir, and a split road two, from its start to its end.
     roads: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    reversed_roads: set[str] = field(default_factory=set)
     # The node that took over a source or an exit when the loose end moved.
     loose_ends: dict[str, str] = field(default_factory=dict)
     # For a node that was rephased, the new number of each phase that remains, by its old one.
@@ -75,7 +76,8 @@ class IdMap:
     def relabelled_road(self, road: Road, present: Container[str]) -> Road:
         """The road with new ids in its lane groups, and those `present` in its lorry's route."""
         if road.lorry:
-            route = [heir for id in road.lorry.route for heir in self.heirs(id) if heir in present]
+            heirs = [heir for id in road.lorry.route for heir in self.heirs(id)]
+            route = [id for id in heirs if id in present]
             road = road.replace(lorry=road.lorry.replace(route=route))
         if not any(id in self.roads for group in road.lane_groups for id in group.to):
             return road

@@ -53,6 +53,7 @@ def reverse(scenario: Scenario, road_ids: Collection[str]) -> Scenario:
     network, draft = scenario.network, Draft(scenario)
     for road in (network.roads[id] for id in road_ids):
         draft.roads[road.id] = turned_round(network, road)
+        draft.id_map.reversed_roads.add(road.id)
         draft.hand_over(road.start, road.end)
         draft.hand_over(road.end, road.start)
     return draft.finish()

@@ -6,7 +6,7 @@ from solver import limits
 from solver.errors import InputError, suggestion
 from solver.network.movements import movements_named
 from solver.network.network import Network, Side
-from solver.schema import Model, Node, Road
+from solver.schema import Model, Node, Road, Survey
 from solver.schema.fleet import Fleet
 from solver.schema.quantities import SHARE_TOLERANCE, change_times_s, peak, share_at
 from solver.schema.signals import LIGHT_KEYS
@@ -97,6 +97,18 @@ def check_controller(network: Network, node: Node) -> None:
             f'nodes["{node.id}"].signal: these lights are set by the controller of '
             f"{', '.join(controller.node_ids)}. Change its plan instead."
         )
+
+
+def check_counts(network: Network, surveys: Sequence[Survey]) -> None:
+    for number, survey in enumerate(surveys, start=1):
+        if network.roads.keys() >= survey.road_ids:
+            continue
+        for entry, count in enumerate(survey.flows, start=1):
+            for key, id in (("road", count.road), ("onto", count.onto)):
+                if id is not None and id not in network.roads:
+                    place = f"counts[{number}].flows[{entry}].{key}"
+                    hint = suggestion(id, network.roads)
+                    raise InputError(f'{place}: there is no road "{id}".{hint}')
 
 
 def _check_movements(place: str, network: Network, node: Node, names: Iterable[str]) -> None:

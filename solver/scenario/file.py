@@ -13,6 +13,7 @@ from solver.errors import InputError
 from solver.files import read_text, write_text
 from solver.garbage_collection import collector_paused
 from solver.scenario.controller_tables import scenario_of, tables_of
+from solver.scenario.older_formats import upgraded
 from solver.scenario.scenario import Scenario
 
 FORMAT = 3
@@ -66,6 +67,8 @@ def parse_scenario(text: str) -> Scenario:
             f"format = {version} is from a newer gsomviewer; this one reads up to format {FORMAT}. "
             "Update gsomviewer to open it."
         )
+    if version < 3:
+        fields = upgraded(fields)
     try:
         return scenario_of(fields)
     except ValueError:  # Python will not turn an integer of thousands of digits into an id
@@ -123,11 +126,14 @@ def _inline(value: Any, wrap: bool = False) -> str:
     if isinstance(value, tuple):
         items = [_inline(item) for item in value]
         line = f"[{', '.join(items)}]"
-        if wrap and len(items) > 1 and len(line) > _SHORT_LIST and not isinstance(value[0], float):
+        is_long = len(items) > 1 and len(line) > _SHORT_LIST
+        if wrap and is_long and not isinstance(value[0], float | None):
             return "[\n" + "".join(f"    {item},\n" for item in items) + "]"
         return line
     if isinstance(value, str):
         return tomli_w.dumps({"x": value})[len("x = ") : -1]
+    if value is None:  # a gap in a list of counts
+        return "nan"
     return str(value).lower() if isinstance(value, bool) else repr(value).removesuffix(".0")
 
 

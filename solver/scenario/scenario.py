@@ -12,10 +12,20 @@ from solver.emissions import POLLUTANTS, int_panis
 from solver.errors import InputError
 from solver.network.network import Network, Side
 from solver.scenario import controls
-from solver.scenario.checks import check_controller, check_node, checked_network
+from solver.scenario.checks import check_controller, check_counts, check_node, checked_network
 from solver.scenario.control_changes import changed_parts, settings_of
 from solver.scenario.event_timeline import EventTimeline
-from solver.schema import Event, Model, Node, Objective, Road, Simulation, SumoOrigin
+from solver.schema import (
+    Event,
+    Model,
+    Node,
+    Objective,
+    Provenance,
+    Road,
+    Simulation,
+    SumoOrigin,
+    Survey,
+)
 from solver.schema.fleet import PAPER, USUAL_FLEET, Fleet
 from solver.schema.value import Value
 from solver.signals.controllers import run_by
@@ -29,7 +39,7 @@ class Scenario(Value):
 
     Attributes:
         name: Its title in the window.
-        description: Free text, such as an import's report.
+        description: Free text, such as an import's report. Nothing is inferred from it.
         driving_side: "right" or "left".
         model: The flux family and its parameters.
         simulation: The duration, the cell size and the step.
@@ -38,6 +48,8 @@ class Scenario(Value):
         nodes: The junctions, sources and exits.
         roads: The one-way roads between them.
         events: Changes of controls during the run.
+        counts: The surveys of counted traffic, which a run is compared with.
+        provenance: The files that its roads were imported from, with their credits.
     """
 
     other_file_keys: ClassVar = ("controllers",)
@@ -53,6 +65,8 @@ class Scenario(Value):
     nodes: tuple[Node, ...] = ()
     roads: tuple[Road, ...] = ()
     events: Annotated[tuple[Event, ...], Field(max_length=limits.MAX_EVENTS)] = ()
+    counts: Annotated[tuple[Survey, ...], Field(max_length=limits.MAX_SURVEYS)] = ()
+    provenance: Annotated[tuple[Provenance, ...], Field(max_length=limits.MAX_PROVENANCE)] = ()
 
     def controls(self) -> dict[str, float]:
         """Return every control's value at the start of the run, by its name."""
@@ -97,6 +111,10 @@ class Scenario(Value):
             nodes=[nodes.get(node.id, node) for node in self.nodes],
             roads=[roads.get(road.id, road) for road in self.roads],
         )
+
+    def without_counts(self) -> Self:
+        """A copy that runs alike, and that is quicker to send to another process."""
+        return self.model_copy(update={"counts": ()})
 
     def _brought_along(self, nodes: Mapping[str, Node]) -> dict[str, Node]:
         network, found = self.network, {}
@@ -211,6 +229,7 @@ class Scenario(Value):
                 raise InputError(
                     f"simulation: {count:,} {what} is past the limit of {limit:,}. {advice}."
                 )
+        check_counts(self.network, self.counts)
         return self
 
 

@@ -1,7 +1,9 @@
 """The tables of a scenario file. Each checks itself; `scenario.checks` sees how they fit."""
 
+from solver.schema.counts import Survey, TrafficCount
 from solver.schema.fleet import Fleet
 from solver.schema.nodes import CappedExit, Exit, GiveWay, JunctionControl, Node, Source, SpeedExit
+from solver.schema.provenance import Provenance
 from solver.schema.roads import LaneGroup, Lorry, Meter, Road, Stretch
 from solver.schema.settings import Adaptation, Event, Model, Objective, Simulation, SumoOrigin
 from solver.schema.signals import (
@@ -30,6 +32,7 @@ __all__ = [
     "Node",
     "Objective",
     "Phase",
+    "Provenance",
     "RingPhase",
     "RingPlan",
     "Road",
@@ -41,4 +44,6 @@ __all__ = [
     "Stretch",
     "SumoOrigin",
     "SumoProgram",
+    "Survey",
+    "TrafficCount",
 ]

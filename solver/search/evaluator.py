@@ -56,7 +56,7 @@ class Evaluator:
 
     def __reduce__(self) -> tuple[Callable[..., "Evaluator"], tuple[object, ...]]:
         study = self._study
-        return _rebuilt, (scenario_text(study.scenario), study.axes)
+        return _rebuilt, (scenario_text(study.scenario.without_counts()), study.axes)
 
     def _result(self, point: Point, check: Callable[[], None]) -> Result:
         try:

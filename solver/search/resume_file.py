@@ -18,7 +18,8 @@ class ResumeFile:
     def __init__(self, folder: Path, study: Study, warn: Callable[[str], None]) -> None:
         self._warn = warn
         self._has_failed = False
-        basis = (kernel_digest(), TOTALS.names, scenario_text(study.scenario), study.axes)
+        text = scenario_text(study.scenario.without_counts())
+        basis = (kernel_digest(), TOTALS.names, text, study.axes)
         self.path = folder / f"{hashlib.sha256(ascii(basis).encode()).hexdigest()[:24]}.jsonl"
 
     def read(self) -> dict[Point, Result]:

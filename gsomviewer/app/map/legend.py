@@ -12,8 +12,6 @@ from gsomviewer.app.widgets.theme import Theme, appearance, translucent
 from solver.emissions import POLLUTANTS
 
 _MARGIN_PX = 10
-# Its licence asks for this on every map made from its data. An import leaves it in the description.
-OSM_CREDIT = "© OpenStreetMap contributors"
 _LEFT, _RIGHT, _CENTRE = (
     Qt.AlignmentFlag.AlignLeft,
     Qt.AlignmentFlag.AlignRight,
@@ -78,14 +76,14 @@ def paint_scale(
     return box
 
 
-def paint_credit(painter: QPainter, camera: Camera, theme: Theme) -> QRectF:
-    """Draw the credit to OpenStreetMap. Returns the box that it fills."""
+def paint_credit(painter: QPainter, camera: Camera, theme: Theme, credit: str) -> QRectF:
+    """Draw the credit that the data's licence asks for. Returns the box that it fills."""
     metrics = _use_font(painter, 0.8)
-    width = metrics.horizontalAdvance(OSM_CREDIT) + 1
+    width = metrics.horizontalAdvance(credit) + 1
     box = QRectF(camera.width - width - _MARGIN_PX, _MARGIN_PX / 2, width, metrics.height())
     _paint_backing(painter, box, theme)
     painter.setPen(QColor(theme.muted))
-    painter.drawText(box, _RIGHT, OSM_CREDIT)
+    painter.drawText(box, _RIGHT, credit)
     return box
 
 

@@ -23,6 +23,7 @@ from gsomviewer.app.widgets.theme import Theme, appearance, translucent
 from solver.arrays import Floats, Integers
 from solver.network.movements import has_street_junctions
 from solver.scenario import Scenario
+from solver.schema.provenance import credit_line
 from solver.simulation import Frame
 
 if TYPE_CHECKING:
@@ -129,7 +130,7 @@ class MapPicture:
             self._top,
             self._per_marker,
             self.shows_labels,
-            self._needs_osm_credit,
+            self._credit,
         )
         basis = (streets or self.projection, self.selection, looks)
         self._layer(painter, vector, self._paint_annotations, basis)
@@ -208,8 +209,8 @@ class MapPicture:
         labels.reserve(legend.paint_scale(painter, camera, theme, note, colour_bar))
         for _, box in meter_places(self.scenario, self.projection):
             labels.reserve(box)
-        if self._needs_osm_credit:
-            labels.reserve(legend.paint_credit(painter, camera, theme))
+        if self._credit:
+            labels.reserve(legend.paint_credit(painter, camera, theme, self._credit))
         if self.shows_labels and streets:
             streets.paint_names(painter, labels, self.scenario, theme)
         elif self.shows_labels:
@@ -273,8 +274,8 @@ class MapPicture:
         return markers.vehicles_per_marker(self.projection, self.scenario.model.jam_density)
 
     @property
-    def _needs_osm_credit(self) -> bool:
-        return legend.OSM_CREDIT in self.scenario.description
+    def _credit(self) -> str:
+        return credit_line(self.scenario.provenance)
 
     @property
     def _seen(self) -> Integers:

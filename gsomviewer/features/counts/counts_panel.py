@@ -1,4 +1,4 @@
-"""The panel beside the map that reads a table of counts, and then holds the run against it."""
+"""The panel beside the map that reads a table of counts, and then compares the run with it."""
 
 from pathlib import Path
 
@@ -24,10 +24,11 @@ from gsomviewer.features.counts.junction_picture import JunctionPage
 from gsomviewer.features.counts.listings import BalancePage, ComparisonPage, InflowPage, SharePage
 from gsomviewer.features.counts.sheet_view import SheetView
 from gsomviewer.formats.counts import Reading, read_counts
-from gsomviewer.formats.counts.comparison import compare
+from gsomviewer.formats.counts.comparison import compare_import
 from gsomviewer.formats.tables.sheets import MAX_BYTES
 from solver.errors import InputError
 from solver.files import read_bytes
+from solver.text import counted
 
 _KINDS = "Tables (*.csv *.tsv *.txt *.xlsx *.xlsm)"
 _WIDTH_PX = 500
@@ -46,6 +47,7 @@ class CountsPanel(View):
         super().__init__()
         self._shell, self._document = shell, shell.document
         self._data: bytes | None = None
+        self._file_name = ""
         self._answers: dict[str, str] = {}
         self._reading = Reading()
         self._is_applied = False
@@ -65,13 +67,13 @@ class CountsPanel(View):
 
     def read_file(self, path: Path) -> None:
         try:
-            self._read(path.name, read_bytes(path, MAX_BYTES))
+            self._read(read_bytes(path, MAX_BYTES), path.name)
         except InputError as error:
             self._clear(path.name)
             self._show(Reading(error=str(error)))
 
     def paste(self) -> None:
-        self._read("Pasted cells", QApplication.clipboard().text().encode(errors="replace"))
+        self._read(QApplication.clipboard().text().encode(errors="replace"))
 
     def table(self) -> Table | None:
         return self.comparison.table() if self._is_applied else None
@@ -87,9 +89,9 @@ class CountsPanel(View):
         self._data, self._answers, self._is_applied = None, {}, False
         self._show(Reading())
 
-    def _read(self, source: str, data: bytes) -> None:
-        self._clear(source)
-        self._data = data
+    def _read(self, data: bytes, file_name: str = "") -> None:
+        self._clear(file_name or "Pasted cells")
+        self._data, self._file_name = data, file_name
         self._refresh()
 
     def _answer(self, key: str, option: str) -> None:
@@ -98,14 +100,15 @@ class CountsPanel(View):
 
     def _refresh(self) -> None:
         """Read the table onto the present scenario, or once it is applied, simulate that."""
-        scenario, flows = self._document.scenario, self._reading.flows
-        if self._is_applied:
-            self.comparer.submit(lambda stop: compare(scenario, flows, stop))
+        scenario, imported = self._document.scenario, self._reading.scenario
+        if self._is_applied and imported is not None:
+            self.comparer.submit(lambda stop: compare_import(scenario, imported, stop))
         elif self._data is not None:
             given = self._data, scenario, dict(self._answers)
+            file_name = self._file_name
             self.apply_button.setEnabled(False)
             self._say("Reading…", "muted")
-            self.reader.submit(lambda stop: read_counts(*given))
+            self.reader.submit(lambda stop: read_counts(*given, file_name=file_name))
 
     def _apply(self) -> None:
         reading = self._reading
@@ -148,16 +151,16 @@ class CountsPanel(View):
             self.inflows.show_reading(reading)
             self.shares.show_reading(reading, self._document.scenario)
             self.balance.show_reading(reading)
-        shown: dict[QWidget, object] = {
-            self.junctions: reading.junctions,
-            self.inflows: is_ready and reading.changes.inflows,
-            self.shares: is_ready and reading.changes.shares,
+        shown: dict[QWidget, bool] = {
+            self.junctions: bool(reading.junctions),
+            self.inflows: is_ready and bool(reading.changes.inflows),
+            self.shares: is_ready and bool(reading.changes.shares),
             self.sheet: True,
-            self.balance: is_ready and reading.differences,
+            self.balance: is_ready and bool(reading.differences),
             self.comparison: self._is_applied,
         }
         for page, is_shown in shown.items():
-            self.tabs.setTabVisible(self.tabs.indexOf(page), bool(is_shown))
+            self.tabs.setTabVisible(self.tabs.indexOf(page), is_shown)
         if reading.error or is_new:
             first = next(page for page, is_shown in shown.items() if is_shown)
             self.tabs.setCurrentWidget(self.sheet if reading.error else first)
@@ -182,8 +185,9 @@ class CountsPanel(View):
             return f"The counts have set {reading.changes.summary}.", ""
         if reading.scenario is not None:
             return f"This will set {reading.changes.summary}.", ""
-        plural = "" if count == 1 else "s"
-        return f"Answer {count} question{plural} to see the result." if count else "", "warning"
+        if count:
+            return f"Answer {counted(count, 'question')} to see the result.", "warning"
+        return "", "warning"
 
     def _say(self, text: str, role: str) -> None:
         self.status.setText(text)

@@ -10,6 +10,7 @@ from solver.errors import InputError
 from solver.network.network import Network
 from solver.scenario import Scenario
 from solver.schema import Node, Road
+from solver.schema.counts import number_of_counts
 from solver.signals.controllers import signal_plan
 from solver.text import counted
 
@@ -116,10 +117,18 @@ class Editing(QObject):
     def _mention_losses(self, new: Scenario) -> None:
         if self.scenario.simulation.step_s and not new.simulation.step_s:
             self.said.emit(f"The time step is now automatic: {new.step_s:.4g} s.")
-        lost = sum(len(e.set) for e in self.scenario.events) - sum(len(e.set) for e in new.events)
-        if lost > 0:
-            self.said.emit(f"This removed {counted(lost, 'recorded change')}.")
+        old = self.scenario
+        losses = {
+            "recorded change": _recorded_changes(old) - _recorded_changes(new),
+            "traffic count": number_of_counts(old.counts) - number_of_counts(new.counts),
+        }
+        if lost := [counted(number, noun) for noun, number in losses.items() if number > 0]:
+            self.said.emit(f"This removed {' and '.join(lost)}.")
 
     def _notice_change(self) -> None:
         if not self._is_applying:
             self.interrupted.emit()
+
+
+def _recorded_changes(scenario: Scenario) -> int:
+    return sum(len(event.set) for event in scenario.events)

@@ -20,7 +20,7 @@ from solver.network.network import Network
 from solver.scenario import Scenario
 from solver.scenario.junction_problems import protected_conflicts
 from solver.scenario.problems import find_problems
-from solver.schema import Node
+from solver.schema import Node, Provenance
 from solver.schema.quantities import Schedule, entries, peak, value_at
 
 _MAX_SOURCES, _MAX_PROBLEMS, _MAX_NOTES = 24, 15, 60
@@ -32,6 +32,12 @@ _PLACEHOLDER = (
     "for a decision until real counts replace it."
 )
 _MADE_UP = Toned("Placeholder", "bad")
+_FORMAT_NAMES = {
+    "openstreetmap": "OpenStreetMap",
+    "sumo": "SUMO",
+    "gmns": "GMNS",
+    "utdf": "Synchro (UTDF)",
+}
 _UNSAFE = "The signal plan has conflicting greens. Check them before it is used."
 _METHOD = (
     "Traffic is simulated as a fluid, with the second-order network model of Balzotti, Briani and "
@@ -81,6 +87,7 @@ def blocks(scenario: Scenario) -> Iterator[Block]:
     """The whole section."""
     yield Heading("Demand")
     yield from _demand(scenario)
+    yield from _listed("Network data", [*map(_data_source, scenario.provenance)], _MAX_SOURCES)
     yield Heading("Model")
     yield Table(
         [Column("Setting"), Column("Unit"), Column("Value", decimals=0)], list(_settings(scenario))
@@ -119,6 +126,16 @@ def duration_text(duration_s: float) -> str:
     return f"1 {unit}" if duration_s == size_s else f"{duration_s / size_s:,g} {unit}s"
 
 
+def _data_source(provenance: Provenance) -> str:
+    text = f"Imported from {_FORMAT_NAMES[provenance.kind]}"
+    sentences = [f"{text}: {provenance.file}." if provenance.file else f"{text}."]
+    if provenance.credit:
+        sentences.append(f"{provenance.credit}.")
+    if provenance.licence:
+        sentences.append(f"Licence: {provenance.licence}.")
+    return " ".join(sentences)
+
+
 def _inflows(scenario: Scenario) -> Iterator[tuple[str, Schedule, str, Cell]]:
     """Each place where traffic enters, its schedule and unit, and where that comes from."""
     periods = counted_periods(scenario)
@@ -141,7 +158,7 @@ def _mean(inflow: Schedule, duration_s: float) -> float:
 
 def _placeholder_warning(scenario: Scenario) -> Paragraph:
     """Where some traffic is counted, it says how much is not."""
-    if not counted_periods(scenario):
+    if not scenario.counts:
         return Paragraph(_PLACEHOLDER, "bad")
     duration_s = scenario.simulation.duration_s
     flows = [

@@ -1,53 +1,89 @@
-"""A report's check of the simulated flows at the counted junctions."""
+"""A report's comparison of the scenario's saved counts with the simulated flows."""
 
 from collections.abc import Iterator, Sequence
 
 from gsomviewer.features.report.cases import Case
 from gsomviewer.features.report.content import Block, Cell, Column, Paragraph, Row, Table, Toned
-from gsomviewer.formats.counts.comparison import GOOD_GEH, POOR_GEH, geh
-from gsomviewer.formats.counts.record import counted_periods
-from solver.analysis.movement_rows import approach_label, turn_label
-from solver.network.movements import Movement, turn_deg
-from solver.signals.loads import steady_flows
+from gsomviewer.formats.counts.comparison import (
+    GOOD_GEH,
+    POOR_GEH,
+    ComparedFlow,
+    compare_all,
+    summary,
+)
+from gsomviewer.formats.counts.record import flows_of, period_text
+from solver.schema import Survey
 
 _NOTE = (
-    "Demand is what the counted inflows and turning shares send each way, in cars an hour. A GEH "
-    f"below {GOOD_GEH:g} is a good match. The counts are the model's input, so this shows that it "
-    "serves them, and not that its delays are right."
+    "Flows are means over the counted time, in car equivalents. With M simulated and C counted, "
+    f"GEH = √(2(M − C)²/(M + C)), and below {GOOD_GEH:g} is a good match. Where the counts set the "
+    "model's demand, a match shows that the model serves that demand, and not that its delays are "
+    "right."
 )
-_LEAST_FLOW = 0.5  # veh/h
+_BY_ENTRIES = (
+    "A roundabout, or a junction whose turns mix inside it, is compared by its entries and exits, "
+    "since the model does not remember where a vehicle entered."
+)
+_NOT_SAVED = (
+    "This scenario was made from counts by an earlier version, which did not save the counted "
+    "values. Import the counts again to compare them with the simulated flows."
+)
+_NOT_REACHED = "The run ends before these counts begin."
+_COLUMNS = (
+    Column("Traffic"),
+    Column("Counted (veh/h)", "", 0),
+    Column("Simulated (veh/h)", "", 0),
+    Column("GEH", "", 1),
+)
 
 
 def counts_check(cases: Sequence[Case]) -> Iterator[Block]:
-    """Each counted movement's demand beside its flow, in the baseline if that has counts too."""
-    case = next((each for each in cases if counted_periods(each.scenario)), None)
-    if case is None:
+    """Each count beside its simulated flow, in the baseline if that has counts too."""
+    with_values = [case for case in cases if any(each.flows for each in case.scenario.counts)]
+    if not with_values:
+        if any(case.scenario.counts for case in cases):
+            yield Paragraph(_NOT_SAVED, "warning")
         return
-    scenario, network = case.scenario, case.scenario.network
-    periods = counted_periods(scenario)
-    demands = steady_flows(network, 0.0, scenario.simulation.duration_s).movements
-    simulated = {Movement(row.road, row.onto[0]): row.performance.flow for row in case.movements}
-    # A movement that a jam upstream starves has no row of its own, and matters most.
-    listed = {row.node for row in case.movements} & periods.keys()
-    rows, good = [], 0
-    for node in (node for node in scenario.nodes if node.id in listed):
-        for road in network.incoming[node.id]:
-            ways = (Movement(road.id, onto.id) for onto in network.outgoing[node.id])
-            for movement in sorted(ways, key=lambda way: -turn_deg(network, way)):
-                demand, flow = demands.get(movement, 0.0), simulated.get(movement, 0.0)
-                if demand >= _LEAST_FLOW:
-                    names = approach_label(network, road), turn_label(network, movement)
-                    good += geh(flow, demand) < GOOD_GEH
-                    rows.append(Row([*names, demand, flow, _toned(geh(flow, demand))], node.id))
-    if rows:
-        stage = "" if len(cases) == 1 else " before" if case is cases[0] else " after"
-        stage += " the change" * bool(stage)
-        yield Paragraph(f"GEH is below {GOOD_GEH:g} for {good} of {len(rows)} movements{stage}.")
-        flows = [Column(f"{title} (veh/h)", "", 0) for title in ("Demand", "Simulated")]
-        columns = [Column("Approach"), Column("Turn"), *flows, Column("GEH", "", 1)]
-        yield Table(columns, rows, "Junction")
-        yield Paragraph(_NOTE, "note")
+    case = with_values[0]
+    scenario = case.scenario
+    if len(cases) > 1:
+        stage = "before" if case is cases[0] else "after"
+        yield Paragraph(f"The simulated flows are those {stage} the change.")
+    surveys = [survey for survey in scenario.counts if survey.flows]
+    counted = [flows_of(survey, scenario) for survey in surveys]
+    compared = compare_all(scenario, counted) or []
+    for survey, survey_flows, flows in zip(surveys, counted, compared, strict=True):
+        finding = summary(flows, survey_flows) if flows else _NOT_REACHED
+        yield Paragraph(f"{_title(survey)}. {finding}")
+        if flows:
+            yield Table(_COLUMNS, _rows(flows), "Junction")
+    if len(surveys) < len(scenario.counts):
+        yield Paragraph(_NOT_SAVED, "warning")
+    yield Paragraph(_NOTE, "note")
+    if any(flow.is_exit for flows in compared for flow in flows):
+        yield Paragraph(_BY_ENTRIES, "note")
+
+
+def _title(survey: Survey) -> str:
+    """Such as "Counts from survey.xlsx, 07:30–08:30"."""
+    title = f"Counts from {survey.file}" if survey.file else "Counts"
+    period = period_text(survey)
+    return f"{title}, {period}" if period else title
+
+
+def _rows(flows: Sequence[ComparedFlow]) -> list[Row]:
+    """Junction by junction, with any exits after the entries."""
+    by_junction: dict[str, list[ComparedFlow]] = {}
+    for flow in flows:
+        by_junction.setdefault(flow.junction, []).append(flow)
+    return [
+        Row([flow.label, flow.counted, flow.simulated, _toned(flow.geh)], junction)
+        for junction, own in by_junction.items()
+        for flow in sorted(own, key=lambda flow: flow.is_exit)
+    ]
 
 
 def _toned(value: float) -> Cell:
-    return value if value < GOOD_GEH else Toned(value, "bad" if value > POOR_GEH else "warning")
+    if value < GOOD_GEH:
+        return value
+    return Toned(value, "bad" if value > POOR_GEH else "warning")

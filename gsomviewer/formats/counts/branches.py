@@ -9,6 +9,7 @@ from gsomviewer.formats.counts.names import road_text
 from gsomviewer.formats.tables.cells import listed
 from gsomviewer.formats.tables.dialogue import Dialogue
 from solver.network.junction_movements import JunctionMovements
+from solver.network.junctions import Junction
 from solver.network.network import Route
 
 
@@ -47,20 +48,26 @@ def on_branches(
                 f"Traffic from {listed(map(road_text, side_roads))} joins within the slip "
                 f"roads of {junction.title}, so it comes on top of the counts."
             )
-        has_branches = len(junction.node_ids) > 1 or any(
-            max(len(leg.roads_in), len(leg.roads_out)) > 1 for leg in junction.legs
-        )
-        if has_branches and not junction.is_roundabout:
+        if is_compared_by_arms(junction):
             turns |= {
-                route: ArmTurn(junction.id, (start, end), _turn_name(match.movements, start, end))
+                route: arm_turn(match.movements, start, end)
                 for route, (start, end) in made.items()
                 if end is not None and len(route) > 1
             }
     return replace(counted, routes=routes, turns=turns)
 
 
-def _turn_name(movements: JunctionMovements, start: int, end: int) -> str:
-    """Such as "Main Street eastbound, left"."""
+def is_compared_by_arms(junction: Junction) -> bool:
+    """Whether a turn between two of its arms may take several roads, other than round a ring."""
+    has_branches = len(junction.node_ids) > 1 or any(
+        max(len(leg.roads_in), len(leg.roads_out)) > 1 for leg in junction.legs
+    )
+    return has_branches and not junction.is_roundabout
+
+
+def arm_turn(movements: JunctionMovements, start: int, end: int) -> ArmTurn:
+    """The turn between two legs, with a label such as "Main Street eastbound, left"."""
     network, junction = movements.network, movements.junction
     approach = junction.approach_label(network, junction.legs[start].roads_in[0])
-    return f"{approach}, {movements.between(start, end).turn.word(network.driving_side)}"
+    turn = movements.between(start, end).turn.word(network.driving_side)
+    return ArmTurn(junction.id, (start, end), f"{approach}, {turn}")

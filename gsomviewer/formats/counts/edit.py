@@ -10,20 +10,21 @@ import numpy as np
 from gsomviewer.formats.counts.balancing import Imbalance, find_imbalances, fitted_placeholders
 from gsomviewer.formats.counts.counted_flows import PERIOD_KEY, WHOLE_PERIOD, CountedFlows, added
 from gsomviewer.formats.counts.names import Names, road_text
-from gsomviewer.formats.counts.record import with_record
 from gsomviewer.formats.counts.road_chains import upstream
+from gsomviewer.formats.descriptions import PLACEHOLDER, PLACEHOLDER_SINCE_COUNTED
 from gsomviewer.formats.tables.cells import listed
 from gsomviewer.formats.tables.dialogue import Dialogue
-from solver import text
 from solver.arrays import Floats
+from solver.edits.counts import with_survey
 from solver.edits.events import without_controls
 from solver.edits.shares import shares_named
 from solver.network.movements import expanded, movement_label, used_movements
 from solver.scenario import Scenario
 from solver.scenario.controls import ControlKind, control_name
 from solver.scenario.problems import find_problems
-from solver.schema import Event, Node, Road
+from solver.schema import Event, Node, Road, Survey
 from solver.schema.quantities import DEFAULT_DRIVERS, Schedule
+from solver.text import counted as counted_text
 from solver.text import span_text
 
 _BALANCE, _LEAVE = "Add the difference, as trips that start or end", "Leave the difference"
@@ -49,7 +50,7 @@ class Changes:
         """Such as "the inflow at 2 sources and the turning shares of 1 road"."""
         trips = sum(each.starting.any() or each.ending.any() for each in self.imbalances)
         parts = [
-            f"{what} {text.counted(count, thing)}"
+            f"{what} {counted_text(count, thing)}"
             for what, count, thing in (
                 ("the inflow at", len(self.inflows), "source"),
                 ("the turning shares of", len(self.shares), "road"),
@@ -101,9 +102,9 @@ def find_changes(
 
 
 def with_counts(
-    scenario: Scenario, changes: Changes, counted: CountedFlows, dialogue: Dialogue
+    scenario: Scenario, changes: Changes, counted: CountedFlows, survey: Survey, dialogue: Dialogue
 ) -> Scenario:
-    """The scenario with the changes made. Whatever they replace or spoil gets a note."""
+    """The scenario with the changes made and the survey saved. What they replace gets a note."""
     network = scenario.network
     imbalances = {each.road.id: each for each in changes.imbalances if changes.is_balanced}
 
@@ -133,12 +134,11 @@ def with_counts(
         roads=[counted_road(road) for road in scenario.roads],
         events=_without_replaced_events(scenario, changes, dialogue),
         simulation=scenario.simulation.replace(duration_s=changes.duration_s),
+        counts=with_survey(scenario.counts, survey),
+        description=scenario.description.replace(PLACEHOLDER, PLACEHOLDER_SINCE_COUNTED),
     )
     _note_new_problems(scenario, after, changes, dialogue)
-    junctions = {network.roads[id].end for id in changes.shares}
-    start_s = counted.clock_s
-    clock_s = None if start_s is None else (start_s, start_s + counted.end_s)
-    return with_record(after, changes.inflows.keys() - changes.fitted, junctions, clock_s)
+    return after
 
 
 def _find_shares(
@@ -197,9 +197,8 @@ def _share_schedule(edges_s: Floats, shares: Floats) -> Schedule:
 def _trips(imbalance: Imbalance, counted: CountedFlows) -> tuple[Schedule | None, Schedule]:
     starting, edges_s = imbalance.starting, counted.edges_s
     ending = imbalance.ending / np.maximum(imbalance.arriving, 1e-9)
-    return _flow_schedule(edges_s, starting) if starting.any() else None, _share_schedule(
-        edges_s, ending
-    )
+    trips_start = _flow_schedule(edges_s, starting) if starting.any() else None
+    return trips_start, _share_schedule(edges_s, ending)
 
 
 def _balances(changes: Changes, scenario: Scenario, dialogue: Dialogue) -> bool:
@@ -235,9 +234,11 @@ def _without_replaced_events(
     scenario: Scenario, changes: Changes, dialogue: Dialogue
 ) -> list[Event]:
     """They would rescale the counted inflows, or override the counted shares."""
+    if not scenario.events:
+        return []
     network = scenario.network
     replaced = {control_name(node_id, ControlKind.INFLOW) for node_id in changes.inflows}
-    for node_id in {network.roads[id].end for id in changes.shares} if scenario.events else ():
+    for node_id in {network.roads[id].end for id in changes.shares}:
         owners: Mapping[str, tuple[str, str | None]] = shares_named(network, network.nodes[node_id])
         replaced |= {name for name, (id, onto) in owners.items() if onto and id in changes.shares}
     for event in scenario.events:

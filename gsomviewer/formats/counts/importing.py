@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from gsomviewer.formats.counts.balancing import Difference
-from gsomviewer.formats.counts.comparison import ComparedFlow, compare
+from gsomviewer.formats.counts.comparison import ComparedFlow, compare_import
 from gsomviewer.formats.counts.counted_flows import CountedFlows
 from gsomviewer.formats.counts.reading import read_counts
 from gsomviewer.formats.tables.dialogue import OpenQuestions, Question
@@ -28,12 +28,13 @@ class ImportedCounts:
 
     def compare(self, scenario: Scenario | None = None) -> list[ComparedFlow]:
         """Simulate the scenario, or a later version of it, and give each count with its GEH."""
-        return compare(scenario or self.scenario, self.flows) or []
+        return compare_import(scenario or self.scenario, self.scenario) or []
 
 
 def import_counts(scenario: Scenario, path: Path, answers: Mapping[str, str]) -> ImportedCounts:
     """Read a file onto a scenario. Raises `OpenQuestions` if the answers leave any."""
-    reading = read_counts(read_bytes(path, MAX_BYTES), scenario, answers, checks_answers=True)
+    data = read_bytes(path, MAX_BYTES)
+    reading = read_counts(data, scenario, answers, file_name=path.name, checks_answers=True)
     if reading.error:
         raise InputError(f"{path}: {reading.error}")
     if reading.scenario is None:

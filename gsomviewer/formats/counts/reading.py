@@ -15,6 +15,7 @@ from gsomviewer.formats.counts.layout import Count, find_counts
 from gsomviewer.formats.counts.legs import JunctionMatch
 from gsomviewer.formats.counts.matching import Matcher
 from gsomviewer.formats.counts.names import Names
+from gsomviewer.formats.counts.record import survey_of
 from gsomviewer.formats.counts.vehicle_classes import is_motor
 from gsomviewer.formats.tables.cells import Cell, Row, listed
 from gsomviewer.formats.tables.dialogue import Dialogue, Question
@@ -51,7 +52,12 @@ class Reading:
 
 
 def read_counts(
-    data: bytes, scenario: Scenario, answers: Mapping[str, str], *, checks_answers: bool = False
+    data: bytes,
+    scenario: Scenario,
+    answers: Mapping[str, str],
+    *,
+    file_name: str = "",
+    checks_answers: bool = False,
 ) -> Reading:
     """Read a table of counts onto a scenario, as far as the answers allow.
 
@@ -59,12 +65,13 @@ def read_counts(
         data: A text file or a workbook.
         scenario: The scenario whose roads were counted.
         answers: As `Dialogue` takes them.
+        file_name: Saved with the counts, to say where they came from.
         checks_answers: Whether an answer that fits no question or no option is an error.
     """
     reading, dialogue = Reading(), Dialogue(answers)
     try:
         with collector_paused():
-            _read(data, scenario, dialogue, reading)
+            _read(data, file_name, scenario, dialogue, reading)
     except InputError as error:
         # While a question is open, the fault may lie with the option that stood in for its answer.
         reading.error = str(error) if dialogue.is_settled else ""
@@ -77,7 +84,9 @@ def read_counts(
     return reading
 
 
-def _read(data: bytes, scenario: Scenario, dialogue: Dialogue, reading: Reading) -> None:
+def _read(
+    data: bytes, file_name: str, scenario: Scenario, dialogue: Dialogue, reading: Reading
+) -> None:
     names = Names(scenario.network)
     sheets = read_sheets(data, dialogue)
     sheets = {name: sheets[name] for name in chosen_sheets(sheets, names, dialogue)}
@@ -107,7 +116,8 @@ def _read(data: bytes, scenario: Scenario, dialogue: Dialogue, reading: Reading)
     if not reading.changes.inflows and not reading.changes.shares:
         raise InputError("Nothing in the table counts traffic at this scenario's sources or turns.")
     if dialogue.is_settled:
-        reading.scenario = with_counts(scenario, reading.changes, reading.flows, dialogue)
+        survey = survey_of(reading.flows, file_name)
+        reading.scenario = with_counts(scenario, reading.changes, reading.flows, survey, dialogue)
 
 
 def _of_motor_traffic(counts: list[Count], dialogue: Dialogue) -> list[Count]:

@@ -12,7 +12,7 @@ from gsomviewer.formats.networks.report import Report, Section
 from solver import limits
 from solver.network.geometry import angle_deg, first_heading, last_heading, length_of
 from solver.network.turns import U_TURN_BEYOND_DEG, Side, Turn, turn_by_angle
-from solver.schema import SumoOrigin
+from solver.schema import Provenance, SumoOrigin
 from solver.schema.fleet import USUAL_FLEET, Fleet
 from solver.schema.quantities import Schedule
 
@@ -182,6 +182,7 @@ class Graph:
     model: dict[str, Any] = field(default_factory=dict)  # keys of [model] that the file states
     fleet: Fleet = field(default_factory=lambda: USUAL_FLEET)
     sumo: SumoOrigin | None = None
+    provenance: Provenance | None = None
 
     @property
     def lane_km(self) -> float:
@@ -195,7 +196,8 @@ class Graph:
         if (lanes, speed_kmh) != (link.lanes, link.speed_kmh):
             self.report.count(Section.ASSUMED, "Links with lanes or speed brought within limits")
             link.lanes, link.speed_kmh = lanes, speed_kmh
-        link.source_ids = link.source_ids or ((link.id,) if link.id else ())
+        if link.id and not link.source_ids:
+            link.source_ids = (link.id,)
         self.links.append(link)
         return link
 

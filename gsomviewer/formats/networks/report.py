@@ -4,14 +4,15 @@ import re
 from collections import defaultdict
 from enum import Enum
 
-from gsomviewer.formats.descriptions import BULLET
+from gsomviewer.formats.descriptions import PLACEHOLDER
 
+_BULLET = "• "
 _UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
 _ROUNDING = 1e-6
 _MAX_NAMED = 8
 _LONGEST_NAME = 40
 
-FROM_THE_FILE = "The demand is the file's own."
+_FROM_THE_FILE = "The demand is the file's own."
 
 
 class Section(Enum):
@@ -24,7 +25,7 @@ class Section(Enum):
 
 class Report:
     def __init__(self, credit: str) -> None:
-        self._credit = credit
+        self.credit = credit  # a sentence on the data and its licence
         self._topics: dict[Section, dict[str, None]] = {section: {} for section in Section}
         self._counts: dict[str, float] = defaultdict(float)
         self._lane_km: dict[str, float] = defaultdict(float)
@@ -48,13 +49,14 @@ class Report:
     def lines(self, section: Section) -> list[str]:
         return [self._line(section, topic) for topic in self._topics[section]]
 
-    def text(self, headline: str) -> str:
-        blocks = [
-            f"\n{BULLET}".join([section.value, *lines])
-            for section in Section
-            if (lines := self.lines(section))
-        ]
-        return "\n\n".join([headline, *blocks, self._credit])
+    def sections(self) -> dict[str, list[str]]:
+        """The lines under each heading that has any."""
+        return {section.value: lines for section in Section if (lines := self.lines(section))}
+
+    def text(self, has_placeholder_demand: bool) -> str:
+        """The whole report, for a scenario's description."""
+        blocks = [f"\n{_BULLET}".join([title, *lines]) for title, lines in self.sections().items()]
+        return "\n\n".join([demand_headline(has_placeholder_demand), *blocks, self.credit])
 
     def _line(self, section: Section, topic: str) -> str:
         if names := list(self._names.get(topic, ())):
@@ -67,6 +69,10 @@ class Report:
         if lane_km and section is Section.MERGED:  # there it is a change
             amount = f", which {'adds' if lane_km > 0 else 'removes'} {abs(lane_km):,.2f} lane-km"
         return f"{topic}: {max(round(self._counts[topic]), 1):,}{amount}."
+
+
+def demand_headline(has_placeholder_demand: bool) -> str:
+    return PLACEHOLDER if has_placeholder_demand else _FROM_THE_FILE
 
 
 def shortened(text: str, longest: int) -> str:

@@ -10,8 +10,9 @@ from gsomviewer.formats.osm.overpass_json import read_json
 from gsomviewer.formats.osm.restrictions import restrict_turns
 from gsomviewer.formats.osm.ways import add_ways, driving_side
 from gsomviewer.formats.osm.xml_and_pbf import read_xml_or_pbf
+from solver.schema.provenance import OSM_CREDIT, OSM_LICENCE
 
-_CREDIT = "Data: © OpenStreetMap contributors, under the ODbL."
+_CREDIT = f"Data: {OSM_CREDIT}, under the {OSM_LICENCE}."
 
 
 def read_osm(source: Source, progress: Progress) -> Graph:

@@ -17,7 +17,7 @@ def test_counts_are_written_and_compared(tmp_path, capsys):
     assert counts(tmp_path, (FILES / "nbl-nbt-nbr.csv").read_text()) == 0
     out, err = capsys.readouterr()
     assert "GEH is below 5 for 3 of 3" in out and "[leg J northbound]" in err
-    imported = gsomviewer.import_counts(CROSS, FILES / "nbl-nbt-nbr.csv")
+    imported = gsomviewer.import_counts(CROSS, tmp_path / "table.csv")
     assert gsomviewer.load(tmp_path / "out.toml") == imported.scenario
     assert [round(flow.counted) for flow in imported.compare()] == [40, 320, 40]
 

@@ -42,6 +42,48 @@ def test_renaming_and_splitting_change_no_light_lane_or_right_of_way(seed):
         assert meaning(split).items() >= meaning(scenario).items()
 
 
+@settings(max_examples=40)
+@given(st.sampled_from(STARTS[1:]), st.randoms(use_true_random=True))
+def test_a_count_keeps_its_streets_and_goes_only_with_one_of_its_roads(start, random):
+    scenario = with_everything_counted(start())
+    streets = dict(counted_streets(scenario))
+    for _ in range(15):
+        before, scenario = scenario, random_edit(scenario, random)
+        assert all(streets[flow] == names for flow, names in counted_streets(scenario))
+        kept = dict(counted_streets(scenario))
+        for count in (count for survey in before.counts for count in survey.flows):
+            if count.veh_h not in kept:
+                ids = {count.road, count.onto} - {None}
+                assert any(has_gone(before, scenario, id) for id in ids)
+    assert parse_scenario(scenario_text(scenario)) == scenario
+
+
+def with_everything_counted(scenario):
+    """Each road has a name of its own, and each count a flow of its own, to know them by."""
+    network = scenario.network
+    places = [(road.id, None) for road in scenario.roads]
+    for node in filter(network.is_junction, scenario.nodes):
+        places += all_movements(network, node)
+    flows = [{"road": a, "onto": b, "veh_h": [flow]} for flow, (a, b) in enumerate(places)]
+    roads = [road.replace(name=f"Street {road.id}") for road in scenario.roads]
+    return scenario.replace(roads=roads, counts=[{"flows": flows}])
+
+
+def counted_streets(scenario):
+    names = {road.id: road.name for road in scenario.roads}
+    for survey in scenario.counts:
+        for count in survey.flows:
+            yield count.veh_h, (names[count.road], names.get(count.onto))
+
+
+def has_gone(before, after, road_id):
+    """Whether a road was deleted or reversed, and not merely renamed."""
+    old, new = before.network.roads[road_id], after.network.roads.get(road_id)
+    if new is None:
+        return [road.name for road in before.roads] != [road.name for road in after.roads]
+    return (new.start, new.end) == (old.end, old.start)
+
+
 def meaning(scenario):
     """What each node does, with its roads known only by their places in the file."""
     network = scenario.network

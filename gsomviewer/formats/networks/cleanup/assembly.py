@@ -7,16 +7,20 @@ from typing import Any
 
 import numpy as np
 
-from gsomviewer.formats.descriptions import PLACEHOLDER
 from gsomviewer.formats.networks.cleanup import control
 from gsomviewer.formats.networks.cleanup.capacity import capacities
-from gsomviewer.formats.networks.cleanup.demand import Demand, steady_demand, turning_shares
+from gsomviewer.formats.networks.cleanup.demand import (
+    Demand,
+    counted_turns,
+    steady_demand,
+    turning_shares,
+)
 from gsomviewer.formats.networks.cleanup.lanes import lane_groups
 from gsomviewer.formats.networks.cleanup.naming import short_ids
 from gsomviewer.formats.networks.graph import Graph, Link, Meeting, Place
 from gsomviewer.formats.networks.limits import CUT_IT_DOWN
 from gsomviewer.formats.networks.progress import Progress, tracked, within
-from gsomviewer.formats.networks.report import FROM_THE_FILE, Section, shortened
+from gsomviewer.formats.networks.report import Section, shortened
 from solver import limits
 from solver.errors import InputError
 from solver.network.geometry import simplified
@@ -95,7 +99,7 @@ def assemble(graph: Graph, progress: Progress) -> Scenario:
     scenario = Scenario.checked(
         {
             "name": shortened(graph.name, _LONGEST_NAME),
-            "description": report.text(PLACEHOLDER if demand.made_up else FROM_THE_FILE),
+            "description": report.text(has_placeholder_demand=bool(demand.made_up)),
             "driving_side": graph.driving_side,
             "model": model,
             "fleet": graph.fleet,
@@ -103,6 +107,8 @@ def assemble(graph: Graph, progress: Progress) -> Scenario:
             "sumo": graph.sumo,
             "nodes": list(nodes.values()),
             "roads": list(roads.values()),
+            "counts": _surveys(graph, ids),
+            "provenance": [graph.provenance] if graph.provenance else [],
         }
     )
     _check_can_be_saved(scenario)
@@ -127,6 +133,18 @@ def choose_cell_m(links: Sequence[Link]) -> float:
     if any(link.light for link in links):
         faithful_m = _CELL_AT_SIGNALS_M
     return float(max(faithful_m, next(filter(is_quick, _CELL_SIZES_M), _CELL_SIZES_M[-1])))
+
+
+def _surveys(graph: Graph, ids: Mapping[Link, str]) -> list[dict[str, Any]]:
+    """The file's turning volumes as one survey of steady flows, if it gives any."""
+    flows = [
+        {"road": ids[link], "onto": ids[onto], "veh_h": [volume]}
+        for link in sorted(graph.links, key=lambda link: link.end.id)
+        for onto, volume in counted_turns(link).items()
+    ]
+    if not flows:
+        return []
+    return [{"file": graph.provenance.file if graph.provenance else "", "flows": flows}]
 
 
 def _stated_shares(link: Link) -> Mapping[Link, Schedule]:
@@ -174,7 +192,9 @@ def _add_demand(
 def _road(link: Link, origin: complex, model: Model) -> dict[str, Any]:
     line = [point - origin for point in simplified(link.line, _SHAPE_TOLERANCE_M)]
     speed_kmh = round(link.speed_kmh, 1)
-    flow = link.saturation_flow and round(min(max(link.saturation_flow, 100), 10_000))
+    flow = link.saturation_flow
+    if flow:
+        flow = round(min(max(flow, 100), 10_000))
     # Left unsaid where the drawing gives it, so that it follows when a node is dragged.
     is_as_drawn = link.length_m > 1 and abs(link.drawn_m - link.length_m) < 0.005 * link.length_m
     return {

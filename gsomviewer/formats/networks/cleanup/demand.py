@@ -88,6 +88,14 @@ def steady_demand(shares: Shares, sources: set[Link], capacities: Mapping[Link, 
     return Demand(inflows, trips_end, made_up)
 
 
+def counted_turns(link: Link) -> dict[Link, float]:
+    """The veh/h counted onto each next link, from left to right. Empty if it has no count."""
+    if _counted(link) is None:
+        return {}
+    from_left = sorted(link.onward, key=link.turn_deg, reverse=True)
+    return {onto: _volume(link, onto) for onto in from_left}
+
+
 def _volume(link: Link, onto: Link) -> float:
     return (link.turns[onto].volume or 0.0) if onto in link.turns else 0.0
 
@@ -128,7 +136,8 @@ def _arriving(
 
 
 def _wanted(links: Sequence[Link], sources: set[Link]) -> Floats:
-    return np.array([_FLOW_PER_LANE * a.importance * a.lanes * (a in sources) for a in links])
+    flows = [_FLOW_PER_LANE * link.importance * link.lanes for link in links]
+    return np.where([link in sources for link in links], flows, 0.0)
 
 
 def _share_matrix(shares: Shares, without: Collection[Link]) -> csr_array:

@@ -213,7 +213,9 @@ def test_a_map_made_from_openstreetmap_says_so(qapp, tmp_path):
     town = import_network(tmp_path / "town.osm")
     picture = MapPicture(town, 800, 500)
     credited = painted(picture, None)
-    picture.show(town.replace(description=""))
+    picture.show(town.replace(description="My own words"))
+    assert painted(picture, None) == credited
+    picture.show(town.replace(provenance=()))
     plain = painted(picture, None)
     assert credited.copy(0, 0, 800, 30) != plain.copy(0, 0, 800, 30)
     assert credited.copy(0, 60, 800, 440) == plain.copy(0, 60, 800, 440)

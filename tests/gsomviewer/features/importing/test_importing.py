@@ -101,7 +101,7 @@ def test_unsaved_work_can_be_kept(window, town):
 
 def test_the_window_stays_live_and_cancel_stops_the_import(window, town, monkeypatch):
     before, held, released = window.document.scenario, threading.Event(), threading.Event()
-    read, outcomes = gsomviewer.formats.network_import.import_network, []
+    read, outcomes = gsomviewer.formats.network_import.import_with_report, []
 
     def held_up(path, progress):
         progress(0.25, "Reading slowly")
@@ -113,7 +113,7 @@ def test_the_window_stays_live_and_cancel_stops_the_import(window, town, monkeyp
             outcomes.append(type(error).__name__)
             raise
 
-    monkeypatch.setattr(gsomviewer.formats.network_import, "import_network", held_up)
+    monkeypatch.setattr(gsomviewer.formats.network_import, "import_with_report", held_up)
     choose(window, town)
     task = window.findChild(JobDialog)
     wait_until(lambda: held.is_set() and task.findChild(QLabel).text() == "Reading slowly")

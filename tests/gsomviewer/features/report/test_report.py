@@ -196,7 +196,7 @@ def test_the_report_leads_with_the_control_delay_that_retiming_shows(qapp, tmp_p
 
     assert table(book["Movements"], "Junction")[1]["Stops per vehicle, After"] > 0
     checked = table(book["Counts"], "Junction")
-    assert [round(row["Demand (veh/h)"]) for row in checked[:3]] == [60, 516, 64]
+    assert [round(row["Counted (veh/h)"]) for row in checked[:3]] == [60, 516, 64]
     assert len(checked) == 12 and max(row["GEH"] for row in checked) < 5
     assert {row["Basis"] for row in table(book["Assumptions"], "Entry")} == {"Counted 07:30–08:30"}
     phases = table(book["Signal timing"], "Phase")

@@ -4,7 +4,7 @@ import random
 
 import pytest
 
-from gsomviewer.formats.counts.comparison import compare, summary
+from gsomviewer.formats.counts.comparison import compare, compare_import, summary
 from gsomviewer.formats.counts.record import counted_periods
 from gsomviewer.formats.network_import import import_network
 from solver.network.junctions import junctions_of
@@ -69,7 +69,10 @@ def test_right_turns_take_their_slip_roads_and_every_arm_gets_its_count(imported
 def test_each_turn_is_compared_as_one_flow_whichever_roads_it_takes(imported):
     counts = {turn: 30 + 5 * place for place, turn in enumerate(TURNS)}
     reading = read(table(**counts), scenario=imported(*crossroads((0, 3))))
-    compared = {flow.label: flow for flow in compare(reading.scenario, reading.flows)}
+    compared = {flow.label: flow for flow in compare_import(reading.scenario, reading.scenario)}
+    for as_read in compare(reading.scenario, reading.flows):
+        assert compared[as_read.label].counted == pytest.approx(as_read.counted)
+        assert compared[as_read.label].simulated == pytest.approx(as_read.simulated)
     assert len(compared) == 12 and max(flow.geh for flow in compared.values()) < 1
     assert compared["Mill Lane northbound, right"].counted == pytest.approx(counts["NBR"])
 
@@ -155,11 +158,10 @@ def test_counts_that_a_signal_cannot_serve_name_its_full_lanes(imported):
     assert "High Street eastbound at J" in text and "at capacity" in text and "Mill" not in text
 
 
-def test_the_description_records_what_was_counted_until_it_is_changed():
+def test_a_source_is_listed_as_counted_until_its_inflow_is_changed():
     counts = "time,NBT,NBL\n7:30,100,10\n7:45,120,10"
     scenario = applied(read(counts, scenario=CROSS))
     assert counted_periods(scenario) == dict.fromkeys(("J", "south"), "07:30–08:00")
-    assert "south: 240 vehicles enter." in scenario.description
     later = applied(read("time,EBT\n8:00,5\n8:15,5", scenario=scenario))
     assert counted_periods(later) == {"south": "07:30–08:00"} | dict.fromkeys(
         ("J", "west"), "08:00–08:30"

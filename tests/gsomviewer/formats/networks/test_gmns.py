@@ -302,9 +302,10 @@ def test_capacities(import_gmns, stated, control, capacity):
 
 def test_a_through_movements_capacity_and_the_volumes(import_gmns):
     rows = MOVEMENT.replace("\n", ",capacity,volume\n")
-    network = import_gmns(
-        movement=rows + "1,C,w,e,thru,1,2,3400,450\n2,C,w,n,left,-1,,,50\n"
-    ).network
+    scenario = import_gmns(movement=rows + "1,C,w,e,thru,1,2,3400,450\n2,C,w,n,left,-1,,,50\n")
+    network, (survey,) = scenario.network, scenario.counts
+    counts = [(count.road, count.onto, count.veh_h) for count in survey.flows]
+    assert counts == [("w", "n", (50,)), ("w", "e", (450,))]
     assert network.roads["w"].saturation_flow == 1700
     assert network.nodes["C"].turns["w"] == {"e": 0.9, "n": 0.1}
     assert network.nodes["W"].source.flow == 500

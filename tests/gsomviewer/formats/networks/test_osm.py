@@ -138,7 +138,8 @@ def test_pbf_gives_the_same_as_xml(import_osm, tmp_path):
     with osmium.SimpleWriter(tmp_path / "town.osm.pbf") as writer:
         for item in osmium.FileProcessor(tmp_path / "town.osm"):
             writer.add(item)
-    assert import_network(tmp_path / "town.osm.pbf") == from_xml
+    renamed = from_xml.provenance[0].replace(file="town.osm.pbf")
+    assert import_network(tmp_path / "town.osm.pbf") == from_xml.replace(provenance=[renamed])
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "windows-1252", "iso-8859-1"])

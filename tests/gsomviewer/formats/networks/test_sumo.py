@@ -14,6 +14,14 @@ def plan(scenario):
     return [(phase.green, phase.duration_s) for phase in signal.phases]
 
 
+def test_a_network_converted_from_openstreetmap_owes_its_credit(import_text):
+    converted = SUMO_NET.replace("<net ", "<!-- made from OpenStreetMap -->\n<net ")
+    (plain,) = import_text(SUMO_NET, "town.net.xml").provenance
+    (credited,) = import_text(converted, "town.net.xml").provenance
+    assert (plain.kind, plain.file, plain.credit) == ("sumo", "town.net.xml", "")
+    assert (credited.credit, credited.licence) == ("© OpenStreetMap contributors", "ODbL")
+
+
 def test_only_the_edges_and_lanes_for_cars_are_read(import_text):
     scenario = import_text(SUMO_NET, "town.net.xml")
     roads = scenario.network.roads

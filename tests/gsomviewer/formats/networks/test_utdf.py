@@ -29,6 +29,17 @@ def seconds(scenario, column, light=Light.GREEN):
     return {t for t in times if lights_at(network, node, t + 0.5)[movement] is light}
 
 
+def test_volumes_are_saved_as_counts(import_utdf):
+    scenario = import_utdf()
+    (survey,) = scenario.counts
+    eastbound = [(count.onto, count.veh_h) for count in survey.flows if count.road == "2_1"]
+    assert eastbound == [("1_5", (50,)), ("1_3", (400,)), ("1_4", (50,))]
+    assert (survey.file, survey.times_s) == ("town.csv", ())
+    assert [(each.kind, each.file, each.credit) for each in scenario.provenance] == [
+        ("utdf", "town.csv", "")
+    ]
+
+
 def test_links_volumes_and_stages(import_utdf):
     scenario = import_utdf()
     network = scenario.network

@@ -1,0 +1,49 @@
+"""Formats 1 and 2 gave their provenance and counts only in the description, as imports wrote it.
+
+It is read here once, when such a file is opened. Nothing else looks into a description.
+"""
+
+import re
+from typing import Any
+
+from solver.schema.provenance import OSM_CREDIT, OSM_LICENCE
+
+_DAY_S = 86_400
+_KINDS = {"SUMO": "sumo", "GMNS": "gmns", "Synchro": "utdf"}
+_DATA_LINE = re.compile(r"^Data: the (SUMO|GMNS|Synchro) network (.{1,200}?), under its own", re.M)
+_COUNTS_HEADING = re.compile(
+    r"^Counts(?:, (\d\d):(\d\d)–(\d\d):(\d\d))?\r?\n• .{1,500}: (?:turning shares|\S+ vehicles)",
+    re.M,
+)
+_MAX_PERIODS = 100
+
+
+def upgraded(fields: dict[str, Any]) -> dict[str, Any]:
+    """An older file's tables, with those added that its description implies."""
+    description = fields.get("description")
+    if not isinstance(description, str):
+        return fields
+    return {"provenance": _provenance(description), "counts": _surveys(description)} | fields
+
+
+def _provenance(description: str) -> list[dict[str, str]]:
+    table = {}
+    if OSM_CREDIT in description:
+        table = {"kind": "openstreetmap", "credit": OSM_CREDIT, "licence": OSM_LICENCE}
+    if found := _DATA_LINE.search(description):
+        table |= {"kind": _KINDS[found[1]], "file": found[2]}
+    return [table] if table else []
+
+
+def _surveys(description: str) -> list[dict[str, Any]]:
+    """A survey without values for each period that the description lists counts for."""
+    surveys: list[dict[str, Any]] = []
+    for clock in list(dict.fromkeys(_COUNTS_HEADING.findall(description)))[:_MAX_PERIODS]:
+        if not all(clock):
+            surveys.append({})
+            continue
+        start_hour, start_minute, end_hour, end_minute = map(int, clock)
+        start_s, end_s = 3600 * start_hour + 60 * start_minute, 3600 * end_hour + 60 * end_minute
+        length_s = (end_s - start_s) % _DAY_S or _DAY_S
+        surveys.append({"clock_s": start_s, "times_s": [0, length_s]})
+    return surveys
