@@ -12,6 +12,9 @@ from gsomviewer.formats.counts.comparison import (
     summary,
 )
 from gsomviewer.formats.counts.record import flows_of, period_text
+from solver.network.junctions import junctions_of
+from solver.network.movements import Movement, turn_deg
+from solver.network.network import Network
 from solver.schema import Survey
 
 _NOTE = (
@@ -56,7 +59,7 @@ def counts_check(cases: Sequence[Case]) -> Iterator[Block]:
         finding = summary(flows, survey_flows) if flows else _NOT_REACHED
         yield Paragraph(f"{_title(survey)}. {finding}")
         if flows:
-            yield Table(_COLUMNS, _rows(flows), "Junction")
+            yield Table(_COLUMNS, _rows(scenario.network, flows), "Junction")
     if len(surveys) < len(scenario.counts):
         yield Paragraph(_NOT_SAVED, "warning")
     yield Paragraph(_NOTE, "note")
@@ -71,16 +74,31 @@ def _title(survey: Survey) -> str:
     return f"{title}, {period}" if period else title
 
 
-def _rows(flows: Sequence[ComparedFlow]) -> list[Row]:
-    """Junction by junction, with any exits after the entries."""
+def _rows(network: Network, flows: Sequence[ComparedFlow]) -> list[Row]:
+    """Junction by junction: each approach's turns from left to right, and then any exits."""
     by_junction: dict[str, list[ComparedFlow]] = {}
     for flow in flows:
         by_junction.setdefault(flow.junction, []).append(flow)
+    place_in_file = {id: place for place, id in enumerate(network.roads)}
+
+    def order(flow: ComparedFlow) -> tuple[bool, int, float]:
+        left_deg = turn_deg(network, Movement(flow.road, flow.onto)) if flow.onto else 0.0
+        return flow.is_exit, place_in_file[_first_of_leg(network, flow)], -left_deg
+
     return [
         Row([flow.label, flow.counted, flow.simulated, _toned(flow.geh)], junction)
         for junction, own in by_junction.items()
-        for flow in sorted(own, key=lambda flow: flow.is_exit)
+        for flow in sorted(own, key=order)
     ]
+
+
+def _first_of_leg(network: Network, flow: ComparedFlow) -> str:
+    """The id of the road that stands for a flow's approach, which may have parallel branches."""
+    if junction := junctions_of(network).at(flow.node):
+        for leg in junction.legs:
+            if network.roads[flow.road] in leg.roads_in:
+                return leg.roads_in[0].id
+    return flow.road
 
 
 def _toned(value: float) -> Cell:
