@@ -51,7 +51,8 @@ def check_road(network: Network, road: Road) -> None:
     for stretch in road.initial:
         jam = network.model.jam_density_of(stretch.drivers)
         _check_density(f'roads["{road.id}"].initial.density', stretch.density, jam)
-    for id in road.lorry.route if road.lorry else ():
+    route = road.lorry.route if road.lorry else ()
+    for id in route:
         if id not in network.roads:
             hint = suggestion(id, network.roads)
             raise InputError(f'roads["{road.id}"].lorry.route: there is no road "{id}".{hint}')

@@ -11,7 +11,7 @@ OSM_CREDIT = "© OpenStreetMap contributors"
 OSM_LICENCE = "ODbL"
 
 NetworkFormat = Literal["openstreetmap", "sumo", "gmns", "utdf"]
-_Line = Annotated[str, Field(max_length=200)]
+_ShortText = Annotated[str, Field(max_length=200)]
 
 
 class Provenance(Value):
@@ -19,8 +19,8 @@ class Provenance(Value):
 
     kind: NetworkFormat
     file: str = ""
-    credit: _Line = ""  # shown on every map of the scenario
-    licence: _Line = ""
+    credit: _ShortText = ""  # shown on every map of the scenario
+    licence: _ShortText = ""
 
 
 def credit_line(provenance: Iterable[Provenance]) -> str:

@@ -84,7 +84,8 @@ class JunctionPicture(QWidget):
     def show_match(self, match: JunctionMatch | None, flows: CountedFlows) -> None:
         self.match, self._flows = match, flows
         means: dict[tuple[int, int | None], float] = defaultdict(float)
-        for route, ends in match.routes.items() if match else ():
+        routes = match.routes if match else {}
+        for route, ends in routes.items():
             means[ends] += flows.mean(flows.routes[route]) if route in flows.routes else 0.0
         self._means = {legs: mean for legs, mean in means.items() if mean}
         legs = range(len(match.junction.legs)) if match else ()
@@ -126,7 +127,7 @@ class JunctionPicture(QWidget):
             text_px = max(map(metrics.horizontalAdvance, lines)) + 2
             width_px = min(text_px, room_px if is_beside else 2 * _LABEL_WIDTH_PX)
             box = boxes[number] = QRectF(0, 0, width_px, self.fontMetrics().height() * len(lines))
-            across = math.copysign(1, away.real) * is_beside
+            across = math.copysign(1, away.real) if is_beside else 0.0
             down = away.imag if is_beside else math.copysign(1, away.imag)
             box.moveCenter(end + QPointF(across * box.width(), down * box.height()) / 2)
         downwards = sorted(boxes.values(), key=QRectF.top)
@@ -275,8 +276,9 @@ def _away(match: JunctionMatch, number: int) -> complex:
 def _on_lane(match: JunctionMatch, number: int, is_in: bool, distance: float) -> complex:
     """A point on the middle of a leg's road in or out."""
     leg = match.junction.legs[number]
-    is_two_way = bool(leg.roads_in and leg.roads_out)
-    side = (-1 if is_in == match.keeps_right else 1) * is_two_way
+    side = 0
+    if leg.roads_in and leg.roads_out:
+        side = -1 if is_in == match.keeps_right else 1
     return _away(match, number) * complex(distance, side * _LANE * 0.53)
 
 

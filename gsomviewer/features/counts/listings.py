@@ -36,7 +36,7 @@ _GEH = (
 )
 
 
-class Listing(QTreeWidget):
+class CountsListing(QTreeWidget):
     """Rows of text. After the first `texts` columns come numbers."""
 
     def __init__(self, headings: Sequence[str], texts: int) -> None:
@@ -62,7 +62,8 @@ class Listing(QTreeWidget):
         for item in items:
             for column in range(self.columnCount()):
                 item.setTextAlignment(column, self._alignment(column))
-                item.setToolTip(column, as_rich_text(item.text(column)) * (column < self._texts))
+                if column < self._texts:
+                    item.setToolTip(column, as_rich_text(item.text(column)))
         self.clear()
         self.addTopLevelItems(items)
         if self._texts > 1:
@@ -78,7 +79,7 @@ class Listing(QTreeWidget):
 class InflowPage(QWidget):
     def __init__(self) -> None:
         super().__init__()
-        self.listing = Listing(("Source", "Vehicles", "Peak (veh/h)"), texts=1)
+        self.listing = CountsListing(("Source", "Vehicles", "Peak (veh/h)"), texts=1)
         figure = Figure()
         self._plot = figure.add_plot("", "Inflow (veh/h)")
         _stack(self, {figure: 3, self.listing: 2})
@@ -101,7 +102,7 @@ class InflowPage(QWidget):
             item.setIcon(0, _swatch(series_pen(series).color()))
 
 
-class SharePage(Listing):
+class SharePage(CountsListing):
     def __init__(self) -> None:
         super().__init__(("At", "From", "To", "Share now", "Counted"), texts=3)
 
@@ -113,7 +114,7 @@ class BalancePage(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self._caption = plain_label("", "muted", wrap=True)
-        self.listing = Listing(DIFFERENCE_HEADINGS, texts=2)
+        self.listing = CountsListing(DIFFERENCE_HEADINGS, texts=2)
         _stack(self, {self._caption: 0, self.listing: 1})
 
     def show_reading(self, reading: Reading) -> None:
@@ -126,7 +127,7 @@ class ComparisonPage(QWidget):
         super().__init__()
         self._flows: list[ComparedFlow] = []
         self.summary = plain_label(wrap=True)
-        self.listing = Listing(COMPARISON_HEADINGS, texts=2)
+        self.listing = CountsListing(COMPARISON_HEADINGS, texts=2)
         _stack(self, {self.summary: 0, self.listing: 1, plain_label(_GEH, "muted", wrap=True): 0})
         appearance().changed.connect(self._fill)
 
@@ -151,8 +152,11 @@ class ComparisonPage(QWidget):
         theme, scrolled = appearance().theme, self.listing.verticalScrollBar().value()
         items = self.listing.fill(flow.texts() for flow in self._flows)
         for flow, item in zip(self._flows, items, strict=True):
-            grade = (flow.geh >= GOOD_GEH) + (flow.geh > POOR_GEH)
-            colour = (theme.good, theme.warning, theme.bad)[grade]
+            colour = theme.warning
+            if flow.geh < GOOD_GEH:
+                colour = theme.good
+            elif flow.geh > POOR_GEH:
+                colour = theme.bad
             item.setForeground(len(COMPARISON_HEADINGS) - 1, QColor(colour))
         self.listing.doItemsLayout()
         self.listing.verticalScrollBar().setValue(scrolled)

@@ -222,7 +222,8 @@ def _settings(scenario: Scenario) -> Iterator[Row]:
     if model.has_street_rules:
         yield Row(["A near-side turn counts as", "cars", model.near_turn_factor], decimals=2)
         yield Row(["A far-side turn counts as", "cars", model.far_turn_factor], decimals=2)
-    if any(phase.amber_s for node in scenario.nodes if node.signal for phase in node.signal.phases):
+    signals = [node.signal for node in scenario.nodes if node.signal]
+    if any(phase.amber_s for signal in signals for phase in signal.phases):
         yield Row(["Start-up loss", "s", model.start_up_loss_s], decimals=1)
         yield Row(["Green extension into amber", "s", model.green_extension_s], decimals=1)
     yield Row(["Cell length", "m", scenario.simulation.cell_m], decimals=1)

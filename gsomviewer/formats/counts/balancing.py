@@ -21,7 +21,7 @@ DIFFERENCE_HEADINGS = ("Junction", "Approach", "Arriving", "Counted", "Trips sta
 
 
 class Difference(NamedTuple):
-    """An imbalance as means over the counted period, in cars an hour."""
+    """An imbalance as means over the counted period, in veh/h."""
 
     node: str
     road: str
@@ -37,7 +37,7 @@ class Difference(NamedTuple):
 
 
 class Imbalance(NamedTuple):
-    """What reaches a counted road from upstream, beside its own count: cars an hour by interval."""
+    """What reaches a counted road from upstream, beside its own count, in veh/h by interval."""
 
     road: Road
     label: str
@@ -140,13 +140,14 @@ def fitted_placeholders(
     }
     reached = Counter(id for ids in feeders.values() for id in ids)
     nothing = np.zeros(len(counted.edges_s) - 1)
-    usual = {
-        id: nothing + peak(source.flow or 0.0)
-        for ids in feeders.values()
-        if len(ids) <= _MAX_FITTED_SOURCES and all(reached[id] == 1 for id in ids)
-        for id in sorted(ids)
-        if (source := network.nodes[id].source) and source.kind == "flow"
-    }
+    usual: dict[str, Floats] = {}
+    for ids in feeders.values():
+        if len(ids) > _MAX_FITTED_SOURCES or any(reached[id] > 1 for id in ids):
+            continue
+        for id in sorted(ids):
+            source = network.nodes[id].source
+            if source and source.flow is not None:
+                usual[id] = nothing + peak(source.flow)
     if not usual:
         return {}
     with_them = find_imbalances(network, counted, {**inflows, **usual}, inner)

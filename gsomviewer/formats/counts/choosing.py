@@ -4,8 +4,14 @@ from collections.abc import Iterator, Mapping
 from functools import cache
 
 from gsomviewer.formats.counts import vocabulary as known
-from gsomviewer.formats.counts.labels import ALL_CLASSES, Label, Measure, Place, read_label
-from gsomviewer.formats.counts.names import Names
+from gsomviewer.formats.counts.labels import (
+    ALL_CLASSES,
+    CountMeasure,
+    Label,
+    TablePlace,
+    read_label,
+)
+from gsomviewer.formats.counts.names import NameIndex
 from gsomviewer.formats.counts.vocabulary import Role, VehicleKind
 from gsomviewer.formats.tables.cells import Row, filled, listed, words_of
 from gsomviewer.formats.tables.dates import is_clock
@@ -22,7 +28,9 @@ _MAX_TITLE_ROWS = 50
 _SAMPLE_ROWS = 500
 
 
-def chosen_sheets(sheets: Mapping[str, list[Row]], names: Names, dialogue: Dialogue) -> list[str]:
+def chosen_sheets(
+    sheets: Mapping[str, list[Row]], names: NameIndex, dialogue: Dialogue
+) -> list[str]:
     """One sheet, or all that are named after classes of vehicle or after junctions."""
     if len(sheets) == 1:
         return list(sheets)
@@ -41,7 +49,7 @@ def chosen_sheets(sheets: Mapping[str, list[Row]], names: Names, dialogue: Dialo
 
 
 def chosen_tables(
-    sheets: Mapping[str, list[Row]], names: Names, dialogue: Dialogue
+    sheets: Mapping[str, list[Row]], names: NameIndex, dialogue: Dialogue
 ) -> Iterator[tuple[Table, Label]]:
     """The tables of counts, each with what its sheet's name and its title say of it."""
     vocabulary = _vocabulary(names)
@@ -58,7 +66,7 @@ def chosen_tables(
         above = Label()
         if len(sheets) > 1:
             vehicle_class = _class_named(name, names)
-            above = Label(site=name * (not vehicle_class), vehicle_class=vehicle_class)
+            above = Label(site="" if vehicle_class else name, vehicle_class=vehicle_class)
         tables = _below_survey_details(found)
         if tables[0].titles:
             dialogue.note(f"The table's header is in row {tables[0].header[0].row + 1}.")
@@ -66,12 +74,12 @@ def chosen_tables(
         for table in tables:
             # A site or a class holds until another title says otherwise.
             said = _title_label(table, names, len(tables) > 1)
-            above = said.joined(above._replace(origin=Place()))
+            above = said.joined(above._replace(origin=TablePlace()))
             if any(table is each for each in chosen):
                 yield table, above
 
 
-def _vocabulary(names: Names) -> Vocabulary:
+def _vocabulary(names: NameIndex) -> Vocabulary:
     @cache
     def heads_labels(text: str) -> bool:
         return (known.is_only_role(text) and not names.knows(text)) or is_time_heading(text)
@@ -81,9 +89,8 @@ def _vocabulary(names: Names) -> Vocabulary:
         if len(text) > _LONGEST_HEADING:
             return False
         label = read_label(text, names)
-        is_understood = label != Label() and (
-            not label.origin.name or names.knows(label.origin.name)
-        )
+        has_unknown_name = bool(label.origin.name) and not names.knows(label.origin.name)
+        is_understood = label != Label() and not has_unknown_name
         is_leg = label.origin.compass_deg is not None or "arm" in words_of(text)
         return heads_labels(text) or is_understood or is_leg or label.is_movement
 
@@ -114,7 +121,7 @@ def _below_survey_details(tables: list[Table]) -> list[Table]:
 
 
 def _holds_counts(table: Table, main: Table) -> bool:
-    """Whether a table above the largest one is of its kind."""
+    """Whether a table above the largest one holds counts too."""
     headings = {cell.text for cell in filled(table.header)}
     if len(headings & {cell.text for cell in main.header}) > max(1, len(headings) / 2):
         return True
@@ -144,7 +151,7 @@ def _chosen(sheet: str, tables: list[Table], dialogue: Dialogue) -> list[Table]:
     return dialogue.choose(key, f"Which table{where} holds the counts?", options, evident)
 
 
-def _class_named(text: str, names: Names) -> str:
+def _class_named(text: str, names: NameIndex) -> str:
     """The class that a sheet or a table is titled with, such as "Heavy Vehicles"."""
     text = text.removeprefix("Groups Printed")
     label = read_label(text, names, words_first=True)
@@ -152,12 +159,12 @@ def _class_named(text: str, names: Names) -> str:
         return ""
     kinds = {known.VEHICLES.get(word) for word in words_of(text)}
     is_mixed = VehicleKind.CAR in kinds and bool(kinds & {VehicleKind.LORRY, VehicleKind.BUS})
-    if is_mixed or (label.measure is Measure.TOTAL and not label.vehicle_class):
+    if is_mixed or (label.measure is CountMeasure.TOTAL and not label.vehicle_class):
         return ALL_CLASSES
     return label.vehicle_class
 
 
-def _title_label(table: Table, names: Names, is_one_of_several: bool) -> Label:
+def _title_label(table: Table, names: NameIndex, is_one_of_several: bool) -> Label:
     """The site, the class and, where a sheet has a table for each, the approach."""
     label = Label()
     for row in reversed(table.titles[-_MAX_TITLE_ROWS:]):
@@ -171,6 +178,6 @@ def _title_label(table: Table, names: Names, is_one_of_several: bool) -> Label:
         elif not others and len(first) <= _LONGEST_HEADING:
             place = read_label(first, names).origin
             is_approach = place.compass_deg is not None or names.knows(place.name)
-            origin = place if is_one_of_several and is_approach else Place()
+            origin = place if is_one_of_several and is_approach else TablePlace()
             label = label.joined(Label(origin=origin, vehicle_class=_class_named(first, names)))
     return label

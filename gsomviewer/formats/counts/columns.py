@@ -1,7 +1,7 @@
-"""What the headings and the cells of each column show, before anything is made of them."""
+"""The headings and cells of each column of a table, before they are interpreted."""
 
-from gsomviewer.formats.counts.labels import Label, Place, Sense, read_label
-from gsomviewer.formats.counts.names import Names
+from gsomviewer.formats.counts.labels import Label, Sense, TablePlace, read_label
+from gsomviewer.formats.counts.names import NameIndex
 from gsomviewer.formats.tables.cells import Row, column_letters, filled
 from gsomviewer.formats.tables.table import Table
 
@@ -9,7 +9,7 @@ _SAMPLE_ROWS = 200
 
 
 class Columns:
-    def __init__(self, table: Table, names: Names) -> None:
+    def __init__(self, table: Table, names: NameIndex) -> None:
         self.table, self.names = table, names
         self.indices = range(len(table.header))
         self.headings = [cell.text for cell in table.header]
@@ -32,7 +32,7 @@ class Columns:
         return is_known or label.is_movement
 
     def holds_numbers(self, index: int) -> bool:
-        """A column that is headed as counts does, so that its other text is refused."""
+        """A column headed as counts always holds numbers, so any other text in it is an error."""
         if index == self.table.value_column or self.names.entries(self.headings[index]):
             return True
         if not any(cell.is_number for cell in self.samples[index]):
@@ -43,7 +43,7 @@ class Columns:
     def _label(self, index: int) -> Label:
         groups, text = self.table.groups[index], self.headings[index]
         if not groups and text == f"column {column_letters(self.table.header[index].column)}":
-            return Label(origin=Place(text))  # "column E" is not east
+            return Label(origin=TablePlace(text))  # "column E" is not east
         label = read_label(text, self.names)
         if groups and (as_words := read_label(text, self.names, words_first=True)).turn:
             label = as_words

@@ -1,10 +1,10 @@
-"""The columns that hold counts, which are only those of which something says so."""
+"""Finding the columns that hold counts. A column of numbers needs a heading or an answer."""
 
 from collections.abc import Collection, Mapping
 
 from gsomviewer.formats.counts import vocabulary as known
 from gsomviewer.formats.counts.columns import Columns
-from gsomviewer.formats.counts.labels import ALL_CLASSES, Label, Measure
+from gsomviewer.formats.counts.labels import ALL_CLASSES, CountMeasure, Label
 from gsomviewer.formats.tables.cells import listed, words_of
 from gsomviewer.formats.tables.dialogue import Dialogue
 from solver.errors import InputError
@@ -22,8 +22,10 @@ def find_count_columns(
     has_places = any(label.origin or label.site for label in rows)
     could_be_places = (
         not has_places
-        and any(label.origin and label.measure is not Measure.TOTAL for label in labels.values())
-        and Label(measure=Measure.COUNT) not in labels.values()
+        and any(
+            label.origin and label.measure is not CountMeasure.TOTAL for label in labels.values()
+        )
+        and Label(measure=CountMeasure.COUNT) not in labels.values()
     )
     if columns.table.value_column is not None:
         chosen = {columns.table.value_column: Label()}
@@ -46,14 +48,14 @@ def note_left_out(columns: Columns, indices: list[int], which: str, dialogue: Di
 
 def _holds_no_counts(columns: Columns, index: int) -> bool:
     label, heading = columns.labels[index], columns.headings[index]
-    if label.measure is Measure.OTHER:
+    if label.measure is CountMeasure.OTHER:
         return True
     words = words_of(heading)
     if columns.is_placed(index) or label.vehicle_class or label.lane:
         return False
     if known.AVERAGE & {*words} and known.COUNT.isdisjoint(words):  # "Mean" is of speeds
         return True
-    if label.measure is Measure.COUNT and words[:1] in (("no",), ("number",)):  # of vehicles
+    if label.measure is CountMeasure.COUNT and words[:1] in (("no",), ("number",)):  # of vehicles
         return False
     return not known.IDENTIFIER.isdisjoint(words) or known.is_only_role(heading)
 
@@ -62,7 +64,7 @@ def _one_for_each_place(
     columns: Columns, labels: Mapping[int, Label], has_places: bool
 ) -> dict[int, Label]:
     """Columns that are headed by their entries or movements."""
-    counted = {i: label for i, label in labels.items() if label.measure is not Measure.SHARE}
+    counted = {i: label for i, label in labels.items() if label.measure is not CountMeasure.SHARE}
     labels = counted if any(map(columns.is_placed, counted)) else labels
     movements = [label for label in labels.values() if label.is_movement]
     has_origins = any(label.origin for label in movements)
@@ -71,7 +73,7 @@ def _one_for_each_place(
     def is_kept(index: int, label: Label) -> bool:
         if label.is_movement:
             return bool(label.origin) or not has_origins
-        is_total = label.measure is Measure.TOTAL
+        is_total = label.measure is CountMeasure.TOTAL
         if movements:  # beside its turns, an approach's own column is their sum or a crossing
             return not (has_turns or is_total) and bool(columns.names.entries(label.origin.name))
         return columns.is_placed(index) or (bool(label.origin) and not (has_places or is_total))
@@ -85,10 +87,12 @@ def _one_for_each_class(columns: Columns, labels: Mapping[int, Label]) -> dict[i
     parts = {
         index: _total_as_class(label)
         for index, label in unnamed.items()
-        if (label.vehicle_class or label.lane) and label.measure is not Measure.SHARE
+        if (label.vehicle_class or label.lane) and label.measure is not CountMeasure.SHARE
     }
     if any(label.vehicle_class for label in parts.values()):
-        totals = [i for i in _said(labels, (Measure.COUNT, Measure.TOTAL)) if i not in parts]
+        totals = [
+            i for i in _said(labels, (CountMeasure.COUNT, CountMeasure.TOTAL)) if i not in parts
+        ]
         totals = [index for index in totals if index in unnamed] or totals[:1]
         in_vehicles = [i for i in totals if not {"pcu", "pcus"} & {*words_of(columns.headings[i])}]
         parts |= {index: Label(vehicle_class=ALL_CLASSES) for index in in_vehicles[:1]}
@@ -99,9 +103,9 @@ def _only_one(
     columns: Columns, labels: Mapping[int, Label], rows: Collection[Label], dialogue: Dialogue
 ) -> dict[int, Label]:
     """The one column of a list that holds its counts, which is asked about unless that is plain."""
-    said = _said(labels, (Measure.COUNT, Measure.TOTAL))
+    said = _said(labels, (CountMeasure.COUNT, CountMeasure.TOTAL))
     if not said and any(label.is_movement for label in rows):
-        said = _said(labels, (Measure.SHARE,))
+        said = _said(labels, (CountMeasure.SHARE,))
     if not said and any(label.measure for label in rows):  # each row says what it measures
         said = list(labels)
     chosen = said
@@ -117,19 +121,19 @@ def _only_one(
         chosen = dialogue.choose("column", "Which column holds the counts?", options, evident)
     return {
         index: Label(
-            lane=columns.table.heading(index) * (len(chosen) > 1),
-            measure=Measure.SHARE if labels[index].measure is Measure.SHARE else None,
+            lane=columns.table.heading(index) if len(chosen) > 1 else "",
+            measure=CountMeasure.SHARE if labels[index].measure is CountMeasure.SHARE else None,
         )
         for index in chosen
     }
 
 
-def _said(labels: Mapping[int, Label], measures: Collection[Measure]) -> list[int]:
+def _said(labels: Mapping[int, Label], measures: Collection[CountMeasure]) -> list[int]:
     return [index for index, label in labels.items() if label.measure in measures]
 
 
 def _total_as_class(label: Label) -> Label:
-    if label.measure is not Measure.TOTAL:
+    if label.measure is not CountMeasure.TOTAL:
         return label
     return label._replace(
         vehicle_class=f"all {label.vehicle_class}" if label.vehicle_class else ALL_CLASSES

@@ -29,7 +29,7 @@ class ArmTurn(NamedTuple):
 
 @dataclass
 class CountedFlows:
-    """Cars an hour on each route in each interval of the run, or NaN where it was not counted."""
+    """The veh/h on each route in each interval of the run, or NaN where it was not counted."""
 
     edges_s: Floats = field(default_factory=lambda: np.zeros(1))
     routes: dict[Route, Floats] = field(default_factory=dict)
@@ -53,7 +53,8 @@ class CountedFlows:
     @cached_property
     def counted_s(self) -> Floats:
         """Each interval's length, or 0 for a break in which nothing was counted."""
-        return np.diff(self.edges_s) * ~np.isnan(list(self.routes.values())).all(axis=0)
+        is_break = np.isnan(list(self.routes.values())).all(axis=0)
+        return np.where(is_break, 0.0, np.diff(self.edges_s))
 
 
 def added(series: Sequence[Floats]) -> Floats:

@@ -9,7 +9,7 @@ import numpy as np
 
 from gsomviewer.formats.counts.balancing import Imbalance, find_imbalances, fitted_placeholders
 from gsomviewer.formats.counts.counted_flows import PERIOD_KEY, WHOLE_PERIOD, CountedFlows, added
-from gsomviewer.formats.counts.names import Names, road_text
+from gsomviewer.formats.counts.names import NameIndex, road_text
 from gsomviewer.formats.counts.road_chains import upstream
 from gsomviewer.formats.descriptions import PLACEHOLDER, PLACEHOLDER_SINCE_COUNTED
 from gsomviewer.formats.tables.cells import listed
@@ -62,7 +62,7 @@ class Changes:
 
 
 def find_changes(
-    counted: CountedFlows, scenario: Scenario, names: Names, dialogue: Dialogue
+    counted: CountedFlows, scenario: Scenario, names: NameIndex, dialogue: Dialogue
 ) -> Changes:
     changes, network = Changes(), scenario.network
     _find_shares(changes, counted, scenario, dialogue)

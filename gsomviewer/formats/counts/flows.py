@@ -1,4 +1,4 @@
-"""The counts of a table as cars an hour on each route, with their classes and lanes added up."""
+"""The counts of a table as veh/h on each route, with their classes and lanes added up."""
 
 import re
 from collections import defaultdict
@@ -7,9 +7,9 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from gsomviewer.formats.counts.counted_flows import CountedFlows, added, chosen_period
-from gsomviewer.formats.counts.labels import ALL_CLASSES, ON_RED, Measure
+from gsomviewer.formats.counts.labels import ALL_CLASSES, ON_RED, CountMeasure
 from gsomviewer.formats.counts.layout import Count
-from gsomviewer.formats.counts.series import Flows, Merger, Series, TimedCount, too_large
+from gsomviewer.formats.counts.series import FlowsByInterval, Merger, Series, TimedCount, too_large
 from gsomviewer.formats.counts.vehicle_classes import car_equivalents, weights
 from gsomviewer.formats.tables.cells import Cell, listed
 from gsomviewer.formats.tables.dialogue import Dialogue
@@ -50,7 +50,8 @@ def find_flows(
     series: dict[Series, list[TimedCount]] = defaultdict(list)
     for route, count in counts:
         if count.stamp is None or count.stamp in times.by_stamp:
-            interval = (count.stamp and times.by_stamp[count.stamp]) or whole
+            own = times.by_stamp[count.stamp] if count.stamp else None
+            interval = own or whole
             series[Series(route, count.label, count.heading)].append(TimedCount(interval, count))
 
     if len(spans) * len(series) > MAX_FLOWS:
@@ -64,7 +65,7 @@ def find_flows(
         period_s = _period_s(key, rows[0].counted.title, lengths_s, dialogue) if is_flow else None
         by_series[key] = merger.flows(rows, period_s, is_flow)
 
-    edges_s = np.unique([edge for flows in by_series.values() for span in flows for edge in span])
+    edges_s = np.unique([span for flows in by_series.values() for span in flows])
     routes = _by_route(_without_doubles(by_series, dialogue), edges_s, dialogue)
     counted = CountedFlows(edges_s, routes, turns_are_flows, bool(spans))
     return chosen_period(counted, times.is_clock, dialogue) if spans else counted
@@ -96,13 +97,14 @@ def _turns_are_flows(
 ) -> bool:
     turns = {key: rows[0].counted for key, rows in series.items() if len(key.route) > 1}
     if not turns or any(
-        k.label.measure is Measure.SHARE or c.cell.text.endswith("%") for k, c in turns.items()
+        k.label.measure is CountMeasure.SHARE or c.cell.text.endswith("%") for k, c in turns.items()
     ):
         return False
     first = next(iter(turns.values()))
     is_known = is_timed or bool(_stated_period_s(first.heading, first.title, False))
     options = _INFLOWS_TOO, _SHARES_ONLY
-    answer = dialogue.ask("set", "The turning counts set", options, options[not is_known])
+    evident = _INFLOWS_TOO if is_known else _SHARES_ONLY
+    answer = dialogue.ask("set", "The turning counts set", options, evident)
     if answer == _SHARES_ONLY and not is_known:
         dialogue.note("Nothing says how long the turns were counted for, so they set no inflows.")
     return answer == _INFLOWS_TOO
@@ -110,9 +112,9 @@ def _turns_are_flows(
 
 def _stated_period_s(heading: str, title: str, is_timed: bool) -> float | None:
     said = f"{heading} | {title}"
-    is_an_hour = not is_timed and re.search(r"peak.hour|hourly|spitzenstunde", said, re.IGNORECASE)
+    says_hour = bool(re.search(r"peak.hour|hourly|spitzenstunde", said, re.IGNORECASE))
     stated_s = rate_period_s(heading) or rate_period_s(title) or stated_step_s(said)
-    return stated_s or (_HOUR_S if is_an_hour else None)
+    return stated_s or (_HOUR_S if says_hour and not is_timed else None)
 
 
 def _period_s(
@@ -146,8 +148,8 @@ def _period_s(
 
 
 def _without_doubles(
-    by_series: Mapping[Series, Flows], dialogue: Dialogue
-) -> Mapping[Series, Flows]:
+    by_series: Mapping[Series, FlowsByInterval], dialogue: Dialogue
+) -> Mapping[Series, FlowsByInterval]:
     """Ask about series that count the same class on the same route at the same time.
 
     They may be one count in two units, or two surveys of a junction, or parts of a whole.
@@ -182,7 +184,7 @@ def _described(series: Series, first: Series, second: Series) -> str:
 
 
 def _by_route(
-    by_series: Mapping[Series, Flows], edges_s: Floats, dialogue: Dialogue
+    by_series: Mapping[Series, FlowsByInterval], edges_s: Floats, dialogue: Dialogue
 ) -> dict[Route, Floats]:
     """Add up each route's lanes, and its classes by their car equivalents."""
     named = list(dict.fromkeys(key.label.vehicle_class for key in by_series))

@@ -7,7 +7,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from gsomviewer.formats.counts import vocabulary as known
-from gsomviewer.formats.counts.names import Names
+from gsomviewer.formats.counts.names import NameIndex
 from gsomviewer.formats.tables.cells import plain, words_of
 from gsomviewer.formats.tables.units import without_unit
 from solver.network.turns import compass_point
@@ -46,7 +46,7 @@ _NEVER_IN_A_STREET = frozenset().union(known.BOUND, known.LEG, ("from", "to", "a
 
 
 class Sense(Enum):
-    """What a compass point is the direction of."""
+    """Whether a compass point gives a leg's position or the direction of travel."""
 
     LEG = auto()  # "from the north", "north leg"
     TRAVEL = auto()  # "northbound"
@@ -54,14 +54,14 @@ class Sense(Enum):
     DOUBTFUL = auto()  # "north" in a column headed "Direction", or "NL"
 
 
-class Measure(Enum):
+class CountMeasure(Enum):
     COUNT = auto()
     TOTAL = auto()
     SHARE = auto()
     OTHER = auto()  # a speed, a factor, a position
 
 
-class Place(NamedTuple):
+class TablePlace(NamedTuple):
     """A road or a leg of a junction, as a table calls it."""
 
     name: str = ""
@@ -73,7 +73,7 @@ class Place(NamedTuple):
 
     @property
     def is_pointed(self) -> bool:
-        """Whether it has a compass point that is more than its name, as a node "west" is not."""
+        """Whether it gives a compass point. A node that is merely named "west" does not."""
         is_name = known.COMPASS.get(plain(self.name)) == self.compass_deg
         return self.compass_deg is not None and (self.sense is Sense.TRAVEL or not is_name)
 
@@ -85,30 +85,30 @@ class Place(NamedTuple):
         point = compass_point(self.compass_deg)
         return f"{self.name} {point}{'bound' if self.sense is Sense.TRAVEL else ''}".strip()
 
-    def joined(self, other: "Place") -> "Place":
-        """With what it lacks taken from another mention of the same place."""
+    def joined(self, other: "TablePlace") -> "TablePlace":
+        """This place, with its gaps filled from another mention of the same place."""
         pointed = [place for place in (self, other) if place.compass_deg is not None]
         surest = min(pointed, key=lambda place: place.sense.value, default=self)
         return surest._replace(name=self.name or other.name)
 
 
 class Label(NamedTuple):
-    """All that is said of a count. Whatever is not said is empty."""
+    """What a table says about a count. Fields that it does not give are empty."""
 
     site: str = ""
-    origin: Place = Place()
-    destination: Place = Place()
+    origin: TablePlace = TablePlace()
+    destination: TablePlace = TablePlace()
     turn: str = ""  # a key of `vocabulary.TURN_DEG`
     vehicle_class: str = ""
     lane: str = ""
-    measure: Measure | None = None
+    measure: CountMeasure | None = None
 
     @property
     def is_movement(self) -> bool:
         return bool(self.turn or self.destination)
 
     def joined(self, other: "Label") -> "Label":
-        """With what it lacks taken from another label of the same count."""
+        """This label, with its gaps filled from another label of the same count."""
         measures = (measure for measure in (self.measure, other.measure) if measure)
         return Label(
             self.site or other.site,
@@ -121,10 +121,10 @@ class Label(NamedTuple):
         )
 
     def as_destination(self) -> "Label":
-        return self._replace(origin=Place(), destination=self.destination or self.origin)
+        return self._replace(origin=TablePlace(), destination=self.destination or self.origin)
 
 
-def read_label(text: str, names: Names, *, words_first: bool = False) -> Label:
+def read_label(text: str, names: NameIndex, *, words_first: bool = False) -> Label:
     """Take a text such as "n_appr_cars_l", "Main St NB" or "2 → 3 (veh/h)" apart.
 
     Args:
@@ -133,12 +133,12 @@ def read_label(text: str, names: Names, *, words_first: bool = False) -> Label:
         words_first: Whether "L" or "north" is a word even if the scenario has such an id.
     """
     if len(text) > _LONGEST_LABEL:
-        return Label(origin=Place(text))
+        return Label(origin=TablePlace(text))
     bare = without_unit(text)
-    unit = Label(measure=Measure.COUNT if len(words_of(bare)) < len(words_of(text)) else None)
+    unit = Label(measure=CountMeasure.COUNT if len(words_of(bare)) < len(words_of(text)) else None)
     if not words_first and names.knows(text):
         name = text if text in names.network.roads or text in names.network.nodes else bare or text
-        return unit._replace(origin=Place(name, known.COMPASS.get(plain(name))))
+        return unit._replace(origin=TablePlace(name, known.COMPASS.get(plain(name))))
     for candidate in (text, bare):
         if halves := _halves(candidate, names):
             origin, destination = halves
@@ -146,7 +146,7 @@ def read_label(text: str, names: Names, *, words_first: bool = False) -> Label:
     return unit.joined(_from_words(bare, None if words_first else names))
 
 
-def _halves(text: str, names: Names) -> tuple[Label, Label] | None:
+def _halves(text: str, names: NameIndex) -> tuple[Label, Label] | None:
     """The two ends of a movement such as "1 → 2", "Arm A to Arm B" or "N-S"."""
 
     def read(half: str) -> Label:
@@ -154,13 +154,15 @@ def _halves(text: str, names: Names) -> tuple[Label, Label] | None:
         is_known = names.knows(half)
         return read_label(half, names) if is_known else _from_words(without_unit(half), names)
 
-    def is_leg(place: Place) -> bool:
+    def is_leg(place: TablePlace) -> bool:
         return bool(place) and (len(place.name) <= 1 or names.knows(place.name))
 
     if len(halves := _ARROW.split(text)) == 2:
         return read(halves[0]), read(halves[1])
-    is_one_word = _respelt(text).isalpha() and not names.turns(*[*re.split("[-/]", text), ""][:2])
-    for at in () if is_one_word else list(_JOINER.finditer(text))[:8]:  # "P/C", "north-east"
+    parts = [*re.split("[-/]", text), ""]
+    if _respelt(text).isalpha() and not names.turns(parts[0], parts[1]):
+        return None  # it is one word, such as "P/C" or "north-east"
+    for at in list(_JOINER.finditer(text))[:8]:
         first, second = read(text[: at.start()]), read(text[at.end() :])
         if is_leg(first.origin) and is_leg(second.origin) and not first.turn and not second.turn:
             are_alike = bool(first.origin.name) == bool(second.origin.name)
@@ -169,22 +171,22 @@ def _halves(text: str, names: Names) -> tuple[Label, Label] | None:
     return None
 
 
-def _from_words(text: str, names: Names | None) -> Label:
+def _from_words(text: str, names: NameIndex | None) -> Label:
     lane, numbered = _LANE.search(text), _NUMBERED_CLASS.search(text)
     text = _NUMBERED_CLASS.sub(" ", _LANE.sub(" ", text))
     name, words = _name_and_words(text, names)
     label = Label(lane=lane[1] if lane else "", vehicle_class=numbered[0] if numbered else "")
-    place, present = Place(name, known.COMPASS.get(plain(name))), set(words)
+    place, present = TablePlace(name, known.COMPASS.get(plain(name))), set(words)
     for word in words:
         if code := _movement_code(word, is_alone=len(words) == 1):
             label, place = label._replace(turn=code.turn), place.joined(code.origin)
         elif word in known.BOUND or (word in known.COMPASS and "bound" in present):
             degrees = known.BOUND.get(word, known.COMPASS.get(word))
-            place = place.joined(Place("", degrees, Sense.TRAVEL))
+            place = place.joined(TablePlace("", degrees, Sense.TRAVEL))
         elif word in known.COMPASS:
             is_leg = present & (known.FROM | known.LEG | known.TO)
             place = place.joined(
-                Place("", known.COMPASS[word], Sense.LEG if is_leg else Sense.UNSAID)
+                TablePlace("", known.COMPASS[word], Sense.LEG if is_leg else Sense.UNSAID)
             )
         elif word in known.TURNS:
             label = label._replace(
@@ -206,26 +208,26 @@ def _movement_code(word: str, is_alone: bool) -> Label | None:
     turn = known.TURNS[code[3]]
     turn = f"hard {turn}" if code[4] and turn in ("left", "right") else turn
     sense = Sense.TRAVEL if code[2] or len(code[1]) == 2 else Sense.DOUBTFUL
-    return Label(origin=Place("", known.COMPASS[code[1]], sense), turn=turn)
+    return Label(origin=TablePlace("", known.COMPASS[code[1]], sense), turn=turn)
 
 
 def _describes_class(word: str) -> bool:
     return word in known.VEHICLES or word in known.OF_VEHICLES or word.isdecimal()
 
 
-def _measure(words: set[str]) -> Measure | None:
+def _measure(words: set[str]) -> CountMeasure | None:
     for measure, announced_by in (
-        (Measure.OTHER, known.OTHER_MEASURE),
-        (Measure.SHARE, known.SHARE),
-        (Measure.TOTAL, known.TOTAL),
-        (Measure.COUNT, known.COUNT),
+        (CountMeasure.OTHER, known.OTHER_MEASURE),
+        (CountMeasure.SHARE, known.SHARE),
+        (CountMeasure.TOTAL, known.TOTAL),
+        (CountMeasure.COUNT, known.COUNT),
     ):
         if words & announced_by:
             return measure
     return None
 
 
-def _name_and_words(text: str, names: Names | None) -> tuple[str, list[str]]:
+def _name_and_words(text: str, names: NameIndex | None) -> tuple[str, list[str]]:
     """The name of a street or road within a text, and the plain words around it."""
     if names and (split := _around_known_name(text, names)):
         return split
@@ -248,7 +250,7 @@ def _is_never_in_a_street(word: str) -> bool:
     return word in _NEVER_IN_A_STREET or _movement_code(word, is_alone=False) is not None
 
 
-def _around_known_name(text: str, names: Names) -> tuple[str, list[str]] | None:
+def _around_known_name(text: str, names: NameIndex) -> tuple[str, list[str]] | None:
     """The longest of the scenario's names that leaves only known words around it."""
     tokens = _tokens(text)
     strange = [n for n, token in enumerate(tokens) if _is_strange(token[0])]

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from gsomviewer.formats.counts.columns import Columns
 from gsomviewer.formats.counts.count_columns import find_count_columns, note_left_out
-from gsomviewer.formats.counts.labels import Label, Measure, Place
-from gsomviewer.formats.counts.names import Names
+from gsomviewer.formats.counts.labels import CountMeasure, Label, TablePlace
+from gsomviewer.formats.counts.names import NameIndex
 from gsomviewer.formats.counts.row_labels import find_roles, is_from_to, row_labels
 from gsomviewer.formats.counts.summaries import without_summaries
 from gsomviewer.formats.counts.vocabulary import Role, is_only_role, role_of
@@ -30,7 +30,9 @@ class Count(NamedTuple):
     remarks: tuple[str, ...]  # the row's other text, which may tell two rows apart
 
 
-def find_counts(table: Table, above: Label, names: Names, dialogue: Dialogue) -> Iterator[Count]:
+def find_counts(
+    table: Table, above: Label, names: NameIndex, dialogue: Dialogue
+) -> Iterator[Count]:
     """Every count of a table. `above` is what its sheet's name and its title say of them all."""
     table = without_summaries(_with_header(table, names), names, dialogue)
     check_widths(table)
@@ -59,7 +61,7 @@ def find_counts(table: Table, above: Label, names: Names, dialogue: Dialogue) ->
     stamps: Sequence[Stamp | None] = times.stamps or [None] * len(rows)
     title = table.title
     for row, label, stamp in zip(table.body, rows, stamps, strict=True):
-        if label.measure is Measure.OTHER:
+        if label.measure is CountMeasure.OTHER:
             dialogue.note("Rows of measures other than counts are left out.")
         elif len(across) > 2 and stamp and not any(row[index].text for index in across):
             dialogue.note("Rows with a time but no counts are left out.")
@@ -74,16 +76,16 @@ def find_counts(table: Table, above: Label, names: Names, dialogue: Dialogue) ->
 def _joined(of_row: Label, of_column: Label, above: Label) -> Label:
     label = of_row.joined(of_column)
     if label.destination and label.site and not label.origin:  # "site, to, count"
-        label = label._replace(site="", origin=Place(label.site))
+        label = label._replace(site="", origin=TablePlace(label.site))
     return label.joined(above)
 
 
-def _with_header(table: Table, names: Names) -> Table:
+def _with_header(table: Table, names: NameIndex) -> Table:
     """A table with no header begins with its times, or with a turn's two roads."""
     if filled(table.header):
         return table
     first = table.body[0]
-    is_turn = len(first) == 3 and names.turns(first[0].text, first[1].text)
+    is_turn = len(first) == 3 and bool(names.turns(first[0].text, first[1].text))
     texts = []
     if is_turn:
         texts = ["from", "to", "count"]
@@ -144,15 +146,14 @@ def _matrix_labels(
     across = {
         index: label
         for index in numeric
-        if (label := columns.labels[index]).origin and label.measure in (None, Measure.COUNT)
+        if (label := columns.labels[index]).origin and label.measure in (None, CountMeasure.COUNT)
     }
     note_left_out(columns, [i for i in numeric if i not in across], "of totals or shares", dialogue)
-    used = {
-        (side.origin.name, top.origin.name)
-        for row, side in zip(columns.table.body, rows, strict=True)
-        for index, top in across.items()
-        if re.search("[1-9]", row[index].text)
-    }
+    used = set()
+    for row, side in zip(columns.table.body, rows, strict=True):
+        for index, top in across.items():
+            if re.search("[1-9]", row[index].text):
+                used.add((side.origin.name, top.origin.name))
     ways = {_ROWS_ARE_FROM: used, _ROWS_ARE_TO: {(top, side) for side, top in used}}
     turning = [way for way, pairs in ways.items() if all(names.turns(*pair) for pair in pairs)]
     crossing = [

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from gsomviewer.formats.counts.labels import Label, Place, Sense
-from gsomviewer.formats.counts.names import Names, street_key, streets_in
+from gsomviewer.formats.counts.labels import Label, Sense, TablePlace
+from gsomviewer.formats.counts.names import NameIndex, street_key, streets_in
 from gsomviewer.formats.counts.road_chains import downstream, upstream
 from gsomviewer.formats.counts.vocabulary import TURN_DEG
 from gsomviewer.formats.tables.dialogue import LEAVE_OUT, Dialogue
@@ -71,7 +71,7 @@ def _leg_options(legs: Sequence[Leg]) -> dict[str, int]:
 class LegMatcher:
     """Matches one site's labels to a junction, and asks about each leg and doubtful turn."""
 
-    def __init__(self, match: JunctionMatch, names: Names, dialogue: Dialogue) -> None:
+    def __init__(self, match: JunctionMatch, names: NameIndex, dialogue: Dialogue) -> None:
         self._match, self._names, self._dialogue = match, names, dialogue
         self._junction, self._legs = match.junction, match.junction.legs
         self._options = _leg_options(self._legs)
@@ -101,7 +101,7 @@ class LegMatcher:
             self._leave_out_approach(texts[origin], self._legs[legs[origin]])
         starts = {place: number for place, number in legs.items() if self._legs[number].roads_in}
 
-        exits: dict[tuple[Place, str], int | None] = {}
+        exits: dict[tuple[TablePlace, str], int | None] = {}
         for origin in dict.fromkeys(origins.values()):
             turns: dict[str, bool] = {}
             for label, is_used in labels.items():
@@ -154,10 +154,10 @@ class LegMatcher:
         for key, text in questions:
             self._dialogue.accept(key, text, with_ids | {LEAVE_OUT: LEAVE_OUT})
 
-    def _as_leg(self, place: Place, leaves: bool) -> Place:
+    def _as_leg(self, place: TablePlace, leaves: bool) -> TablePlace:
         """The place with its leg's compass point, which for northbound traffic is south."""
         if place.compass_deg is None:
-            return Place(place.name)
+            return TablePlace(place.name)
         is_travel = place.sense is Sense.TRAVEL
         is_scenarios = self._names.knows(place.name) and not place.is_pointed
         if place.sense in (Sense.UNSAID, Sense.DOUBTFUL) and not (leaves or is_scenarios):
@@ -166,12 +166,12 @@ class LegMatcher:
             answer = self._dialogue.ask("compass", question, (_COMES_FROM, _HEADS_FOR), evident)
             is_travel = answer == _HEADS_FOR
         if is_travel and not leaves:
-            return Place(place.name, (place.compass_deg + 180) % 360)
-        return Place(place.name, place.compass_deg)
+            return TablePlace(place.name, (place.compass_deg + 180) % 360)
+        return TablePlace(place.name, place.compass_deg)
 
     def _matched_legs(
-        self, texts: Mapping[Place, str], entering: set[Place], leaving: set[Place]
-    ) -> dict[Place, int]:
+        self, texts: Mapping[TablePlace, str], entering: set[TablePlace], leaving: set[TablePlace]
+    ) -> dict[TablePlace, int]:
         """The number of each place's leg. One with no traffic gets a leg only if one is spare."""
         used = [place for place in texts if place in entering or place in leaving]
         costs = np.array(
@@ -203,7 +203,7 @@ class LegMatcher:
     def _favour_clockwise(
         self,
         costs: Floats,
-        places: Sequence[Place],
+        places: Sequence[TablePlace],
         questions: Sequence[tuple[str, str]],
         options: Mapping[str, int],
     ) -> None:
@@ -214,11 +214,12 @@ class LegMatcher:
         order = sorted(range(len(places)), key=lambda row: places[row].name)
         given = (self._dialogue.given(*questions[row], options) for row in order)
         shifts = {(options[leg] - rank) % len(order) for rank, leg in enumerate(given) if leg}
-        for shift in shifts if len(shifts) == 1 else ():
+        if len(shifts) == 1:
+            shift = shifts.pop()
             for rank, row in enumerate(order):
                 costs[row, (rank + shift) % len(order)] -= _STREET_DEG
 
-    def _cost(self, place: Place, leg: Leg, enters: bool, leaves: bool) -> float:
+    def _cost(self, place: TablePlace, leg: Leg, enters: bool, leaves: bool) -> float:
         cost = _NO_BEARING_DEG
         if place.compass_deg is not None:
             cost = apart_deg(place.compass_deg, leg.bearing_deg)
@@ -250,7 +251,11 @@ class LegMatcher:
         )
 
     def _exits(
-        self, origin: Place, text: str, turns: Mapping[str, bool], legs: Mapping[Place, int]
+        self,
+        origin: TablePlace,
+        text: str,
+        turns: Mapping[str, bool],
+        legs: Mapping[TablePlace, int],
     ) -> dict[str, int | None]:
         """The leg that each turn from an approach leads to."""
         start = legs[origin]
@@ -268,7 +273,8 @@ class LegMatcher:
             # The table's own compass says where a turn ends, however skewed the junction is.
             if origin.compass_deg is not None:
                 by_compass = in_table.get((origin.compass_deg + 180 - TURN_DEG[turn]) % 360)
-                costs[row, [] if by_compass is None else [by_compass]] -= _STREET_DEG
+                if by_compass is not None:
+                    costs[row, by_compass] -= _STREET_DEG
         questions = [
             (f"turn {self._junction.id} {text} {turn}", f"Where does “{text} {turn}” go?")
             for turn in used
@@ -295,7 +301,9 @@ class LegMatcher:
         found: list[tuple[int | None, bool]] = []
         for row, (key, text) in enumerate(questions):
             number, is_evident = best.get(row, (None, False))
-            answer = given[row] or (offered[number] if is_evident and number is not None else None)
+            answer = given[row]
+            if not answer and is_evident and number is not None:
+                answer = offered[number]
             if asks_all or not is_evident:
                 answer = self._ask(key, text, offered, answer)
             found.append((options.get(answer), True) if answer else (number, False))

@@ -4,11 +4,18 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from functools import cached_property
-from itertools import pairwise
+from itertools import chain, pairwise
 
-from gsomviewer.formats.counts.labels import DIRECTION, MAX_PLACES, Label, Place, Sense, read_label
+from gsomviewer.formats.counts.labels import (
+    DIRECTION,
+    MAX_PLACES,
+    Label,
+    Sense,
+    TablePlace,
+    read_label,
+)
 from gsomviewer.formats.counts.legs import JunctionMatch, LegMatcher, junction_option
-from gsomviewer.formats.counts.names import Names, road_text, street_key, streets_in
+from gsomviewer.formats.counts.names import NameIndex, road_text, street_key, streets_in
 from gsomviewer.formats.counts.road_chains import downstream, upstream
 from gsomviewer.formats.tables.cells import Row, filled, listed
 from gsomviewer.formats.tables.dialogue import LEAVE_OUT, Dialogue
@@ -26,7 +33,7 @@ _SAME_WAY_WITHIN_DEG = 67.5
 class Matcher:
     """Finds the route of each label: by the scenario's names, or else by a junction's legs."""
 
-    def __init__(self, names: Names, titles: list[Row], dialogue: Dialogue) -> None:
+    def __init__(self, names: NameIndex, titles: list[Row], dialogue: Dialogue) -> None:
         self._names, self._network, self._dialogue = names, names.network, dialogue
         self._titles = [[cell.text for cell in filled(row)] for row in titles]
         self._apart: list[str] = []
@@ -45,7 +52,8 @@ class Matcher:
                 route = (
                     self._named_route(label, is_used) if label.is_movement else self._road(label)
                 )
-                routes |= {label: route} if route else {}
+                if route:
+                    routes[label] = route
             elif junction := self._junction_of_approach(label):
                 at_junction[junction, label.site][label] = is_used
             else:
@@ -124,13 +132,13 @@ class Matcher:
         nodes = self._network.nodes
         return [r for r in self._network.roads.values() if self._names.is_entry(nodes[r.start])]
 
-    def _roads_at(self, place: Place) -> list[Road]:
+    def _roads_at(self, place: TablePlace) -> list[Road]:
         """The roads that a place could be. With no name, it may be the one that a title names."""
         names, name = self._names, place.name
         if name:
             roads = names.entries(name) or names.roads(name) or self._on_street(name)
         else:
-            texts = (text for line in self._titles for text in line if not text.isdecimal())
+            texts = (text for text in chain(*self._titles) if not text.isdecimal())
             roads = next(filter(None, map(names.entries, texts)), self._entries)
         if not place.is_pointed:
             return roads
@@ -144,7 +152,7 @@ class Matcher:
         ]
         return [road for road in roads if self._names.is_entry(network.nodes[road.start])] or roads
 
-    def _heading(self, roads: Iterable[Road], place: Place) -> list[Road]:
+    def _heading(self, roads: Iterable[Road], place: TablePlace) -> list[Road]:
         """Those that run the way that a compass point says."""
         assert place.compass_deg is not None
         aim_deg = place.compass_deg + (0 if place.sense is Sense.TRAVEL else 180)
@@ -168,7 +176,8 @@ class Matcher:
         found = self._between(arriving, leaving, label.site)
         movement = f"“{origin}” to “{destination}”"
         if len(found) < 2:
-            self._apart += [movement] if arriving and leaving and not found else []
+            if arriving and leaving and not found:
+                self._apart.append(movement)
             return self._shown(found[0]) if found else None
         roads = self._network.roads
         options: dict[str, Route | None] = {LEAVE_OUT: None}
@@ -237,7 +246,8 @@ class Matcher:
             likely = {
                 site: found for site, found in likely.items() if site not in unknown or site == kept
             }
-            likely |= {kept: self._likely_junctions(kept, sites[kept], 1)} if kept else {}
+            if kept:
+                likely[kept] = self._likely_junctions(kept, sites[kept], 1)
         chosen = {}
         for site, found in likely.items():
             offered = {junction_option(each): each for each in (*found, *self._junctions)}
@@ -265,7 +275,7 @@ class Matcher:
             street_key(p.name) for label in labels for p in (label.origin, label.destination)
         }
         if sites == 1:
-            streets |= {s for line in self._titles for text in line for s in streets_in(text)}
+            streets |= {street for text in chain(*self._titles) for street in streets_in(text)}
         shared = {junction: len(_street_keys(junction) & streets) for junction in self._junctions}
         if (most := max(shared.values())) > 1:
             return [junction for junction, count in shared.items() if count == most]
@@ -274,7 +284,7 @@ class Matcher:
     def _with_legend(self, label: Label) -> Label:
         """Put "High St (north)" for "A", where a line above the table explains its arms so."""
 
-        def explained(place: Place) -> Place:
+        def explained(place: TablePlace) -> TablePlace:
             if len(place.name) != 1 or self._names.knows(place.name):
                 return place
             pattern = rf"(?:arm|leg|approach) {re.escape(place.name)}\b[ :=–-]*(\w.*)"
@@ -290,7 +300,8 @@ class Matcher:
 
 
 def _street_keys(junction: Junction) -> set[str]:
-    return {street_key(road.name) for leg in junction.legs for road in leg.roads if road.name}
+    roads = [road for leg in junction.legs for road in leg.roads]
+    return {street_key(road.name) for road in roads if road.name}
 
 
 def _by_streets(junction: Junction) -> str:

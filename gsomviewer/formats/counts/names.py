@@ -5,6 +5,7 @@ import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable
 from functools import cached_property, lru_cache
+from itertools import product
 
 from gsomviewer.formats.counts.vocabulary import COMPASS, STREETS
 from gsomviewer.formats.tables.cells import words_of
@@ -18,7 +19,7 @@ _NOT_THE_STREET = STREETS | COMPASS.keys() | {"the", "de", "la", "du"}
 _BETWEEN_STREETS = re.compile(r"[&/@,+|:;()]| (?:and|at|und|et|y|x|-|–) ", re.IGNORECASE)
 
 
-class Names:
+class NameIndex:
     """A road goes by its id, its name, its ids in an imported file, or the node at its far end."""
 
     def __init__(self, network: Network) -> None:
@@ -57,7 +58,7 @@ class Names:
         return []
 
     def nodes(self, name: str) -> list[Node]:
-        """By their ids or names, or by the ids of their signals in an imported file."""
+        """The nodes that have this id or name, or whose signal has this id in an imported file."""
         found = self._nodes.get(_folded(name)) or self._nodes.get(_folded(without_unit(name)), [])
         is_exact = name in self.network.nodes
         return [n for n in found if not is_exact or n.id == name or _folded(n.id) != _folded(name)]
@@ -82,7 +83,7 @@ class Names:
     def joined(self, arriving: Iterable[Road], leaving: Iterable[Road]) -> list[RoadPair]:
         network, leaving = self.network, list(leaving)
         crossing = (road for road in arriving if network.is_junction(network.nodes[road.end]))
-        return [(road, onto) for road in crossing for onto in leaving if road.end == onto.start]
+        return [(road, onto) for road, onto in product(crossing, leaving) if road.end == onto.start]
 
     def _at(self, name: str, roads_by_node: dict[str, list[Road]]) -> list[Road]:
         return [road for node in self.nodes(name) for road in roads_by_node[node.id]]

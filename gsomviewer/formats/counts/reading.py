@@ -14,7 +14,7 @@ from gsomviewer.formats.counts.labels import DIRECTION, Label
 from gsomviewer.formats.counts.layout import Count, find_counts
 from gsomviewer.formats.counts.legs import JunctionMatch
 from gsomviewer.formats.counts.matching import Matcher
-from gsomviewer.formats.counts.names import Names
+from gsomviewer.formats.counts.names import NameIndex
 from gsomviewer.formats.counts.record import survey_of
 from gsomviewer.formats.counts.vehicle_classes import is_motor
 from gsomviewer.formats.tables.cells import Cell, Row, listed
@@ -87,7 +87,7 @@ def read_counts(
 def _read(
     data: bytes, file_name: str, scenario: Scenario, dialogue: Dialogue, reading: Reading
 ) -> None:
-    names = Names(scenario.network)
+    names = NameIndex(scenario.network)
     sheets = read_sheets(data, dialogue)
     sheets = {name: sheets[name] for name in chosen_sheets(sheets, names, dialogue)}
     reading.rows = [row for rows in sheets.values() for row in rows]

@@ -10,10 +10,10 @@ from gsomviewer.formats.counts.labels import (
     ALL_CLASSES,
     DIRECTION,
     MAX_PLACES,
+    CountMeasure,
     Label,
-    Measure,
-    Place,
     Sense,
+    TablePlace,
     read_label,
 )
 from gsomviewer.formats.counts.names import streets_in
@@ -111,7 +111,7 @@ def _role_of_texts(
         return Role.CLASS
     if mostly(label.origin for label in unnamed):
         return Role.FROM if index == 0 or names.knows(texts[0]) else Role.DIRECTION
-    if {Measure.COUNT, Measure.OTHER} <= {label.measure for label in labels}:
+    if {CountMeasure.COUNT, CountMeasure.OTHER} <= {label.measure for label in labels}:
         return Role.MEASURE
     return Role.ROAD if names.knows(texts[0]) or read_label(texts[0], names).destination else None
 
@@ -153,8 +153,8 @@ def _cell_label(columns: Columns, role: Role, heading: str, text: str, has_turns
         case Role.JUNCTION:
             return Label(site=text)
         case Role.MEASURE:
-            is_count = as_words == Label(measure=Measure.COUNT)
-            return Label(measure=None if is_count else Measure.OTHER)
+            is_count = as_words == Label(measure=CountMeasure.COUNT)
+            return Label(measure=None if is_count else CountMeasure.OTHER)
         case Role.DIRECTION:
             is_doubtful = has_turns and "travel" not in words_of(heading)
             return _direction_label(text, as_words, Sense.DOUBTFUL if is_doubtful else Sense.TRAVEL)
@@ -163,7 +163,7 @@ def _cell_label(columns: Columns, role: Role, heading: str, text: str, has_turns
     label = read_label(text, names)
     if not label.is_movement:
         if role is Role.TURN and not names.knows(text):
-            return Label(destination=Place(text))
+            return Label(destination=TablePlace(text))
         if role is Role.ROAD and any(each.origin and each.turn for each in columns.labels):
             return Label(site=text)  # the headings name the legs
     if role is not Role.ROAD and label.origin.sense is Sense.UNSAID:
@@ -175,7 +175,7 @@ def _cell_label(columns: Columns, role: Role, heading: str, text: str, has_turns
 def _class_label(text: str) -> Label:
     words = set(words_of(text))
     if words & (known.SHARE | known.OTHER_MEASURE):
-        return Label(measure=Measure.OTHER)
+        return Label(measure=CountMeasure.OTHER)
     if words & known.TOTAL:
         kind = known.kind_of(text)
         return Label(vehicle_class=f"all {text}" if kind else ALL_CLASSES)
@@ -188,5 +188,5 @@ def _direction_label(text: str, as_words: Label, usual: Sense) -> Label:
         return Label(lane=f"{DIRECTION} {text}")
     sense = usual if place.sense is Sense.UNSAID else place.sense
     return Label(
-        origin=Place("", place.compass_deg, Sense.TRAVEL if as_words.destination else sense)
+        origin=TablePlace("", place.compass_deg, Sense.TRAVEL if as_words.destination else sense)
     )

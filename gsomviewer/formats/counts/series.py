@@ -19,7 +19,7 @@ from solver import limits
 from solver.errors import InputError
 from solver.network.network import Route
 
-Flows = dict[Interval, float]  # in veh/h
+FlowsByInterval = dict[Interval, float]  # in veh/h
 
 _HOUR_S = 3600.0
 _MAX_REMARKS = 12
@@ -61,8 +61,10 @@ class Merger:
         self._repeats = self._ask_about_repeats(series)
         self._carries_on = self._ask_about_blanks(series) == _NOT_COUNTED
 
-    def flows(self, rows: list[TimedCount], period_s: float | None, is_flow: bool) -> Flows:
-        flows: Flows = {}
+    def flows(
+        self, rows: list[TimedCount], period_s: float | None, is_flow: bool
+    ) -> FlowsByInterval:
+        flows: FlowsByInterval = {}
         flow, busy_until_s, previous = 0.0, -np.inf, rows[0].counted.cell
         for (start_s, end_s), counts in sorted(self._by_interval(rows).items()):
             cell, vehicles = counts[0].cell, self._vehicles(counts)
@@ -143,7 +145,7 @@ class Merger:
             return _FIRST
         options = list(_MERGES)
         remarks = (zip(a.remarks, b.remarks, strict=False) for a, b, _ in differing)
-        marks = (mark for pair in chain(*remarks) if pair[0] != pair[1] for mark in pair)
+        marks = chain.from_iterable(pair for pair in chain(*remarks) if pair[0] != pair[1])
         options += map(_only, list(dict.fromkeys(marks))[:_MAX_REMARKS])
         if _HOUR_S <= start_s % DAY_S <= 3 * _HOUR_S:
             options.append(_CLOCKS_WENT_BACK)

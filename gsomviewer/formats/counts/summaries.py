@@ -4,7 +4,7 @@ import re
 from functools import cache
 
 from gsomviewer.formats.counts import vocabulary as known
-from gsomviewer.formats.counts.names import Names
+from gsomviewer.formats.counts.names import NameIndex
 from gsomviewer.formats.counts.vocabulary import Role, is_only_role, role_of
 from gsomviewer.formats.tables.cells import Row, filled, listed, words_of
 from gsomviewer.formats.tables.dates import is_clock, is_date
@@ -18,7 +18,7 @@ _MAX_LABEL_COLUMNS, _LONGEST_LABEL = 12, 60
 _BESIDE_TOTAL = known.COUNT | known.FROM | known.FILLERS | {"intersection", "legs", "movements"}
 
 
-def without_summaries(table: Table, names: Names, dialogue: Dialogue) -> Table:
+def without_summaries(table: Table, names: NameIndex, dialogue: Dialogue) -> Table:
     """The table with only its rows of counts. A note names the others."""
     header, first = table.header, table.body[0]
     times = [i for i, cell in enumerate(first) if is_clock(cell.text) or is_date(cell.text)]

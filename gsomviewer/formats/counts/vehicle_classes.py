@@ -19,7 +19,7 @@ def is_motor(vehicle_class: str) -> bool:
 
 
 def car_equivalents(classes: Collection[str], dialogue: Dialogue) -> dict[str, float]:
-    """Every motor vehicle is one car until the user says otherwise. An unknown class is asked."""
+    """A motor vehicle is one car unless the user says otherwise. It asks about unknown classes."""
     named = [name for name in classes if name and not _is_sum(name)]
     unknown = [name for name in named if kind_of(name) is None]
     question = f"The classes {listed(unknown, 3)} are"

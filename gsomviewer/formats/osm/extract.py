@@ -18,7 +18,7 @@ ROAD_KINDS = frozenset(CLASSES) | reading.MINOR_CLASSES
 _EARLY_CHECKS = (12_000, 24_000, 52_000)
 
 
-class Way(NamedTuple):
+class OsmWay(NamedTuple):
     nodes: list[int]
     tags: Tags
 
@@ -33,7 +33,7 @@ class Extract:
     """What the readers of XML, PBF and JSON each fill."""
 
     report: Report
-    ways: dict[int, Way] = field(default_factory=dict)
+    ways: dict[int, OsmWay] = field(default_factory=dict)
     restrictions: dict[int, Restriction] = field(default_factory=dict)
     lon_lats: dict[int, complex] = field(default_factory=dict)
     node_tags: dict[int, Tags] = field(default_factory=dict)
@@ -46,7 +46,7 @@ class Extract:
         return highway in ROAD_KINDS
 
     def add_way(self, id: int, nodes: list[int], tags: Tags) -> None:
-        self.ways[id] = Way(nodes, tags)
+        self.ways[id] = OsmWay(nodes, tags)
         check_count(len(self.ways), MAX_LINKS, "ways")
         if len(self.ways) in _EARLY_CHECKS:
             self.check_size(is_whole=False)
@@ -70,12 +70,11 @@ class Extract:
 
         Until every way is read, what looks like a dead end may yet be joined, and is not counted.
         """
-        roads = [
-            (way.nodes, directions)
-            for way in self.ways.values()
-            if way.tags["highway"] in CLASSES and len(way.nodes) > 1
-            if (directions := reading.open_directions(way.tags))
-        ]
+        roads = []
+        for way in self.ways.values():
+            is_road = way.tags["highway"] in CLASSES and len(way.nodes) > 1
+            if is_road and (directions := reading.open_directions(way.tags)):
+                roads.append((way.nodes, directions))
         arms = Counter(chain.from_iterable(nodes[1:] + nodes[:-1] for nodes, _ in roads))
         stops = {node for node, count in arms.items() if count > 2 or (is_whole and count == 1)}
         approaches = sum(

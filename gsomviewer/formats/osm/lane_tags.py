@@ -38,7 +38,8 @@ def stated_lanes(tags: Tags, direction: Direction) -> int | None:
             opposite = opposite or _has_contraflow_bus_lane(tags)
         own = total - _count(tags, "lanes:both_ways") - opposite
         if is_two_way and not opposite:
-            own = (own + (direction == "forward")) // 2  # an odd lane goes forward
+            # An odd lane goes forward.
+            own = (own + 1) // 2 if direction == "forward" else own // 2
         own = max(own, 1)
     return own or None
 

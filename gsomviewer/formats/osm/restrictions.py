@@ -41,8 +41,10 @@ def _apply(restriction: Restriction, rule: str, links: Mapping[int, list[Link]])
     via |= {place.id for link in via_ways for place in (link.start, link.end)}
     arriving = [link for link in links_of("from") if link.end.id in via]
     leaving = [link for link in links_of("to") if link.start.id in via]
+    if not arriving or not leaving:
+        return False
     is_only = rule.startswith("only_")
-    for link in arriving if leaving else ():
+    for link in arriving:
         if via_ways:
             link.far_turns |= dict.fromkeys(leaving, is_only)
             if is_only:
@@ -53,4 +55,4 @@ def _apply(restriction: Restriction, rule: str, links: Mapping[int, list[Link]])
         named = named or leaving
         named = [onto for onto in named if link.onward]  # a barrier stays closed
         link.onward = named if is_only else [onto for onto in link.onward if onto not in named]
-    return bool(arriving and leaving)
+    return True

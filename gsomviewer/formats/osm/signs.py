@@ -18,7 +18,7 @@ _SIGN_REACH_M = 30.0
 _SAME_SIGNAL_M, _CROSSINGS_OF_A_JUNCTION = 60.0, 3
 
 
-class Piece(NamedTuple):
+class WayPiece(NamedTuple):
     """A link, with the nodes that it passes."""
 
     link: Link
@@ -54,7 +54,7 @@ def find_stops(node_tags: Mapping[int, Tags], points: Mapping[int, complex]) -> 
 
 
 def read_nodes(
-    graph: Graph, pieces: Sequence[Piece], node_tags: Mapping[int, Tags], stops: Stops
+    graph: Graph, pieces: Sequence[WayPiece], node_tags: Mapping[int, Tags], stops: Stops
 ) -> None:
     """Give each link the light, sign or barrier at its end. Its turns must be allowed first."""
     meetings = graph.meetings()
@@ -92,7 +92,7 @@ def _is_for_all(tags: Tags) -> bool:
 
 
 def _signs(
-    piece: Piece, node_tags: Mapping[int, Tags], meetings: Mapping[Place, Meeting]
+    piece: WayPiece, node_tags: Mapping[int, Tags], meetings: Mapping[Place, Meeting]
 ) -> list[tuple[Link, Tags]]:
     """The signs along a piece, each with the approach to the junction that it stands before."""
     link, found = piece.link, []

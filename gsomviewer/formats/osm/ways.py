@@ -10,9 +10,9 @@ from gsomviewer.formats.networks.progress import Progress, tracked, within
 from gsomviewer.formats.networks.projection import driving_side_at, flattened, median_of
 from gsomviewer.formats.networks.report import Report, Section
 from gsomviewer.formats.osm import tags as reading
-from gsomviewer.formats.osm.extract import Extract, Way
+from gsomviewer.formats.osm.extract import Extract, OsmWay
 from gsomviewer.formats.osm.lane_tags import arrows, car_lanes, reserved_lanes, stated_lanes
-from gsomviewer.formats.osm.signs import Piece, find_stops, read_nodes
+from gsomviewer.formats.osm.signs import WayPiece, find_stops, read_nodes
 from gsomviewer.formats.osm.speeds import speed_kmh
 from gsomviewer.formats.osm.tags import Direction
 from solver.network.geometry import angle_deg, length_of
@@ -38,7 +38,8 @@ def add_ways(graph: Graph, extract: Extract, progress: Progress) -> dict[int, li
     }
     runs = {id: list(_runs(way, points)) for id, way in roads.items()}
     # Ends count twice, so that every node counted more than once is a place.
-    uses = Counter(n for each in runs.values() for run in each for n in (run[0], *run, run[-1]))
+    all_runs = [run for each in runs.values() for run in each]
+    uses = Counter(node for run in all_runs for node in (run[0], *run, run[-1]))
     node_tags = {node: tags for node, tags in extract.node_tags.items() if node in uses}
     stops = find_stops(node_tags, points)
     cuts = set().union(*stops)
@@ -58,7 +59,7 @@ def add_ways(graph: Graph, extract: Extract, progress: Progress) -> dict[int, li
             cut = list(_cut(runs[id], direction, places))
             made = [graph.add(a) for a in _links(id, way, direction, cut, points, places)]
             _paint_arrows(made, arrows(way.tags, direction), graph.report)
-            pieces += [Piece(a, direction, nodes) for a, nodes in zip(made, cut, strict=True)]
+            pieces += [WayPiece(a, direction, nodes) for a, nodes in zip(made, cut, strict=True)]
             links[id] += made
     graph.allow_turns()
     read_nodes(graph, pieces, node_tags, stops)
@@ -82,7 +83,7 @@ def driving_side(graph: Graph, extract: Extract) -> Side:
     return driving_side_at(median_of(list(extract.lon_lats.values())))
 
 
-def _is_kept(way: Way, points: Mapping[int, complex], report: Report) -> bool:
+def _is_kept(way: OsmWay, points: Mapping[int, complex], report: Report) -> bool:
     if way.tags.get("area") == "yes":
         report.count(Section.DROPPED, "Squares and other areas")
         return False
@@ -99,11 +100,11 @@ def _is_kept(way: Way, points: Mapping[int, complex], report: Report) -> bool:
     return False
 
 
-def _length_km(way: Way, points: Mapping[int, complex]) -> float:
+def _length_km(way: OsmWay, points: Mapping[int, complex]) -> float:
     return sum(length_of([points[node] for node in run]) for run in _runs(way, points)) / 1000
 
 
-def _runs(way: Way, points: Mapping[int, complex]) -> Iterator[list[int]]:
+def _runs(way: OsmWay, points: Mapping[int, complex]) -> Iterator[list[int]]:
     """The stretches of a way whose nodes are in the file."""
     for is_present, nodes in groupby(way.nodes, points.__contains__):
         run = [node for node, _ in groupby(nodes)]
@@ -121,12 +122,12 @@ def _cut(
         yield from (nodes[first : last + 1] for first, last in pairwise(cuts))
 
 
-def _link_count(way: Way, runs: Sequence[list[int]], places: Container[int]) -> int:
+def _link_count(way: OsmWay, runs: Sequence[list[int]], places: Container[int]) -> int:
     pieces = sum(node in places for run in runs for node in run[1:])
     return pieces * len(reading.open_directions(way.tags))
 
 
-def _report_gaps(way: Way, points: Mapping[int, complex], report: Report) -> None:
+def _report_gaps(way: OsmWay, points: Mapping[int, complex], report: Report) -> None:
     directions = reading.open_directions(way.tags)
     if not all(node in points for node in way.nodes):
         report.count(Section.DROPPED, "Ways cut off at the edge of the extract, beyond the edge")
@@ -144,7 +145,7 @@ def _report_gaps(way: Way, points: Mapping[int, complex], report: Report) -> Non
 
 def _links(
     id: int,
-    way: Way,
+    way: OsmWay,
     direction: Direction,
     pieces: Sequence[list[int]],
     points: Mapping[int, complex],

@@ -166,12 +166,11 @@ def _behaviour(
         for link in meeting.incoming
         if len(meeting.outgoing) > 1
     }
-    factors = {
-        Movement(ids[link], ids[onto]).name: factor
-        for link in meeting.incoming
-        for onto in link.onward
-        if (factor := link.turn(onto).turning_factor)
-    }
+    factors = {}
+    for link in meeting.incoming:
+        for onto in link.onward:
+            if factor := link.turn(onto).turning_factor:
+                factors[Movement(ids[link], ids[onto]).name] = factor
     keys = {"turns": turns, "turning_factors": factors}
     return keys | control.right_of_way(place, meeting.incoming, ids)
 

@@ -28,7 +28,7 @@ _EASING_ROUNDS = 30
 _EASING = 0.2
 
 
-Shares = dict[Link, dict[Link, float]]
+SharesByLink = dict[Link, dict[Link, float]]
 
 
 class Demand(NamedTuple):
@@ -39,7 +39,7 @@ class Demand(NamedTuple):
     made_up: Collection[Link] = ()
 
 
-def turning_shares(links: Sequence[Link], sources: set[Link]) -> Shares:
+def turning_shares(links: Sequence[Link], sources: set[Link]) -> SharesByLink:
     """Each link's shares: from its counts, or else made up so that trips stay short."""
     turns = turn_matrix(links)
     rows, columns = turns.nonzero()
@@ -55,14 +55,16 @@ def turning_shares(links: Sequence[Link], sources: set[Link]) -> Shares:
         system = _factorised(csr_array((shares, (columns, rows)), shape=turns.shape))
         if system.solve(wanted) @ times_s <= _LONGEST_MEAN_TRIP_S * wanted.sum():
             break
-    by_link: Shares = {link: {} for link in links}
+    by_link: SharesByLink = {link: {} for link in links}
     for (link, onto), share in zip(pairs, shares.tolist(), strict=True):
         total = _counted(link)
         by_link[link][onto] = round(_volume(link, onto) / total, 6) if total else share
     return by_link
 
 
-def steady_demand(shares: Shares, sources: set[Link], capacities: Mapping[Link, float]) -> Demand:
+def steady_demand(
+    shares: SharesByLink, sources: set[Link], capacities: Mapping[Link, float]
+) -> Demand:
     """Inflows from the counts, and made-up ones at the sources that no count speaks for."""
     links = list(shares)
     counted = {link: total for link in links if (total := _counted(link)) is not None}
@@ -109,8 +111,10 @@ def _counted(link: Link) -> float | None:
 
 def _traced_back(sources: set[Link], counted: Mapping[Link, float]) -> dict[Link, float]:
     """The count of each source whose one way on leads to a counted link."""
+    if not counted:
+        return {}
     found = {}
-    for source in sources if counted else ():
+    for source in sources:
         link, seen = source, set()
         while len(link.onward) == 1 and link not in counted and link not in seen:
             seen.add(link)
@@ -122,7 +126,7 @@ def _traced_back(sources: set[Link], counted: Mapping[Link, float]) -> dict[Link
 
 
 def _arriving(
-    shares: Shares, counted: Mapping[Link, float], inflows: Mapping[Link, float]
+    shares: SharesByLink, counted: Mapping[Link, float], inflows: Mapping[Link, float]
 ) -> dict[Link, float]:
     """The veh/h that reach each counted link, when all those before it pass just their counts."""
     if not counted:
@@ -140,15 +144,13 @@ def _wanted(links: Sequence[Link], sources: set[Link]) -> Floats:
     return np.where([link in sources for link in links], flows, 0.0)
 
 
-def _share_matrix(shares: Shares, without: Collection[Link]) -> csr_array:
+def _share_matrix(shares: SharesByLink, without: Collection[Link]) -> csr_array:
     """Pᵀ, with nothing leaving some links."""
     index = {link: number for number, link in enumerate(shares)}
-    cells = [
-        (share, index[onto], index[link])
-        for link in shares
-        if link not in without
-        for onto, share in shares[link].items()
-    ]
+    cells = []
+    for link, own in shares.items():
+        if link not in without:
+            cells += [(share, index[onto], index[link]) for onto, share in own.items()]
     values, rows, columns = np.array(cells).reshape(-1, 3).T
     return csr_array((values, (rows.astype(int), columns.astype(int))), shape=(len(index),) * 2)
 
@@ -189,6 +191,6 @@ def _eased(wanted: Floats, system: Any, capacities: Floats) -> Floats:
         is_overloaded = system.solve(inflows) > _HIGHEST_LOAD * capacities
         if not is_overloaded.any():
             return inflows
-        exposure = system.solve(is_overloaded.astype(float), trans="T") * (wanted > 0)
+        exposure = np.where(wanted > 0, system.solve(is_overloaded.astype(float), trans="T"), 0.0)
         inflows *= 1 - _EASING * np.clip(exposure / min(exposure.max(), 1), 0, 1)
     return inflows / max((system.solve(inflows) / capacities).max() / _HIGHEST_LOAD, 1)

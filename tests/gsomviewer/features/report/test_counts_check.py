@@ -22,7 +22,7 @@ def test_geh_is_against_the_counts_after_shares_and_names_have_changed(qapp, tmp
     scenario = set_node(COUNTED, "J", name="Market", turns={"sin": {"nout": 0.3, "wout": 0.7}})
     scenario = parse_scenario(scenario_text(rename(scenario, {"J": "K"}, {"sin": "s"})))
     rows = report_rows(scenario, tmp_path, "Counts")
-    through, left = (row[1:] for row in rows if row[:1] == ["Market (K)"])
+    left, through = (row[1:] for row in rows if row[:1] == ["Market (K)"])
     # 800 veh/h enter, and those of the last 21 s of 1,800 have not yet arrived: 791 veh/h pass.
     # Through: 0.3 × 791 = 237, and √(2 × 363² / 837) = 17.7. Left: 554, and √(2 × 354² / 754).
     assert through[0].endswith("northbound, through") and left[0].endswith("northbound, left")
