@@ -129,7 +129,11 @@ def test_movements_and_a_dual_ring_plan(import_gmns):
     node = scenario.network.nodes["C"]
     assert node.turns["s"] == {"n": 1}
     # The left turn's ring waits in green at the barrier for the other.
-    assert stages(scenario) == [(("w>e",), ("w>n",), 30, 4), (("s>n",), (), 20, 6)]
+    shown = scenario.network.nodes["C"].signal.phases
+    assert [(p.green, p.permitted, p.duration_s, p.clearance_s) for p in shown] == [
+        (("w>e",), ("w>n",), 30, 4),
+        (("s>n",), (), 20, 6),
+    ]
     assert node.signal.offset_s == 7
 
 
@@ -319,21 +323,21 @@ USES = "timing_phase_id,mvmt_id,protection\na,2,protected\nb,2,permitted\nb,1,\n
 PLAN = GMNS_SIGNAL | {"signal_timing_phase": PHASES, "signal_phase_mvmt": USES}
 
 
-def stages(scenario):
+def ring_phases(scenario):
     phases = scenario.network.nodes["C"].controller.rings.phases
     return [(p.green, p.permitted, p.duration_s, p.amber_s + p.all_red_s) for p in phases]
 
 
 def test_protected_and_permitted_phases_by_id_or_by_number(import_gmns):
     expected = [(("w>n",), (), 10, 4), (("w>e",), ("w>n",), 30, 5), (("s>n",), (), 20, 5)]
-    assert stages(import_gmns(**PLAN)) == expected
+    assert ring_phases(import_gmns(**PLAN)) == expected
     older = "controller_id,signal_phase_num,mvmt_id,protection\n"
     older += "9,1,2,protected\n9,2,2,\n9,2,1,\n9,4,3,\n"
     tables = {
         "signal_phase_mvmt": older,
         "signal_timing_plan": "timing_plan_id,controller_id\n1,9\n",
     }
-    assert stages(import_gmns(**PLAN | tables)) == expected
+    assert ring_phases(import_gmns(**PLAN | tables)) == expected
 
 
 def test_spare_time_goes_to_the_coordinated_phase_whose_red_is_the_reference(import_gmns):
@@ -386,7 +390,7 @@ def test_where_traffic_keeps_left_it_is_the_right_turn_that_gives_way(import_gmn
     }
     scenario = import_gmns(**tables)
     assert scenario.driving_side == "left"
-    assert [permitted for _, permitted, *_ in stages(scenario)] == [(), (), ("s>e",)]
+    assert [permitted for _, permitted, *_ in ring_phases(scenario)] == [(), (), ("s>e",)]
 
 
 def test_a_right_turn_on_red(import_gmns):
