@@ -3,6 +3,7 @@
 from collections.abc import Container, Iterable, Sequence
 
 from solver.edits.id_map import IdMap
+from solver.network.junctions import junctions_of
 from solver.network.network import Network
 from solver.scenario import Scenario
 from solver.schema import Survey, TrafficCount
@@ -41,23 +42,38 @@ def _relabelled(before: Network, count: TrafficCount, id_map: IdMap) -> TrafficC
     return count.model_copy(update=ids)
 
 
-def with_survey(surveys: Iterable[Survey], new: Survey) -> list[Survey]:
-    """The surveys with a new one, which replaces earlier counts of the same traffic.
+def with_survey(scenario: Scenario, new: Survey) -> list[Survey]:
+    """A scenario's surveys with a new one, which replaces earlier counts of the same traffic.
 
-    The turns from one road are replaced together. If they are flows, they replace its total too.
-    Surveys whose values an older file did not save are dropped.
+    The turns from one approach are replaced together, those from its parallel branches included.
+    If they are flows, they replace its total too. An older file's surveys without values go.
     """
     approaches = {count.road for count in new.flows if count.onto is not None}
     totals = {count.road for count in new.flows if count.veh_h}
+    for count in new.flows:
+        if count.onto is not None and count.veh_h:
+            branches = _branches(scenario.network, count.road)
+            approaches.update(branches)
+            totals.update(branches)
 
     def is_replaced(count: TrafficCount) -> bool:
         return count.road in (totals if count.onto is None else approaches)
 
     kept = []
-    for survey in surveys:
+    for survey in scenario.counts:
         if flows := [count for count in survey.flows if not is_replaced(count)]:
             kept.append(survey.replace(flows=flows))
     return [*kept, new]
+
+
+def _branches(network: Network, road_id: str) -> list[str]:
+    """The roads by which this one's approach enters its junction."""
+    road = network.roads[road_id]
+    if junction := junctions_of(network).at(road.end):
+        for leg in junction.legs:
+            if road in leg.roads_in:
+                return [branch.id for branch in leg.roads_in]
+    return [road_id]
 
 
 def with_pasted_counts(surveys: Sequence[Survey], pasted: Iterable[Survey]) -> list[Survey]:

@@ -134,7 +134,7 @@ def with_counts(
         roads=[counted_road(road) for road in scenario.roads],
         events=_without_replaced_events(scenario, changes, dialogue),
         simulation=scenario.simulation.replace(duration_s=changes.duration_s),
-        counts=with_survey(scenario.counts, survey),
+        counts=with_survey(scenario, survey),
         description=scenario.description.replace(PLACEHOLDER, PLACEHOLDER_SINCE_COUNTED),
     )
     _note_new_problems(scenario, after, changes, dialogue)

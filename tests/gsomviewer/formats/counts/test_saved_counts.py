@@ -6,6 +6,7 @@ import gsomviewer
 from gsomviewer.formats.counts.comparison import compare_all
 from gsomviewer.formats.counts.record import flows_of
 from solver.edits import templates
+from solver.edits.counts import with_survey
 from solver.edits.drawing import split_at
 from solver.edits.fields import set_node
 from solver.edits.topology import rename
@@ -46,6 +47,17 @@ def test_a_new_survey_replaces_the_old_only_at_the_same_place():
     assert saved(second) == [{("win", "eout"): (20, 24)}, {("sin", "nout"): (200, 240)}]
     third = applied(read("time,EBT\n9:00,1\n9:15,2", scenario=second))
     assert [survey.clock_s for survey in third.counts] == [8 * 3600, 9 * 3600]
+
+
+def test_a_new_survey_of_an_approach_replaces_the_counts_on_its_parallel_branch():
+    beside = {"id": "beside", "at": (20, -400), "source": {"flow": 50}}
+    branch = {"id": "branch", "start": "beside", "end": "J"}
+    old = {"flows": [{"road": "branch", "onto": "eout", "veh_h": [50]}]}
+    scenario = CROSS.replace(
+        nodes=[*CROSS.nodes, beside], roads=[*CROSS.roads, branch], counts=[old]
+    )
+    new = Survey.checked({"flows": [{"road": "sin", "onto": "nout", "veh_h": [400]}]})
+    assert with_survey(scenario, new) == [new]
 
 
 def test_shares_do_not_replace_the_count_of_their_road():
