@@ -71,7 +71,7 @@ class TrialEvaluator:
         self._period_s = float(np.diff(design_period(scenario))[0])
         self._steady = lru_cache(4)(self._steady_scenario)
         self._nodes = lru_cache(_TIMINGS_KEPT)(self._steady_nodes)
-        self._text = lru_cache(1)(lambda: scenario_text(scenario))
+        self._text = lru_cache(1)(lambda: scenario_text(scenario.without_counts()))
         self._rates_g_per_s = _cruising_and_idling(scenario)
         self._dispersions = dispersions(scenario)
         self._threads = threading.local()  # each one's `trial` and `rerun`
