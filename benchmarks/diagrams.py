@@ -64,7 +64,6 @@ def sampling(name: str, scenario: Scenario, most_s: float | None = None) -> None
 
     def sample() -> None:
         result = sample_route(scenario, route, {key: s.values for key, s in SHADINGS.items()})
-        assert result
         trajectories(result)
 
     start = time.perf_counter()

@@ -4,6 +4,8 @@ from collections.abc import Callable
 
 # Called with the share done (None if unknown) and what is being done. It cancels by raising.
 Progress = Callable[[float | None, str], None]
+# Called often by work that has nothing to report: a token's `check`, which cancels by raising.
+Check = Callable[[], None]
 
 
 class Cancelled(Exception):
@@ -12,6 +14,10 @@ class Cancelled(Exception):
 
 def silently(share: float | None, doing: str) -> None:
     """The `Progress` for work that nobody watches."""
+
+
+def never_cancelled() -> None:
+    """The `Check` for work that runs to its end."""
 
 
 class ProgressToken:

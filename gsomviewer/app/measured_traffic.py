@@ -70,7 +70,7 @@ class MeasuredTraffic(QObject):
         if self._replay:
             self._replay = self._replay.with_lanes_of(scenario)
         if replay := self.replay:
-            self.worker.submit(lambda stop: replay.run(scenario, stop))
+            self.worker.submit(lambda progress: replay.run(scenario, progress.check))
         else:
             self.worker.cancel()
             self.readings = None

@@ -16,7 +16,7 @@ from gsomviewer.formats.utdf import read_utdf
 from solver.errors import InputError
 from solver.garbage_collection import collector_paused
 from solver.scenario import Scenario
-from solver.schema.provenance import OSM_CREDIT, OSM_LICENCE, NetworkFormat, Provenance
+from solver.schema.provenance import NetworkFormat, Provenance
 
 _READING_SHARE = 0.5
 _LONGEST_FILE_NAME = 255
@@ -54,8 +54,6 @@ def read_graph(path: Path, progress: Progress = silently) -> Graph:
 
 def _with_provenance(graph: Graph, kind: NetworkFormat, path: Path) -> Graph:
     file = shortened(path.resolve().name if path.is_dir() else path.name, _LONGEST_FILE_NAME)
-    graph.provenance = Provenance(kind=kind, file=file)
-    # SUMO's reader credits OpenStreetMap too, where a network was converted from it.
-    if OSM_CREDIT in graph.report.credit:
-        graph.provenance = graph.provenance.replace(credit=OSM_CREDIT, licence=OSM_LICENCE)
+    # A reader whose data must be credited has made a start.
+    graph.provenance = (graph.provenance or Provenance(kind=kind)).replace(file=file)
     return graph

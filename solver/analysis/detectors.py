@@ -1,13 +1,14 @@
 """What loop detectors would measure in a run: flow, speed and occupancy by interval."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from solver.arrays import Floats
 from solver.errors import InputError
+from solver.progress import Check, never_cancelled
 from solver.scenario import Scenario
 from solver.scenario.scenario import ROUNDING
 from solver.simulation import Frame, Mesh, Run
@@ -82,9 +83,7 @@ def read_own_detectors(scenario: Scenario, interval_s: float | None) -> Readings
         raise InputError(
             "The scenario has no detectors. Give a road some, as in detectors_m = [50]."
         )
-    readings = read_detectors(scenario, detectors, interval_s)
-    assert readings is not None
-    return readings
+    return read_detectors(scenario, detectors, interval_s)
 
 
 def read_detectors(
@@ -92,8 +91,8 @@ def read_detectors(
     detectors: Sequence[Detector],
     interval_s: float,
     samples: int | None = None,
-    stop: Callable[[], bool] = bool,
-) -> Readings | None:
+    check: Check = never_cancelled,
+) -> Readings:
     """Run a scenario, and measure its traffic at some places.
 
     Flow comes from cumulative counts. Speed and density are means over samples.
@@ -103,7 +102,7 @@ def read_detectors(
         detectors: Where to measure.
         interval_s: The length of each interval. The last may be shorter.
         samples: How many to take in an interval. By default one a step, within `MAX_SAMPLES`.
-        stop: Asked often. Once it says yes, the result is None.
+        check: Called often. It cancels by raising.
     """
     run, duration_s = Run(scenario), scenario.simulation.duration_s
     count = max(math.ceil(duration_s / interval_s - ROUNDING), 1)
@@ -113,8 +112,8 @@ def read_detectors(
     steps = sorted({run.step_at(time_s) for time_s in times_s.tolist()} | {run.clock.steps})
     sampler, rows = _Sampler(run.mesh, detectors), []
     for step in steps:
-        if any(stop() for _ in run.strides_to(step)):
-            return None
+        for _ in run.strides_to(step):
+            check()
         rows.append(sampler.read(run.frame_at(run.time_of(step))))
     numbers, density, speed_kmh = np.array(rows).swapaxes(0, 1)
     time_s = np.array([run.time_of(step) for step in steps])

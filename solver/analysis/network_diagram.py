@@ -1,12 +1,12 @@
 """The network fundamental diagram: how much traffic moves against how much there is."""
 
 import math
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from solver.arrays import Floats
+from solver.progress import Check, never_cancelled
 from solver.scenario import Scenario
 from solver.simulation import Run
 
@@ -21,14 +21,14 @@ class NetworkDiagram(NamedTuple):
     production: Floats  # veh·km driven an hour
 
 
-def network_diagram(scenario: Scenario, stop: Callable[[], bool] = bool) -> NetworkDiagram | None:
-    """Run a scenario, or return None once told to stop. Each mean covers the longest cycle."""
+def network_diagram(scenario: Scenario, check: Check = never_cancelled) -> NetworkDiagram:
+    """Run a scenario for its diagram. Each mean covers the longest cycle."""
     run = Run(scenario)
     stride = math.ceil(run.clock.steps / _POINTS)
     steps, distance_km = [*range(0, run.clock.steps, stride), run.clock.steps], []
     for step in steps:
-        if any(stop() for _ in run.strides_to(step)):
-            return None
+        for _ in run.strides_to(step):
+            check()
         distance_km.append(run.totals().vehicle_km)
     curve = run.curve()
     vehicle_s = np.append(0.0, np.cumsum(curve.vehicles[1:] * np.diff(curve.time_s)))[steps]

@@ -14,6 +14,7 @@ from solver.analysis.routes import Route
 from solver.arrays import Floats, Integers
 from solver.network.movements import Movement, expanded
 from solver.node_models.give_way import CLEARING_S
+from solver.progress import Check, never_cancelled
 from solver.scenario import Scenario
 from solver.scenario.event_timeline import version_at
 from solver.simulation import Frame, Mesh, Run
@@ -68,8 +69,8 @@ def sample_route(
     readers: Mapping[str, Reader] | None = None,
     span_s: tuple[float, float] = (0.0, math.inf),
     max_times: int = MAX_TIMES,
-    stop: Callable[[], bool] = bool,
-) -> SpaceTime | None:
+    check: Check = never_cancelled,
+) -> SpaceTime:
     """Run a scenario and sample the traffic along a route.
 
     Args:
@@ -78,7 +79,7 @@ def sample_route(
         readers: Fields to keep by name, besides density, drivers and speed.
         span_s: The stretch of the run to cover.
         max_times: The most rows that the sample may have.
-        stop: Asked often. Once it says yes, the result is None.
+        check: Called often. It cancels by raising.
     """
     run, readers = Run(scenario), {**_ALWAYS_READ, **(readers or {})}
     mesh = run.mesh
@@ -98,8 +99,8 @@ def sample_route(
     ends, lags_s = [places[scenario.network.roads[id].end] for id in route], np.empty_like(gone)
     lorries = []
     for row, step in enumerate(steps):
-        if any(stop() for _ in run.strides_to(step)):
-            return None
+        for _ in run.strides_to(step):
+            check()
         frame = run.frame_at(run.time_of(step))
         for key, read in readers.items():
             fields[key][row] = read(frame)[middles]

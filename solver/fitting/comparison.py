@@ -180,7 +180,6 @@ def _search_window(data: Measurements, count: int) -> slice:
 
 def _scored(replay: Replay, count: int, diagram: Diagram, doubts: dict[str, str]) -> FamilyFit:
     readings = replay.run(replay.scenario(diagram))
-    assert readings is not None
     errors = replay.speed_errors(readings.speed_kmh)[count:]
     errors = errors[~np.isnan(errors)]
     blocks = np.array_split(errors, _BLOCKS) if len(errors) >= _BLOCKS else []

@@ -128,7 +128,6 @@ def _replay_residuals(replay: Replay, on_run: Callable[[], None], diagram: Diagr
     """The replay's speed and flow errors. Speeds alone would leave the densities undetermined."""
     on_run()
     data, readings = replay.data, replay.run(replay.scenario(diagram))
-    assert readings is not None
     flow_errors = (readings.flow - data.flow) * (_KMH_PER_LANE_FLOW / replay.lanes)
     errors = np.array([readings.speed_kmh - data.speed_kmh, flow_errors])[..., 1:-1]
     return errors[~np.isnan(errors)]

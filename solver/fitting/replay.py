@@ -1,7 +1,6 @@
 """The three-detector test: a road driven by its end stations, and scored on those between."""
 
 import math
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +9,7 @@ from solver.analysis.detectors import Detector, Readings, read_detectors
 from solver.analysis.measurements import Measurements, bridged
 from solver.arrays import Floats
 from solver.fitting.diagram import PARAMETERS, Diagram
+from solver.progress import Check, never_cancelled
 from solver.scenario import Scenario
 from solver.schema import SpeedExit
 from solver.schema.quantities import DEFAULT_DRIVERS, Schedule
@@ -115,12 +115,12 @@ class Replay:
         )
         return Diagram.of(model, source.drivers_at(0.0) if source else DEFAULT_DRIVERS)
 
-    def run(self, scenario: Scenario, stop: Callable[[], bool] = bool) -> Readings | None:
-        """Simulate the stations' readings. Returns None as soon as `stop()` is true."""
+    def run(self, scenario: Scenario, check: Check = never_cancelled) -> Readings:
+        """Simulate the stations' readings."""
         interval_s = self.data.interval_s
         detectors = [Detector(ROAD, at_m) for at_m in self.data.position_m.tolist()]
         samples = min(math.ceil(interval_s / _SAMPLE_EVERY_S), _MAX_SAMPLES)
-        return read_detectors(scenario, detectors, interval_s, samples, stop)
+        return read_detectors(scenario, detectors, interval_s, samples, check)
 
     def speed_errors(self, speed_kmh: Floats) -> Floats:
         """Absolute errors by interval and intermediate station, with NaN for any gap."""

@@ -12,6 +12,7 @@ from solver.analysis.movement_results import lane_loads, overflow_delay_s
 from solver.arrays import Floats
 from solver.emissions import POLLUTANTS
 from solver.emissions.int_panis import co2_g_per_s, nox_g_per_s
+from solver.progress import Check, never_cancelled
 from solver.retiming.demands import design_period, dispersions, random_demand, steady_demand
 from solver.retiming.neighbours import Neighbours
 from solver.retiming.timings import Plan, Timing, timed_nodes
@@ -84,7 +85,7 @@ class TrialEvaluator:
         self,
         trial: SteadyTrial | RandomTrial,
         plans: Sequence[Plan],
-        check: Callable[[], None] = lambda: None,
+        check: Check = never_cancelled,
     ) -> list[Any]:
         """Return each plan's hourly costs by road if the trial is steady, or its `Outcome`.
 
@@ -97,9 +98,7 @@ class TrialEvaluator:
     def __reduce__(self) -> tuple[Callable[[str], "TrialEvaluator"], tuple[str]]:
         return _rebuilt, (self._text(),)
 
-    def _outcomes(
-        self, trial: RandomTrial, plans: Sequence[Plan], check: Callable[[], None]
-    ) -> list[Outcome]:
+    def _outcomes(self, trial: RandomTrial, plans: Sequence[Plan], check: Check) -> list[Outcome]:
         scenario = random_demand(self._scenario, trial.scale, trial.seed)
         later_s = float(np.random.default_rng(trial.seed).uniform(0.0, _LATEST_START_S))
         recorded = self._scenario.timeline.nodes.keys()
@@ -122,7 +121,7 @@ class TrialEvaluator:
             )
         return outcomes
 
-    def _costs(self, trial: SteadyTrial, plan: Plan, check: Callable[[], None]) -> Floats:
+    def _costs(self, trial: SteadyTrial, plan: Plan, check: Check) -> Floats:
         """Each road's cost over whole cycles of its own signal, so that no red is left out."""
         mine, scenario = self._threads, self._steady(trial)
         timed = [self._nodes(trial, place, timing) for place, timing in enumerate(plan)]
@@ -186,7 +185,7 @@ class TrialEvaluator:
         return timed_nodes(self._steady(trial), self._controllers[place], timing)
 
 
-def _advance(run: Run, step: int, check: Callable[[], None]) -> None:
+def _advance(run: Run, step: int, check: Check) -> None:
     for _ in run.strides_to(step):
         check()
 

@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from functools import lru_cache
 
 from solver.errors import InputError
+from solver.progress import Check, never_cancelled
 from solver.scenario import Scenario
 from solver.scenario.control_changes import (
     changed_parts,
@@ -50,7 +51,7 @@ class Evaluator:
         self._changed = lru_cache(_PARTS_KEPT)(self._change)
         self._latest = threading.local()  # each thread's `rerun`, and its `others`: roads and fleet
 
-    def __call__(self, points: Sequence[Point], check: Callable[[], None] = lambda: None) -> Batch:
+    def __call__(self, points: Sequence[Point], check: Check = never_cancelled) -> Batch:
         """Run each point. `check` is called often, and cancels by raising."""
         return [(point, self._result(point, check)) for point in points]
 
@@ -58,7 +59,7 @@ class Evaluator:
         study = self._study
         return _rebuilt, (scenario_text(study.scenario.without_counts()), study.axes)
 
-    def _result(self, point: Point, check: Callable[[], None]) -> Result:
+    def _result(self, point: Point, check: Check) -> Result:
         try:
             return finish(self._run_at(point), check)
         except InputError as error:
@@ -85,7 +86,7 @@ class Evaluator:
         return changed_parts(self._study.scenario.network, settings)
 
 
-def finish(run: Run, check: Callable[[], None]) -> tuple[float, ...]:
+def finish(run: Run, check: Check) -> tuple[float, ...]:
     """Finish a run and return its totals. `check` is called often, and cancels by raising."""
     for _ in run.strides_to(run.clock.steps):
         check()

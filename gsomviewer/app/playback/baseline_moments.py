@@ -5,7 +5,8 @@ from PySide6.QtCore import QObject, Signal
 from gsomviewer.app.playback.player import Moment, Player
 from gsomviewer.app.playback.replay import CHECKPOINT_BUDGET_BYTES, Replay
 from gsomviewer.app.widgets.view import View
-from gsomviewer.app.widgets.worker import Stop, Worker
+from gsomviewer.app.widgets.worker import Worker
+from solver.progress import ProgressToken
 
 # The second map and two diagrams may each hold a replay.
 _BUDGET_BYTES = CHECKPOINT_BUDGET_BYTES // 8
@@ -41,9 +42,8 @@ class BaselineMoments(QObject):
         replay = self._replay
         time_s = min(self._player.time_s, baseline.scenario.simulation.duration_s)
 
-        def find_moment(stop: Stop) -> Moment | None:
-            frame = replay.frame_at(time_s, stop)
-            return Moment(replay.scenario, frame) if frame else None
+        def find_moment(progress: ProgressToken) -> Moment:
+            return Moment(replay.scenario, replay.frame_at(time_s, progress.check))
 
         self._worker.submit(find_moment)
 

@@ -7,8 +7,9 @@ from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
 from gsomviewer.app.document import Document
 from gsomviewer.app.playback.replay import Outcome, Replay
-from gsomviewer.app.widgets.worker import Stop, Worker
+from gsomviewer.app.widgets.worker import Worker
 from solver.errors import CompilerError
+from solver.progress import ProgressToken
 from solver.scenario import Scenario
 from solver.simulation import Frame
 
@@ -87,8 +88,8 @@ class Player(QObject):
     def solve(self) -> None:
         """Start computing the current frame and the outcome of the scenario shown."""
         mesh = self.moment.frame.mesh if self.moment else None
-        self._replay = Replay(self._document.shown, mesh)
-        self._outcomes.submit(self._replay.outcome)
+        replay = self._replay = Replay(self._document.shown, mesh)
+        self._outcomes.submit(lambda progress: replay.outcome(progress.check))
         self._solved_at = time.monotonic()
         self._ask_for(self.time_s)
         self.state_changed.emit()
@@ -142,9 +143,8 @@ class Player(QObject):
         self.time_s = time_s = min(max(time_s, 0.0), self.duration_s)
         if replay := self._replay:
 
-            def find_moment(stop: Stop) -> Moment | None:
-                frame = replay.frame_at(time_s, stop)
-                return Moment(replay.scenario, frame) if frame else None
+            def find_moment(progress: ProgressToken) -> Moment:
+                return Moment(replay.scenario, replay.frame_at(time_s, progress.check))
 
             self._frames.submit(find_moment)
 

@@ -2,10 +2,10 @@
 
 import math
 import threading
-from collections.abc import Callable
 from typing import TYPE_CHECKING, NamedTuple
 
 from solver.errors import CompilerError
+from solver.progress import Check, never_cancelled
 from solver.scenario import Scenario
 from solver.simulation import Checkpoint, Curve, Frame, Mesh, Run, Totals
 
@@ -27,7 +27,7 @@ class Replay:
     """Gives the frame at any time of a run, and its outcome.
 
     One thread may call `frame_at` while another calls `outcome`. Both save checkpoints, and both
-    return None as soon as `stop()` is true. If the kernel cannot be compiled, the plain solver
+    call `check` often, which cancels by raising. If the kernel cannot be compiled, the plain solver
     takes over and `compiler_error` says why.
     """
 
@@ -52,7 +52,7 @@ class Replay:
     def checkpoint_bytes(self) -> int:
         return sum(checkpoint.size_bytes for checkpoint in self._checkpoints.copy().values())
 
-    def frame_at(self, time_s: float, stop: Callable[[], bool] = bool) -> Frame | None:
+    def frame_at(self, time_s: float, check: Check = never_cancelled) -> Frame:
         try:
             if self._watched is None:
                 self._watched = self._new_run()
@@ -62,19 +62,18 @@ class Replay:
             nearest = max(earlier, key=lambda checkpoint: checkpoint.step)
             if not run.can_reach(time_s) or nearest.step > run.step + 1:
                 run.restore(nearest)
-            return run.frame_at(time_s) if self._advance(run, step, stop) else None
+            self._advance(run, step, check)
+            return run.frame_at(time_s)
         except CompilerError as error:
-            return self._plain_replay(error).frame_at(time_s, stop)
+            return self._plain_replay(error).frame_at(time_s, check)
 
-    def outcome(self, stop: Callable[[], bool] = bool) -> Outcome | None:
+    def outcome(self, check: Check = never_cancelled) -> Outcome:
         try:
             run = self._new_run()
-            is_done = self._advance(run, run.clock.steps, stop)
-            results = (run.totals(), run.curve()) if is_done else None
+            self._advance(run, run.clock.steps, check)
+            results = run.totals(), run.curve()
         except CompilerError as error:
-            results = self._plain_replay(error).results(stop)
-        if results is None:
-            return None
+            results = self._plain_replay(error).results(check)
         return Outcome(self.scenario, *results)
 
     def _plain_replay(self, error: CompilerError) -> "PlainReplay":
@@ -100,11 +99,9 @@ class Replay:
                 self._checkpoints[0] = start
             return run
 
-    def _advance(self, run: Run, step: int, stop: Callable[[], bool]) -> bool:
+    def _advance(self, run: Run, step: int, check: Check) -> None:
         for reached in run.strides_to(step):
             if reached < step:  # a short hop is quicker to take again than to keep
                 if reached // self._stretch_steps not in self._checkpoints:
                     self._checkpoints[reached // self._stretch_steps] = run.checkpoint()
-                if stop():
-                    return False
-        return True
+                check()

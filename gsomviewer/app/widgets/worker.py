@@ -9,11 +9,8 @@ from typing import Any
 from PySide6.QtCore import QObject, Qt, Signal
 from shiboken6 import isValid
 
-from gsomviewer.app.widgets.job import logged
+from gsomviewer.app.widgets.job import Work, logged
 from solver.progress import Cancelled, ProgressToken
-
-Stop = Callable[[], bool]
-_Work = Callable[[Stop], Any]
 
 # A job this quick is left to finish, so that a steady stream of requests still gives results.
 _GRACE_S = 0.08
@@ -23,7 +20,7 @@ _IDLE_S = 2.0
 class Worker(QObject):
     """Runs the newest job and drops older ones. A job's exception is raised on the main thread.
 
-    A job is called with a `stop` function. It should return None as soon as `stop()` is true.
+    A job is given a token, which is cancelled once its result is no longer wanted.
     """
 
     done = Signal(object)
@@ -33,7 +30,7 @@ class Worker(QObject):
         super().__init__(parent)
         self._name, self._grace_s = name or type(parent).__name__, grace_s
         self._wake = threading.Condition()
-        self._waiting: _Work | None = None
+        self._waiting: Work | None = None
         self._is_running = False
         # Jobs are numbered as they come. Those up to `_settled` have reported or were cancelled.
         self._newest = self._settled = 0
@@ -44,7 +41,7 @@ class Worker(QObject):
         """Whether the newest job has yet to report."""
         return self._settled < self._newest
 
-    def submit(self, job: _Work) -> None:
+    def submit(self, job: Work) -> None:
         with self._wake:
             self._waiting = job
             self._newest += 1
@@ -69,7 +66,7 @@ class Worker(QObject):
                     return
             self._run(job, number)
 
-    def _run(self, job: _Work, number: int) -> None:
+    def _run(self, job: Work, number: int) -> None:
         grace_ends_at = time.monotonic() + self._grace_s
 
         def is_pointless() -> bool:
@@ -79,9 +76,7 @@ class Worker(QObject):
         progress = ProgressToken(cancel_when=is_pointless)
         try:
             with logged(f"{self._name}, job {number}"):
-                result = job(progress.is_cancelled)
-                if result is None:
-                    progress.check()
+                result = job(progress)
         except Cancelled:
             result = None
         except Exception as error:

@@ -102,13 +102,15 @@ class CountsPanel(View):
         """Read the table onto the present scenario, or once it is applied, simulate that."""
         scenario, imported = self._document.scenario, self._reading.scenario
         if self._is_applied and imported is not None:
-            self.comparer.submit(lambda stop: compare_import(scenario, imported, stop))
+            self.comparer.submit(
+                lambda progress: compare_import(scenario, imported, progress.check)
+            )
         elif self._data is not None:
             given = self._data, scenario, dict(self._answers)
             file_name = self._file_name
             self.apply_button.setEnabled(False)
             self._say("Reading…", "muted")
-            self.reader.submit(lambda stop: read_counts(*given, file_name=file_name))
+            self.reader.submit(lambda progress: read_counts(*given, file_name=file_name))
 
     def _apply(self) -> None:
         reading = self._reading

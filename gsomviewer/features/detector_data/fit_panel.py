@@ -105,7 +105,7 @@ class FitPanel(View):
         given = self._content, dict(self._answers), self.family.value
         lanes = round(self.lanes.value()) if self._is_open else None
         self._say("Reading…", "muted")
-        self.reader.submit(lambda stop: _imported(*given, lanes))
+        self.reader.submit(lambda progress: _imported(*given, lanes))
 
     def _take(self, imported: _Import) -> None:
         table, replay, scenario = imported

@@ -77,9 +77,7 @@ def write_map_film(
     replays = [Replay(picture.scenario) for picture in maps]
 
     def image_at(time_s: float) -> QImage:
-        found = [each.frame_at(time_s, progress.is_cancelled) for each in replays]
-        progress.check()
-        frames = [frame for frame in found if frame]
+        frames = [each.frame_at(time_s, progress.check) for each in replays]
         return map_picture(maps, frames).image(ratio)
 
     size = QSize(maps[0].camera.width * len(maps), maps[0].camera.height) * ratio

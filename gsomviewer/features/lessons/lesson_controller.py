@@ -93,7 +93,8 @@ class LessonController(QObject):
         shell.document.is_trial = is_bundled(lesson.scenario_path)
         shell.player.pin(None)
         if lesson.baseline:
-            self._baselines.submit(Replay(lesson.baseline).outcome)
+            replay = Replay(lesson.baseline)
+            self._baselines.submit(lambda progress: replay.outcome(progress.check))
         if header.speed:
             shell.player.set_speed(header.speed)
         shell.document.select(header.nodes, header.roads)

@@ -83,7 +83,7 @@ class SetupForm(View):
         scenario = self._document.scenario
         if scenario is not self._timed:
             self._timed = scenario
-            self._trials.submit(lambda stop: seconds_a_run(scenario))
+            self._trials.submit(lambda progress: seconds_a_run(scenario))
             self._offer_search()
         self._check()
 

@@ -8,12 +8,12 @@ from gsomviewer.app.document import Document
 from gsomviewer.app.playback.player import Player
 from gsomviewer.app.widgets.plot import round_ceiling, thinned
 from gsomviewer.app.widgets.view import Table
-from gsomviewer.app.widgets.worker import Stop
 from gsomviewer.features.plots.route_view import RouteView, Span
 from gsomviewer.features.plots.time_cursor import TimeCursor
 from solver.analysis.cumulative import Cumulative, cumulative_curves
 from solver.analysis.routes import Route
 from solver.analysis.space_time import sample_route
+from solver.progress import Check
 from solver.scenario import Scenario
 
 # By the label of each plot: its curves, each with its series colour.
@@ -76,6 +76,6 @@ class CumulativeCurves(RouteView[Cumulative]):
             plot.setYRange(0, self._tops[label], padding=0.02)
 
 
-def _analyse(scenario: Scenario, route: Route, span_s: Span, stop: Stop) -> Cumulative | None:
-    sample = sample_route(scenario, route, span_s=span_s, stop=stop)
-    return cumulative_curves(sample) if sample else None
+def _analyse(scenario: Scenario, route: Route, span_s: Span, check: Check) -> Cumulative:
+    sample = sample_route(scenario, route, span_s=span_s, check=check)
+    return cumulative_curves(sample)

@@ -102,7 +102,9 @@ class DetectorPlots(PlotView):
         if detectors and self._asked != (asked := (scenario, detectors, interval_s)):
             self._asked = asked
             self.worker.submit(
-                lambda stop: read_detectors(scenario, detectors, interval_s, None, stop)
+                lambda progress: read_detectors(
+                    scenario, detectors, interval_s, None, progress.check
+                )
             )
 
     def _show(self, readings: Readings) -> None:

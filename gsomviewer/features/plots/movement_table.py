@@ -16,7 +16,7 @@ from gsomviewer.app.widgets.item_models import ROLE, ROOT, Index
 from gsomviewer.app.widgets.text import ElidedLabel, as_rich_text, plain_label
 from gsomviewer.app.widgets.theme import appearance
 from gsomviewer.app.widgets.view import Table, View
-from gsomviewer.app.widgets.worker import Stop, Worker
+from gsomviewer.app.widgets.worker import Worker
 from solver.analysis.evaluation import Evaluation, evaluate
 from solver.analysis.movement_rows import COLUMNS, ResultRow
 from solver.progress import ProgressToken
@@ -259,10 +259,9 @@ def _is_at(row: ResultRow, nodes: Collection[str], roads: Collection[str]) -> bo
 
 
 def _evaluations(
-    scenarios: tuple[Scenario | None, ...], known: list[Evaluation], stop: Stop
+    scenarios: tuple[Scenario | None, ...], known: list[Evaluation], progress: ProgressToken
 ) -> tuple[Evaluation | None, ...]:
     """Evaluate each scenario, unless its results are already `known`."""
-    progress = ProgressToken(cancel_when=stop)
     found: list[Evaluation | None] = []
     for scenario in scenarios:
         results = next(

@@ -21,7 +21,7 @@ class NetworkDiagramPlot(PlotView):
         super().__init__()
         self._document, self._player = document, player
         self.present, self.baseline = (
-            Sampling[NetworkDiagram](self, lambda run, _, __, stop: network_diagram(run, stop))
+            Sampling[NetworkDiagram](self, lambda run, _, __, check: network_diagram(run, check))
             for _ in range(2)
         )
         self.caption = ElidedLabel(role="muted")

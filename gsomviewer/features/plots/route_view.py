@@ -1,7 +1,6 @@
 """The base of the diagrams that sample a whole run along a route, off the window's thread."""
 
 from collections.abc import Callable
-from functools import partial
 from typing import Generic, TypeVar
 
 from PySide6.QtCore import QObject, QTimer, Signal
@@ -11,15 +10,16 @@ from gsomviewer.app.document import Document
 from gsomviewer.app.playback.player import Player
 from gsomviewer.app.widgets.plot import PlotView
 from gsomviewer.app.widgets.text import ElidedLabel, plain_label
-from gsomviewer.app.widgets.worker import Stop, Worker
+from gsomviewer.app.widgets.worker import Worker
 from gsomviewer.features.plots.marks import Marks
 from gsomviewer.features.plots.route_choice import RouteChoice, route_name
 from solver.analysis.routes import Route, is_route
+from solver.progress import Check
 from solver.scenario import Scenario
 
 Result = TypeVar("Result")
 Span = tuple[float, float]
-Analysis = Callable[[Scenario, Route, Span, Stop], Result | None]
+Analysis = Callable[[Scenario, Route, Span, Check], Result]
 
 # An overtaken run may go on this long, so that the picture keeps up with a slider.
 _GRACE_S = 0.5
@@ -51,7 +51,7 @@ class Sampling(QObject, Generic[Result]):
         if self._asked and self._asked[0] is scenario and self._asked[1:] == (route, span_s):
             return
         self._asked = scenario, route, span_s
-        self._worker.submit(partial(self._analyse, *self._asked))
+        self._worker.submit(lambda progress: self._analyse(scenario, route, span_s, progress.check))
 
     def interrupt(self) -> None:
         if self.is_busy:

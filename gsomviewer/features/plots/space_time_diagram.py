@@ -20,7 +20,6 @@ from gsomviewer.app.widgets.theme import (
     appearance,
 )
 from gsomviewer.app.widgets.view import Table
-from gsomviewer.app.widgets.worker import Stop
 from gsomviewer.features.plots.heat_map import HeatMap
 from gsomviewer.features.plots.marks import Marks, set_segments
 from gsomviewer.features.plots.route_view import RouteView, Span
@@ -29,6 +28,7 @@ from solver.analysis.routes import Route
 from solver.analysis.space_time import SpaceTime, sample_route
 from solver.analysis.trajectories import Trajectories, trajectories
 from solver.arrays import Floats
+from solver.progress import Check
 from solver.scenario import Scenario
 
 _PAGES_S = {math.inf: "Whole run", 3600: "1 hour", 1200: "20 min", 600: "10 min", 120: "2 min"}
@@ -211,10 +211,10 @@ def _lorry_lines(sample: SpaceTime, unit_s: float) -> tuple[Floats, Floats]:
     return np.tile(sample.time_s / unit_s, len(x_m)), x_m.ravel()
 
 
-def _analyse(scenario: Scenario, route: Route, span_s: Span, stop: Stop) -> SampledPage | None:
+def _analyse(scenario: Scenario, route: Route, span_s: Span, check: Check) -> SampledPage:
     readers = {key: ALL_SHADINGS[key].values for key in (*SHADINGS, *scenario.pollutants)}
-    sample = sample_route(scenario, route, readers, span_s, stop=stop)
-    return SampledPage(span_s, sample, trajectories(sample)) if sample else None
+    sample = sample_route(scenario, route, readers, span_s, check=check)
+    return SampledPage(span_s, sample, trajectories(sample))
 
 
 def _legible_page_s(scenario: Scenario, route: Route) -> float:

@@ -54,7 +54,7 @@ def counts_check(cases: Sequence[Case]) -> Iterator[Block]:
         yield Paragraph(f"The simulated flows are those {stage} the change.")
     surveys = [survey for survey in scenario.counts if survey.flows]
     counted = [flows_of(survey, scenario) for survey in surveys]
-    compared = compare_all(scenario, counted) or []
+    compared = compare_all(scenario, counted)
     for survey, survey_flows, flows in zip(surveys, counted, compared, strict=True):
         finding = summary(flows, survey_flows) if flows else _NOT_REACHED
         yield Paragraph(f"{_title(survey)}. {finding}")

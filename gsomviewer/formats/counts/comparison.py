@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -17,6 +17,7 @@ from solver.network.junctions import junctions_of
 from solver.network.movements import Movement, turn_word
 from solver.network.names import approach_label
 from solver.network.network import Network, Route
+from solver.progress import Check, never_cancelled
 from solver.scenario import Scenario
 from solver.simulation import Run
 
@@ -87,8 +88,8 @@ _Passages = dict[int, Mapping[_CountingPoint, float]]
 
 
 def compare_import(
-    scenario: Scenario, imported: Scenario, stop: Callable[[], bool] = bool
-) -> list[ComparedFlow] | None:
+    scenario: Scenario, imported: Scenario, check: Check = never_cancelled
+) -> list[ComparedFlow]:
     """Compare a scenario with the counts of the import that made `imported`.
 
     A later version of that scenario has its own copy of them, which has followed its edits.
@@ -96,22 +97,21 @@ def compare_import(
     survey = imported.counts[-1]
     for own in reversed(scenario.counts):
         if (own.file, own.clock_s, own.times_s) == (survey.file, survey.clock_s, survey.times_s):
-            return compare(scenario, flows_of(own, scenario), stop)
-    return compare(scenario, flows_of(survey, imported), stop)
+            return compare(scenario, flows_of(own, scenario), check)
+    return compare(scenario, flows_of(survey, imported), check)
 
 
 def compare(
-    scenario: Scenario, counted: CountedFlows, stop: Callable[[], bool] = bool
-) -> list[ComparedFlow] | None:
+    scenario: Scenario, counted: CountedFlows, check: Check = never_cancelled
+) -> list[ComparedFlow]:
     """As `compare_all`, for one survey."""
-    compared = compare_all(scenario, [counted], stop)
-    return None if compared is None else compared[0]
+    return compare_all(scenario, [counted], check)[0]
 
 
 def compare_all(
-    scenario: Scenario, surveys: Sequence[CountedFlows], stop: Callable[[], bool] = bool
-) -> list[list[ComparedFlow]] | None:
-    """Run a scenario once and compare it with each survey, or give None once told to stop.
+    scenario: Scenario, surveys: Sequence[CountedFlows], check: Check = never_cancelled
+) -> list[list[ComparedFlow]]:
+    """Run a scenario once and compare it with each survey.
 
     A run does not follow cars through a junction of several nodes, so that is compared by its
     entries and exits unless each turn has a stretch of its own, as it has with slip roads.
@@ -124,8 +124,8 @@ def compare_all(
     passed: dict[int, Mapping[_CountingPoint, float]] = {0: defaultdict(float)}
     causes = {0: ""}
     for step in sorted({step for steps in edge_steps for step in steps.values()} - {0}):
-        if any(stop() for _ in run.strides_to(step)):
-            return None
+        for _ in run.strides_to(step):
+            check()
         passed[step] = _passed(run, run.time_of(step))
         if step in last_steps:
             causes[step] = _bottlenecks(run, run.time_of(step))

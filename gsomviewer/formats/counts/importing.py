@@ -28,7 +28,7 @@ class ImportedCounts:
 
     def compare(self, scenario: Scenario | None = None) -> list[ComparedFlow]:
         """Simulate the scenario, or a later version of it, and give each count with its GEH."""
-        return compare_import(scenario or self.scenario, self.scenario) or []
+        return compare_import(scenario or self.scenario, self.scenario)
 
 
 def import_counts(scenario: Scenario, path: Path, answers: Mapping[str, str]) -> ImportedCounts:

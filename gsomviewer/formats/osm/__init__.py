@@ -10,14 +10,15 @@ from gsomviewer.formats.osm.overpass_json import read_json
 from gsomviewer.formats.osm.restrictions import restrict_turns
 from gsomviewer.formats.osm.ways import add_ways, driving_side
 from gsomviewer.formats.osm.xml_and_pbf import read_xml_or_pbf
-from solver.schema.provenance import OSM_CREDIT, OSM_LICENCE
+from solver.schema.provenance import OSM_CREDIT, OSM_LICENCE, Provenance
 
 _CREDIT = f"Data: {OSM_CREDIT}, under the {OSM_LICENCE}."
 
 
 def read_osm(source: Source, progress: Progress) -> Graph:
     """Read the roads that cars may use."""
-    graph = Graph(source.title, Report(_CREDIT))
+    provenance = Provenance(kind="openstreetmap", credit=OSM_CREDIT, licence=OSM_LICENCE)
+    graph = Graph(source.title, Report(_CREDIT), provenance=provenance)
     with errors_prefixed_with(source.path):
         extract = Extract(graph.report)
         read = read_json if source.kind == "json" else read_xml_or_pbf

@@ -21,6 +21,7 @@ from gsomviewer.formats.sumo.routing import Journey, routed
 from gsomviewer.formats.sumo.traffic import add_traffic
 from gsomviewer.formats.sumo.vehicle_types import VehicleType
 from solver.schema import Fleet, SumoOrigin
+from solver.schema.provenance import OSM_CREDIT, OSM_LICENCE, Provenance
 
 _IGNORED_OPTIONS = {
     "load-state": "The saved state that the simulation starts from",
@@ -79,9 +80,11 @@ def _read_simulation(source: Source, progress: Progress) -> Graph:
 
 def _empty_graph(network: Source, net: Net) -> Graph:
     credit = f"Data: the SUMO network {shortened(network.path.name, 80)}, under its own licence."
+    provenance = Provenance(kind="sumo")
     if re.search(b'[Oo]pen[Ss]treet[Mm]ap|type="highway\\.', network.data):
-        credit += " Made from OpenStreetMap: © OpenStreetMap contributors, ODbL."
-    graph = Graph(network.title, Report(credit), fleet=Fleet(preset="sumo"))
+        credit += f" Made from OpenStreetMap: {OSM_CREDIT}, ODbL."
+        provenance = provenance.replace(credit=OSM_CREDIT, licence=OSM_LICENCE)
+    graph = Graph(network.title, Report(credit), fleet=Fleet(preset="sumo"), provenance=provenance)
     graph.driving_side = "left" if net.is_left_hand else "right"
     return graph
 

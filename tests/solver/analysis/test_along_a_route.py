@@ -9,6 +9,7 @@ from solver.analysis.cumulative import cumulative_curves
 from solver.analysis.red_spans import red_spans
 from solver.analysis.space_time import sample_route
 from solver.analysis.trajectories import trajectories
+from solver.progress import Cancelled, ProgressToken
 from solver.simulation import Run
 from tests.support.small_networks import one_road, signal
 from tests.support.streets import crossroads, street
@@ -48,7 +49,8 @@ def test_a_long_fine_run_fills_no_more_than_the_grid_and_keeps_its_vehicles():
 
 
 def test_sampling_gives_up_when_told_to():
-    assert sample_route(steady_road(), ("r",), stop=lambda: True) is None
+    with pytest.raises(Cancelled):
+        sample_route(steady_road(), ("r",), check=ProgressToken(cancel_when=lambda: True).check)
 
 
 def test_reds_follow_the_offset_and_run_on_through_clearance_time():

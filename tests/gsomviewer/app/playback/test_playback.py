@@ -10,6 +10,7 @@ import gsomviewer
 from gsomviewer.app.panels.playback_bar import Timeline
 from gsomviewer.app.playback.replay import Replay
 from solver.kernel.interface import Kernel
+from solver.progress import Cancelled, ProgressToken
 from solver.simulation import Run
 from tests.support.window import action, along, click, drag, settle, wait_until
 
@@ -96,8 +97,11 @@ def test_checkpoints_stay_within_their_budget_and_change_nothing():
 
 def test_a_long_run_gives_up_when_told_to():
     replay = Replay(finely())
-    assert replay.outcome(stop=lambda: True) is None
-    assert replay.frame_at(3000.0, stop=lambda: True) is None
+    check = ProgressToken(cancel_when=lambda: True).check
+    with pytest.raises(Cancelled):
+        replay.outcome(check)
+    with pytest.raises(Cancelled):
+        replay.frame_at(3000.0, check)
     assert replay.frame_at(3000.0).time_s == pytest.approx(3000)
 
 
