@@ -8,12 +8,7 @@ from dataclasses import dataclass
 
 from solver.analysis.junction_rows import JunctionRow, junction_rows
 from solver.analysis.movement_results import NodeResults, node_results
-from solver.analysis.movement_rows import (
-    ResultRow,
-    lane_group_rows,
-    movement_rows,
-    node_movement_rows,
-)
+from solver.analysis.movement_rows import ResultRow, lane_group_rows, movement_rows
 from solver.analysis.queues import QueueSamples, sampling_steps
 from solver.progress import ProgressToken
 from solver.scenario import Scenario
@@ -44,11 +39,6 @@ class Evaluation:
     lane_group_rows: list[ResultRow]
     junction_rows: list[JunctionRow]
     busiest: Frame
-
-    @property
-    def movements(self) -> list[ResultRow]:
-        """Each movement with traffic at each node."""
-        return node_movement_rows(self.scenario.network, self.at_nodes)
 
     @property
     def overflow_hours(self) -> float:

@@ -75,12 +75,6 @@ def movement_rows(network: Network, results: NodeResults) -> list[ResultRow]:
     return rows
 
 
-def node_movement_rows(network: Network, results: NodeResults) -> list[ResultRow]:
-    """A row for each movement with traffic at each node of each junction."""
-    by_junction = _by_junction(network, results).items()
-    return [row for junction, own in by_junction for row in _node_rows(network, junction, own)]
-
-
 def lane_group_rows(network: Network, results: NodeResults) -> list[ResultRow]:
     """A row for each lane group with traffic. Those of one junction follow each other."""
     junctions = junctions_of(network)

@@ -4,11 +4,11 @@ from functools import partial
 from pathlib import Path
 from pkgutil import resolve_name
 
-from gsomviewer.features.report.cases import run_case
 from gsomviewer.features.report.sections import build_report
+from solver.analysis.evaluation import evaluate
 from solver.errors import InputError
 from solver.files import replacing
-from solver.progress import Progress, silently
+from solver.progress import Progress, ProgressToken, silently
 from solver.scenario import Scenario
 
 # By suffix. Each is imported when it is needed.
@@ -35,12 +35,12 @@ def write_report(
         if each and not each.roads:
             raise InputError(f"The {name} has no roads, so there is nothing to report.")
     with replacing(path) as scratch:
-        after = run_case(scenario, partial(progress, None, "Simulating"))
-        before = (
-            run_case(baseline, partial(progress, None, "Simulating the baseline"))
-            if baseline
-            else None
-        )
+        token = ProgressToken(progress)
+        token(None, "Simulating")
+        after, before = evaluate(scenario, token), None
+        if baseline:
+            token(None, "Simulating the baseline")
+            before = evaluate(baseline, token)
         report = build_report(after, before, is_complete=suffix == ".xlsx")
         write = resolve_name(f"{__package__}.{_WRITERS[suffix]}")
         write(report, scratch, partial(progress, None, f"Writing {path.name}"))
