@@ -72,6 +72,25 @@ def test_a_junction_is_graded_unless_a_major_road_has_priority():
     assert 10 < all_way.control_delay_s < 15 and all_way.level_of_service == "B"
 
 
+def test_vehicles_on_the_roads_at_the_start_share_the_delay():
+    found = evaluate(gsomviewer.load("phantom-jams"))  # a ring, which nobody enters
+    assert found.delay_s == pytest.approx(3600 * found.totals.delay_hours / found.totals.initial)
+
+
+def test_a_junction_with_one_overloaded_arm_is_graded_by_its_delay_alone():
+    phases = [
+        {"green": ["W"], "duration_s": 48, "amber_s": 3},
+        {"green": ["S"], "duration_s": 6, "amber_s": 3},
+    ]
+    found = evaluate(crossroads({"W>e": 900, "S>n": 216}, signal={"phases": phases}))
+    (whole,) = found.junction_rows
+    assert whole.v_c == pytest.approx(216 / 180)
+    assert 35 < whole.control_delay_s < 55 and whole.level_of_service == "D"
+    assert whole.flow == pytest.approx(900 + 180, rel=0.015)
+    # Every vehicle passes this one junction, in a run of half an hour.
+    assert found.control_delay_s == pytest.approx(whole.control_delay_s, rel=1e-3)
+
+
 def test_it_can_be_cancelled():
     with pytest.raises(Cancelled):
         evaluate(crossroads({"S>n": 600}), ProgressToken(cancel_when=lambda: True))

@@ -91,3 +91,23 @@ def test_levels_of_service_end_where_the_manual_says(is_signal, ends_s):
     assert [level_of_service(end_s, 1.0, is_signal) for end_s in ends_s] == list("ABCDE")
     assert [level_of_service(end_s + 0.1, 0.5, is_signal) for end_s in ends_s] == list("BCDEF")
     assert level_of_service(5, 1.01, is_signal) == "F"
+
+
+def test_at_a_roundabout_only_the_share_that_must_wait_slows_down():
+    scenario = crossroads({"W>e": 600, "S>n": 200}, control="roundabout", minor=["S"])
+    entry = by_name(scenario)["S>n"]
+    x, capacity = entry.v_c, entry.capacity
+    random_s = 450 * (x - 1 + math.sqrt((x - 1) ** 2 + 8 * x / (capacity / 2)))
+    assert entry.overflow_delay_s == pytest.approx(random_s + 5 * x)
+
+
+def test_a_queue_that_outgrows_its_lane_groups_is_counted_to_its_end():
+    red = [{"duration_s": 600}, {"green": ["S"], "duration_s": 10}]
+    groups = [{"to": ["n", "w"], "length_m": 40}, {"to": ["n", "e"], "lanes": 1}]
+    roads = {"S": {"lane_groups": groups}}
+    scenario = crossroads({"S>n": 600}, roads=roads, signal={"phases": red}, duration_s=600)
+    found = evaluate(scenario)
+    queues = [row.performance.longest_queue for row in found.lane_group_rows]
+    assert len(queues) == 2 and sum(queues) == pytest.approx(100, rel=0.01)
+    # A movement that waits in both groups has the longer of their queues.
+    assert found.movement_rows[0].performance.longest_queue == max(queues)

@@ -132,3 +132,25 @@ def test_who_gives_way_within_a_signals_green(side, arms):
         street = "NS" if movement.road in "NS" else "EW"
         found[movement] = {foe for foe in present & set(rules[movement].to) if foe.road in street}
     assert found == as_sets(AT_A_SIGNAL[side, arms])
+
+
+def test_on_a_permitted_green_a_right_turn_needs_longer_gaps_than_a_left_turn():
+    phases = [{"green": ["N", "S"], "permitted": ["S>w", "W>s"], "duration_s": 30}]
+    network = crossroads({"S>w": 50}, signal={"phases": phases}).network
+    rules = right_of_way(network, network.nodes["J"])
+    assert rules[Movement("S", "w")].gaps == (4.5, 2.5)
+    assert rules[Movement("W", "s")].gaps == (6.2, 3.3)
+
+
+def test_a_movements_own_gap_overrides_that_of_its_road():
+    give_way = {"S>w": {"critical_gap_s": 9}, "S": {"critical_gap_s": 5}}
+    network = crossroads({"S>w": 50}, give_way=give_way).network
+    rules = right_of_way(network, network.nodes["J"])
+    assert [rules[Movement("S", onto)].gaps.critical_gap_s for onto in "wn"] == [9, 5]
+
+
+def test_a_u_turn_gives_way_to_a_left_turn_off_the_major_road_into_the_same_exit():
+    # Only where the major road bends do these two meet.
+    scenario = crossroads({"W>w": 20, "S>w": 50}, control="priority", minor=["N", "E"])
+    rules = right_of_way(scenario.network, scenario.network.nodes["J"])
+    assert Movement("S", "w") in rules[Movement("W", "w")].to

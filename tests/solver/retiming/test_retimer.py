@@ -10,8 +10,9 @@ from solver.analysis.green_bands import corridors, green_bands
 from solver.errors import InputError
 from solver.progress import Cancelled, ProgressToken
 from solver.retiming.request import Request
-from solver.retiming.results import objection
+from solver.retiming.results import could_be_chance, objection
 from solver.retiming.retimer import Retimer
+from solver.retiming.timings import timed_nodes
 from solver.retiming.trials import Outcome, RandomTrial, SteadyTrial, TrialEvaluator
 from tests.support.arterials import arterial
 from tests.support.controllers import on_one_controller
@@ -223,3 +224,39 @@ def test_of_cycles_that_cost_about_the_same_the_shorter_is_taken():
 
     least_s = min(delay_s(main_s, side_s) for main_s in range(20, 90) for side_s in range(7, 40))
     assert delay_s(*greens_s(found)[1::2]) < 1.03 * least_s and signal(found).cycle_s <= 100
+
+
+def test_a_plan_that_costs_more_under_steady_demand_is_not_clearly_better():
+    pairs = [(Outcome(100, 1, 1, 1000, 1000), Outcome(h, 1, 1, 1000, 1000)) for h in (80, 81, 82)]
+    assert "room for surges" in objection("delay_hours", pairs, pairs, steady_saving=-1)
+
+
+def test_a_gain_within_two_standard_errors_could_be_chance():
+    # The standard error of two values is half their difference, here 1.
+    assert could_be_chance([0.9, 2.9]) and not could_be_chance([1.1, 3.1])
+
+
+def test_an_overloaded_network_gets_no_cycle_above_two_minutes():
+    scenario = arterial((0, 0), main=1300, side=700, duration_s=900)
+    found = gsomviewer.retime(scenario, min_cycle_s=110)
+    assert all(110 <= change.after.cycle_s <= 120 for change in found.signals)
+
+
+def test_a_growing_queue_costs_its_mean_over_the_whole_period():
+    scenario = arterial(main=0, side=1200, duration_s=3600)
+    (rules,) = Request(scenario).rules
+    trial = SteadyTrial("delay_hours", 1.0, 200.0, 360.0)
+    (costs,) = TrialEvaluator(scenario)(trial, [(rules.present,)])
+    x = 1200 / 810
+    uniform_s = 0.5 * 33
+    random_s = 900 * (np.sqrt((x - 1) ** 2 + 4 * 4 * x / 810) - (x - 1))
+    # The queue grows to 390 vehicles in the hour, so its mean is half of that.
+    expected_s = 810 * uniform_s + 1200 * random_s + 3600 * 390 / 2
+    assert costs.sum() == pytest.approx(expected_s, rel=0.05)
+
+
+def test_a_trial_can_start_a_signal_later():
+    scenario = arterial((5,))
+    (rules,) = Request(scenario).rules
+    (node,) = timed_nodes(scenario, rules.controller, rules.present, later_s=12)
+    assert node.signal.offset_s == 17
