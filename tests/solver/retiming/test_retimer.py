@@ -237,7 +237,7 @@ def test_a_gain_within_two_standard_errors_could_be_chance():
 
 
 def test_an_overloaded_network_gets_no_cycle_above_two_minutes():
-    scenario = arterial((0, 0), main=1300, side=700, duration_s=900)
+    scenario = arterial((0, 0), main=1300, side=700, duration_s=1500)
     found = gsomviewer.retime(scenario, min_cycle_s=110)
     assert all(110 <= change.after.cycle_s <= 120 for change in found.signals)
 
