@@ -64,7 +64,7 @@ class Meter(Value):
     """A ramp meter at the end of a road, which holds the road that it feeds at a set density."""
 
     density: Annotated[Density, Field(gt=0)] = 20.0
-    gain: Annotated[Number, Field(ge=0, le=10_000)] = 40.0  # veh/h for each veh/km a lane
+    gain: Annotated[Number, Field(ge=0, le=10_000)] = 40.0  # veh/h for each veh/km per lane
     period_s: Annotated[Seconds, Field(ge=1)] = 30.0
     min_flow: Flow = 200.0
     queue_limit: Annotated[Number, Field(ge=0, le=1e6)] | None = None  # vehicles on the ramp

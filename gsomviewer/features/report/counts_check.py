@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 
-from gsomviewer.features.report.cases import Case
 from gsomviewer.features.report.content import Block, Cell, Column, Paragraph, Row, Table, Toned
 from gsomviewer.formats.counts.comparison import (
     GOOD_GEH,
@@ -12,9 +11,11 @@ from gsomviewer.formats.counts.comparison import (
     summary,
 )
 from gsomviewer.formats.counts.record import flows_of, period_text
+from solver.analysis.evaluation import Evaluation
 from solver.network.junctions import junctions_of
 from solver.network.movements import Movement, turn_deg
 from solver.network.network import Network
+from solver.progress import Check
 from solver.schema import Survey
 
 _NOTE = (
@@ -40,7 +41,7 @@ _COLUMNS = (
 )
 
 
-def counts_check(cases: Sequence[Case]) -> Iterator[Block]:
+def counts_check(cases: Sequence[Evaluation], check: Check) -> Iterator[Block]:
     """Each count beside its simulated flow, in the baseline if that has counts too."""
     with_values = [case for case in cases if any(each.flows for each in case.scenario.counts)]
     if not with_values:
@@ -54,7 +55,7 @@ def counts_check(cases: Sequence[Case]) -> Iterator[Block]:
         yield Paragraph(f"The simulated flows are those {stage} the change.")
     surveys = [survey for survey in scenario.counts if survey.flows]
     counted = [flows_of(survey, scenario) for survey in surveys]
-    compared = compare_all(scenario, counted)
+    compared = compare_all(scenario, counted, check)
     for survey, survey_flows, flows in zip(surveys, counted, compared, strict=True):
         finding = summary(flows, survey_flows) if flows else _NOT_REACHED
         yield Paragraph(f"{_title(survey)}. {finding}")

@@ -41,6 +41,7 @@ def write_report(
         if baseline:
             token(None, "Simulating the baseline")
             before = evaluate(baseline, token)
-        report = build_report(after, before, is_complete=suffix == ".xlsx")
+        check = partial(progress, None, "Comparing with the counts")
+        report = build_report(after, before, is_complete=suffix == ".xlsx", check=check)
         write = resolve_name(f"{__package__}.{_WRITERS[suffix]}")
         write(report, scratch, partial(progress, None, f"Writing {path.name}"))

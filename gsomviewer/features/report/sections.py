@@ -31,6 +31,7 @@ from solver.analysis.movement_rows import ResultRow
 from solver.analysis.routes import is_route
 from solver.network.junctions import Junction, junctions_of
 from solver.network.network import Network
+from solver.progress import Check, never_cancelled
 from solver.scenario import Scenario
 from solver.signals.controllers import controllers
 from solver.simulation.measures import MEASURES
@@ -88,7 +89,13 @@ class _ReportedJunction(NamedTuple):
         return sum(round(p.demand * p.control_delay_s) for p in each)
 
 
-def build_report(after: Evaluation, before: Evaluation | None, *, is_complete: bool) -> Report:
+def build_report(
+    after: Evaluation,
+    before: Evaluation | None,
+    *,
+    is_complete: bool,
+    check: Check = never_cancelled,
+) -> Report:
     """The whole report.
 
     Args:
@@ -103,7 +110,7 @@ def build_report(after: Evaluation, before: Evaluation | None, *, is_complete: b
         Section("Summary", list(_summary(cases, junctions))),
         Section("Signal timing", list(timing_sheets(after, baseline))),
         Section("Movements", list(_movements(cases, junctions, left_out))),
-        Section("Counts", list(counts_check(cases))),
+        Section("Counts", list(counts_check(cases, check))),
         Section("Corridors", list(_corridors(scenario, baseline)), bool(before)),
         Section("Emissions", list(_emissions(cases))),
         Section("Assumptions", list(assumptions.blocks(scenario))),

@@ -4,7 +4,6 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from gsomviewer.features.report import figures
 from gsomviewer.features.report.assumptions import conflict_warnings
-from gsomviewer.features.report.cases import Case
 from gsomviewer.features.report.content import (
     Block,
     Cell,
@@ -15,6 +14,7 @@ from gsomviewer.features.report.content import (
     Table,
     in_words,
 )
+from solver.analysis.evaluation import Evaluation
 from solver.network.junction_movements import movement_names
 from solver.network.junctions import junctions_of
 from solver.network.movements import (
@@ -37,7 +37,7 @@ MAX_CLOSE_UPS = 60
 _TURNS_IN_ORDER = ("U-turn", "left", "through", "right")
 
 
-def timing_sheets(after: Case, before: Scenario | None) -> Iterator[Block]:
+def timing_sheets(after: Evaluation, before: Scenario | None) -> Iterator[Block]:
     """A sheet for each controller, after a list of them all if there are several."""
     scenario, network = after.scenario, after.scenario.network
     found = controllers(network)
