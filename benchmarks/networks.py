@@ -4,7 +4,7 @@ from itertools import pairwise, product
 
 from solver.edits.topology import rename
 from solver.scenario import Scenario
-from solver.schema import Model, Node, Road, Simulation, Source, Stretch
+from solver.schema import Model, Node, Road, RunSettings, Source, Stretch
 
 GRID_SIZE = 20
 BLOCK_M = 500.0
@@ -27,7 +27,7 @@ def grid(size: int = GRID_SIZE, cell_m: float = 100.0, duration_s: float = HOUR_
         nodes.append(Node(id=f"{x},{y}", at=at, source=source if is_end else None))
     for street in streets(size):
         roads += [Road(id=f"{a}>{b}", start=a, end=b) for a, b in pairwise(street)]
-    simulation = Simulation(duration_s=duration_s, cell_m=cell_m)
+    simulation = RunSettings(duration_s=duration_s, cell_m=cell_m)
     return Scenario(name="Grid", simulation=simulation, nodes=tuple(nodes), roads=tuple(roads))
 
 
@@ -49,7 +49,7 @@ def chain(cells: int, steps: int, cells_per_road: int = 100) -> Scenario:
         Stretch(from_m=length_m / 2, density=80.0, drivers=0.2),
     )
     roads = [Road(id=str(i), start=str(i), end=str(i + 1), initial=initial) for i in range(count)]
-    simulation = Simulation(duration_s=2.0 * steps, cell_m=100.0, step_s=2.0)
+    simulation = RunSettings(duration_s=2.0 * steps, cell_m=100.0, step_s=2.0)
     return Scenario(simulation=simulation, nodes=tuple(nodes), roads=tuple(roads))
 
 
@@ -63,7 +63,7 @@ def chains(count: int = 80, links: int = 20) -> Scenario:
         roads += [Road(id=f"{a}>{b}", start=a, end=b) for a, b in pairwise(ids)]
     return Scenario(
         model=Model(speed_kmh=72),
-        simulation=Simulation(duration_s=3500, cell_m=100, step_s=5),
+        simulation=RunSettings(duration_s=3500, cell_m=100, step_s=5),
         nodes=tuple(nodes),
         roads=tuple(roads),
     )

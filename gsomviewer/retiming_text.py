@@ -14,7 +14,7 @@ HOW_MEASURED = (
 )
 
 
-class _Figure(NamedTuple):
+class _ComparedMeasure(NamedTuple):
     title: str
     field: str  # of an `Outcome` and of a `SumoResult`
     scale: float
@@ -22,10 +22,10 @@ class _Figure(NamedTuple):
 
 
 _FIGURES = (
-    _Figure("Delay per vehicle, s", "delay_s", 1.0, 1),
-    _Figure("NOx, g", "nox_g", 1.0, 1),
-    _Figure("CO₂, kg", "co2_g", 1e-3, 1),
-    _Figure("Arrived", "arrived", 1.0, 0),
+    _ComparedMeasure("Delay per vehicle, s", "delay_s", 1.0, 1),
+    _ComparedMeasure("NOx, g", "nox_g", 1.0, 1),
+    _ComparedMeasure("CO₂, kg", "co2_g", 1e-3, 1),
+    _ComparedMeasure("Arrived", "arrived", 1.0, 0),
 )
 
 
@@ -87,7 +87,7 @@ def sumo_verdict(retiming: Retiming, check: SumoCheck) -> str:
     return f"SUMO {'agrees' if gain > 0 else 'disagrees'}: {found}, {predicted}."
 
 
-def _row(figure: _Figure, *sides: object) -> FigureRow:
+def _row(figure: _ComparedMeasure, *sides: object) -> FigureRow:
     before, after = (getattr(side, figure.field) * figure.scale for side in sides)
     percent = 100 * (after / before - 1) if before > 1e-9 else 0.0
     return FigureRow(

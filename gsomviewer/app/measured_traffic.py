@@ -11,7 +11,7 @@ from solver.scenario import Scenario
 if TYPE_CHECKING:
     from solver.analysis.detectors import Readings
     from solver.fitting.diagram import Diagram
-    from solver.fitting.replay import Replay
+    from solver.fitting.replay import RoadReplay
 
 
 class MeasuredTraffic(QObject):
@@ -22,8 +22,8 @@ class MeasuredTraffic(QObject):
     def __init__(self, document: Document) -> None:
         super().__init__(document)
         self._document = document
-        self._replay: Replay | None = None
-        self._expected: Replay | None = None
+        self._replay: RoadReplay | None = None
+        self._expected: RoadReplay | None = None
         self.readings: Readings | None = None
         self.fitted_intervals = 0
         self.worker = Worker(self)
@@ -36,16 +36,16 @@ class MeasuredTraffic(QObject):
         return document.findChild(cls) or cls(document)
 
     @property
-    def replay(self) -> "Replay | None":
+    def replay(self) -> "RoadReplay | None":
         """The measured data, or None if the scenario no longer matches the measured road."""
         replay = self._replay
         return replay if replay and replay.suits(self._document.shown) else None
 
-    def expect(self, replay: "Replay | None") -> None:
+    def expect(self, replay: "RoadReplay | None") -> None:
         """Say which data belongs to the next scenario to be opened."""
         self._expected = replay
 
-    def attach(self, replay: "Replay", scenario: Scenario, label: str) -> None:
+    def attach(self, replay: "RoadReplay", scenario: Scenario, label: str) -> None:
         """Replace the measured data, and apply the matching scenario as an undoable edit."""
         self._replay, self.readings = replay, None
         if scenario == self._document.scenario:

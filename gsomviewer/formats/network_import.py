@@ -8,7 +8,7 @@ from gsomviewer.formats.networks.blame import errors_prefixed_with
 from gsomviewer.formats.networks.cleanup import make_scenario
 from gsomviewer.formats.networks.graph import Graph
 from gsomviewer.formats.networks.progress import Progress, silently, within
-from gsomviewer.formats.networks.report import Report, shortened
+from gsomviewer.formats.networks.report import ImportReport, shortened
 from gsomviewer.formats.networks.source import SUMO_ROOTS, load_source
 from gsomviewer.formats.osm import read_osm
 from gsomviewer.formats.sumo import read_sumo
@@ -28,7 +28,7 @@ def import_network(path: Path, progress: Progress = silently) -> Scenario:
 
 
 @collector_paused()
-def import_with_report(path: Path, progress: Progress = silently) -> tuple[Scenario, Report]:
+def import_with_report(path: Path, progress: Progress = silently) -> tuple[Scenario, ImportReport]:
     """The scenario, and the report that its description gives as text."""
     graph = read_graph(path, within(progress, 0, _READING_SHARE))
     with errors_prefixed_with(path):

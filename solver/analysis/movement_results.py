@@ -128,7 +128,7 @@ def _passed_on(mesh: Mesh, lanes: LaneTotals, values: Floats, adding: bool) -> F
     return values
 
 
-class _Part(NamedTuple):
+class _ResultPart(NamedTuple):
     """The traffic of one movement in one lane group, as totals that can be summed."""
 
     passed: float  # vehicles
@@ -159,7 +159,7 @@ class _Tabulator:
         network, found = self._scenario.network, NodeResults([], [])
         for node in filter(network.is_junction, self._scenario.nodes):
             yielding = set() if node.signal else set(right_of_way(network, node))
-            by_movement: dict[Movement, list[_Part]] = {}
+            by_movement: dict[Movement, list[_ResultPart]] = {}
             for road in network.incoming[node.id]:
                 links = [
                     each
@@ -183,7 +183,7 @@ class _Tabulator:
 
     def _parts(
         self, node_id: str, road_id: str, link: int, yielding: set[Movement]
-    ) -> dict[Movement, _Part]:
+    ) -> dict[Movement, _ResultPart]:
         lanes, node = self._lanes, self._scenario.network.nodes[node_id]
         demand, capacity = self._loads.demand[link], self._loads.capacity[link]
         overflow_s = float(overflow_delay_s(demand, capacity, self._hours, bool(node.signal)))
@@ -200,7 +200,7 @@ class _Tabulator:
                 extra_s = overflow_s
             elif movement in yielding:
                 extra_s = overflow_s + slowing_s
-            parts[movement] = _Part(
+            parts[movement] = _ResultPart(
                 lanes.vehicles[number],
                 share * demand,
                 share * capacity,
@@ -211,7 +211,7 @@ class _Tabulator:
             )
         return parts
 
-    def _added(self, parts: list[_Part], is_signal: bool) -> Performance:
+    def _added(self, parts: list[_ResultPart], is_signal: bool) -> Performance:
         passed, demand, capacity, delay_s, extra_s, stops, _ = np.sum(parts, axis=0).tolist()
         vehicles = max(demand * self._hours, 1e-9)
         v_c = 0.0

@@ -29,7 +29,7 @@ class TripResult(NamedTuple):
     performance: Performance
 
 
-class _Stream(NamedTuple):
+class _JunctionStream(NamedTuple):
     """Traffic that comes into the junction."""
 
     road: str  # as in `TripResult`
@@ -133,12 +133,12 @@ class _Chain:
 
 def _streams(
     network: Network, junction: Junction, at_nodes: Mapping[Movement, Performance]
-) -> list[_Stream]:
+) -> list[_JunctionStream]:
     streams = []
     for leg in junction.all_legs:
         ids = [road.id for road in leg.roads_in]
         streams += [
-            _Stream(ids[0], movement, movement.onto, result.flow, result.demand)
+            _JunctionStream(ids[0], movement, movement.onto, result.flow, result.demand)
             for movement, result in at_nodes.items()
             if movement.road in ids
         ]
@@ -148,7 +148,7 @@ def _streams(
             started = arrived - sum(r.flow for m, r in at_nodes.items() if m.onto == road.id)
             if started > _TRACE:
                 flow = started if road.trips_end else started * min(passed / arrived, 1.0)
-                streams.append(_Stream(road.id, None, road.id, flow, started))
+                streams.append(_JunctionStream(road.id, None, road.id, flow, started))
     return streams
 
 

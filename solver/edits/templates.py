@@ -12,7 +12,7 @@ from solver.edits.signals import add_signals, use_pattern
 from solver.network.network import Network
 from solver.scenario import Scenario
 from solver.scenario.controls import ControlKind, control_name
-from solver.schema import Model, Simulation, Source, Stretch
+from solver.schema import Model, RunSettings, Source, Stretch
 from solver.schema.fleet import USUAL_FLEET
 from solver.signals.plans import Pattern
 from solver.signals.timing import with_cycle
@@ -33,7 +33,7 @@ def blank(name: str = "", cell_m: float = _CELL_M, speed_kmh: float = _TOWN_KMH)
         name=name,
         model=Model(kind="triangular", junction_rules="street", speed_kmh=speed_kmh),
         fleet=USUAL_FLEET,
-        simulation=Simulation(duration_s=_DURATION_S, cell_m=cell_m),
+        simulation=RunSettings(duration_s=_DURATION_S, cell_m=cell_m),
     )
 
 

@@ -13,7 +13,7 @@ from solver.analysis.measurements import Measurements
 from solver.arrays import Floats
 from solver.errors import InputError, suggestion
 from solver.fitting.diagram import KEYS_OF, PARAMETERS, Diagram
-from solver.fitting.replay import Replay, Score, likely_lanes
+from solver.fitting.replay import RoadReplay, Score, likely_lanes
 from solver.progress import Progress, silently
 from solver.scenario import Scenario
 from solver.text import span_text
@@ -120,7 +120,7 @@ def fit_families(
     if window != slice(0, count):
         from_s, to_s = (span_text(each * data.interval_s) for each in (window.start, window.stop))
         notes.append(f"The search replays {from_s} to {to_s}, where the speed varies most.")
-    searched, whole = Replay(data.during(window), lanes), Replay(data, lanes)
+    searched, whole = RoadReplay(data.during(window), lanes), RoadReplay(data, lanes)
     if (
         np.isnan(searched.data.density[:, 0]).all()
         or np.isnan(searched.data.speed_kmh[:, -1]).all()
@@ -178,7 +178,7 @@ def _search_window(data: Measurements, count: int) -> slice:
     return slice(first, first + MAX_SEARCH_INTERVALS)
 
 
-def _scored(replay: Replay, count: int, diagram: Diagram, doubts: dict[str, str]) -> FamilyFit:
+def _scored(replay: RoadReplay, count: int, diagram: Diagram, doubts: dict[str, str]) -> FamilyFit:
     readings = replay.run(replay.scenario(diagram))
     errors = replay.speed_errors(readings.speed_kmh)[count:]
     errors = errors[~np.isnan(errors)]

@@ -10,7 +10,7 @@ from scipy.optimize import least_squares
 from solver.analysis.measurements import Measurements
 from solver.arrays import Floats
 from solver.fitting.diagram import KEYS_OF, PARAMETERS, Diagram
-from solver.fitting.replay import Replay
+from solver.fitting.replay import RoadReplay
 
 Residuals = Callable[[Diagram], Floats]
 
@@ -44,7 +44,7 @@ def fit_to_scatter(kind: str, data: Measurements, lanes: int) -> Diagram:
 
 
 def fit_by_replay(
-    kind: str, replay: Replay, on_run: Callable[[], None]
+    kind: str, replay: RoadReplay, on_run: Callable[[], None]
 ) -> tuple[Diagram, dict[str, str]]:
     """Return the diagram whose replay best matches the stations, and a reason per doubtful value.
 
@@ -124,7 +124,7 @@ def _held(kind: str, data: Measurements, lanes: int) -> dict[str, str]:
     return {} if kind in ("lwr", "arz") else _unseen(kind, data, lanes)
 
 
-def _replay_residuals(replay: Replay, on_run: Callable[[], None], diagram: Diagram) -> Floats:
+def _replay_residuals(replay: RoadReplay, on_run: Callable[[], None], diagram: Diagram) -> Floats:
     """The replay's speed and flow errors. Speeds alone would leave the densities undetermined."""
     on_run()
     data, readings = replay.data, replay.run(replay.scenario(diagram))

@@ -46,7 +46,7 @@ def likely_lanes(data: Measurements) -> int:
     return min(max(math.ceil(busiest / _BUSY_LANE_FLOW), 1), 20)
 
 
-class Replay:
+class RoadReplay:
     """Makes and runs the scenarios of one road's measurements."""
 
     def __init__(self, data: Measurements, lanes: int) -> None:
@@ -102,9 +102,9 @@ class Replay:
             return False
         return self.with_lanes_of(scenario).suits(scenario)
 
-    def with_lanes_of(self, scenario: Scenario) -> "Replay":
+    def with_lanes_of(self, scenario: Scenario) -> "RoadReplay":
         road = scenario.network.roads.get(ROAD)
-        return Replay(self.data, road.lanes) if road and road.lanes != self.lanes else self
+        return RoadReplay(self.data, road.lanes) if road and road.lanes != self.lanes else self
 
     def diagram_of(self, scenario: Scenario) -> Diagram:
         """The diagram of a scenario that this replay `suits`."""

@@ -14,7 +14,7 @@ from solver.kernel.layout import Layout
 from solver.kernel.responsive_tables import ResponsiveRows, relaxation_of
 from solver.kernel.street_tables import StreetJunction, Versions, joined, layout_key
 from solver.kernel.tables import NEVER_S, NOWHERE, NodeKind, NodeTables
-from solver.network.movements import Movement, is_street_junction
+from solver.network.movements import Movement, needs_movement_solver
 from solver.network.network import Network
 from solver.scenario import Scenario
 from solver.scenario.mesh import Mesh
@@ -148,7 +148,7 @@ class NodeTableBuilder:
         incoming, outgoing = network.incoming[node.id], network.outgoing[node.id]
         is_junction, street, links = network.is_junction(node), None, (0, 0)
         if is_junction and (
-            self._by_movement or any(is_street_junction(network, n) for _, n in versions)
+            self._by_movement or any(needs_movement_solver(network, n) for _, n in versions)
         ):
             street = self._street_junction(versions)
             links = self._link_count, self._link_count + street.stop_lines

@@ -13,7 +13,7 @@ from solver.network import names
 from solver.network.legs import Leg, legs_of, side_legs_of
 from solver.network.movements import neighbour_count
 from solver.network.network import Network
-from solver.network.rings import rings
+from solver.network.roundabouts import rings
 from solver.network.slip_roads import slip_nodes
 from solver.network.turns import apart_deg
 from solver.schema import Road

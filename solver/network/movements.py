@@ -138,7 +138,7 @@ def turning_factor(network: Network, movement: Movement) -> float:
     return model.far_turn_factor if turn is Turn.FAR else model.near_turn_factor
 
 
-def is_street_junction(network: Network, node: Node) -> bool:
+def needs_movement_solver(network: Network, node: Node) -> bool:
     """Whether a node needs the solver that works by movement, and not the paper's, by road.
 
     This goes by what the node uses, so it can hold under the paper's rules too.
@@ -229,7 +229,7 @@ def lane_group_label(network: Network, road: Road, place: int, to: Iterable[str]
     return f"{lanes}: {turns}"
 
 
-def has_street_junctions(network: Network) -> bool:
+def has_movements_to_show(network: Network) -> bool:
     """Whether a network has lanes and movements to show. It decides nothing in the model."""
     nodes = filter(network.is_junction, network.nodes.values())
     return any(_has_movements_to_show(network, node) for node in nodes)

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 
 from solver.paper.cases import Examples
 from solver.paper.published import EMISSIONS, MERGE, ROUNDABOUT, PublishedRow
-from solver.search import Plan
+from solver.search import SearchedSetting
 from solver.simulation import Run, Totals
 
 _TERMS = ("F_E", "F_T", "F")
@@ -27,7 +27,7 @@ def published_tables(examples: Examples) -> str:
     )
 
 
-def optima_table(title: str, optima: Iterable[tuple[PublishedRow, Plan]]) -> str:
+def optima_table(title: str, optima: Iterable[tuple[PublishedRow, SearchedSetting]]) -> str:
     """The paper's optimum beside the one found here, each with its own totals."""
     lines = []
     for row, plan in optima:

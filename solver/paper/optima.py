@@ -9,14 +9,14 @@ from solver.paper.published import PublishedRow
 from solver.schema import Objective
 from solver.search import Goal, Search
 from solver.search.runs import Result
-from solver.search.study import Point
+from solver.search.study import SearchPoint
 
 
 def search_rows(
     rows: Iterable[PublishedRow], examples: Examples, run: Callable[[str, Search], None]
 ) -> Iterator[tuple[PublishedRow, Search]]:
     """Yield each row with its search, which `run` finishes. Rows share runs across weights."""
-    known_by_title: dict[str, dict[Point, Result]] = {}
+    known_by_title: dict[str, dict[SearchPoint, Result]] = {}
     for row in rows:
         preset = preset_for(row)
         weights = Objective(emission_weight=row.weights[0], time_weight=row.weights[1])

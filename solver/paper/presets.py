@@ -24,7 +24,7 @@ _MAIN_ROAD = ("2.initial_density", "3.initial_density", "west.inflow")
 _MAP_BUDGET = 400
 
 
-class Preset(NamedTuple):
+class SearchPreset(NamedTuple):
     title: str
     case: PaperCase
     choices: tuple[Axis, ...]
@@ -38,24 +38,26 @@ class Preset(NamedTuple):
         return Study(scenario, self.choices, goal, self.method, self.conditions, budget=self.budget)
 
 
-def preset_for(row: PublishedRow) -> Preset:
+def preset_for(row: PublishedRow) -> SearchPreset:
     """The search behind a row of the paper's tables."""
     controls = row.case.controls
     choices = tuple(Axis((name,), *_RANGES[controls]) for name in controls)
     network = "Merge" if controls in (MERGE_PRIORITY, MERGE_LIGHT) else "Roundabout"
     method = "global" if controls == LIGHTS else "grid"
-    return Preset(f"{network}: {row.title}", row.case, choices, method)
+    return SearchPreset(f"{network}: {row.title}", row.case, choices, method)
 
 
-def _maps(state: str, density: float) -> tuple[Preset, Preset]:
+def _maps(state: str, density: float) -> tuple[SearchPreset, SearchPreset]:
     traffic = dict.fromkeys(_MAIN_ROAD, density)
     priority = PaperCase(MERGE_PRIORITY, (0.5,), {**traffic, "J.strict": 1})
     light = PaperCase(MERGE_LIGHT, (10, 10), traffic)
     # From 1 s, so that the ratio of the phases is always a number.
     phases = tuple(Axis((name,), 1, 90, 1) for name in MERGE_LIGHT)
     return (
-        Preset(f"Map: priority in {state}", priority, preset_for(MERGE[0]).choices, "grid", _RAMP),
-        Preset(f"Map: light in {state}", light, phases, "global", _RAMP, _MAP_BUDGET),
+        SearchPreset(
+            f"Map: priority in {state}", priority, preset_for(MERGE[0]).choices, "grid", _RAMP
+        ),
+        SearchPreset(f"Map: light in {state}", light, phases, "global", _RAMP, _MAP_BUDGET),
     )
 
 

@@ -15,7 +15,7 @@ KINK_TOLERANCE = 1e-12
 
 
 @dataclass(frozen=True)
-class Diagram:
+class PlainDiagram:
     kind: str = "cgarz"
     v_max: float = 70.0
     rho_max: float = 133.0

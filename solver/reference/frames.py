@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from solver.arrays import Floats
-from solver.reference.responsive import Lorry, RampMeter
+from solver.reference.responsive import PlainLorry, RampMeter
 from solver.reference.simulation import ReferenceRun
 from solver.simulation.results import Frame
 
@@ -46,7 +46,7 @@ def _frame(run: ReferenceRun, time_s: float, g_per_h: Floats, left: Floats) -> F
     waiting = dict.fromkeys(run.scenario.network.nodes, 0.0)
     for (_, road_id), queue in run.queues.items():
         waiting[run.scenario.network.roads[road_id].start] += queue.vehicles
-    lorries = [each for each in run.responsive if isinstance(each, Lorry)]
+    lorries = [each for each in run.responsive if isinstance(each, PlainLorry)]
     return Frame(
         time_s,
         mesh,

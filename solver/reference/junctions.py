@@ -21,14 +21,16 @@ Supply = Callable[[float], float]
 IDLE_FLOW = 1.0
 
 
-class Approach(NamedTuple):
+class PlainApproach(NamedTuple):
     d: float
     theta: float
     priority: float
     alpha: Sequence[float]  # for each road out
 
 
-def flows(approaches: Sequence[Approach], s: Sequence[Supply], strict: bool) -> Sequence[float]:
+def flows(
+    approaches: Sequence[PlainApproach], s: Sequence[Supply], strict: bool
+) -> Sequence[float]:
     """Each approach's flow, by the paper's own rules wherever they apply."""
     if len(approaches) == 1:
         return [diverge(approaches[0], s)]
@@ -42,7 +44,7 @@ def flows(approaches: Sequence[Approach], s: Sequence[Supply], strict: bool) -> 
     return general(approaches, s, strict).tolist()
 
 
-def diverge(road: Approach, s: Sequence[Supply]) -> float:
+def diverge(road: PlainApproach, s: Sequence[Supply]) -> float:
     """The most that one road can send while it keeps its shares, (3.5)."""
     limits = (s_j(road.theta) / alpha for s_j, alpha in zip(s, road.alpha, strict=True) if alpha)
     return min([road.d, *limits])
@@ -73,7 +75,7 @@ def ap(d1: float, d2: float, beta: float, s3: Supply) -> tuple[float, float]:
     return d1, min(beta_hat * s3(beta_hat), d2)
 
 
-def general(approaches: Sequence[Approach], s: Sequence[Supply], strict: bool) -> Floats:
+def general(approaches: Sequence[PlainApproach], s: Sequence[Supply], strict: bool) -> Floats:
     """Any n roads into any m (Tampère, Corthout, Cattrysse and Immers, 2011).
 
     The flows grow together, in proportion to their priorities. Each stops when it meets its demand

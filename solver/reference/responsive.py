@@ -5,19 +5,19 @@ from itertools import cycle
 
 from solver import schema
 from solver.network.network import Network
-from solver.reference.road import Road
+from solver.reference.road import PlainRoad
 from solver.scenario.mesh import Mesh
 from solver.scenario.responsive_greens import Extendable, extendable_greens
 from solver.schema import Node
 
 TOLERANCE_S = 1e-9
-Links = Mapping[int, Road]
+PlainLinks = Mapping[int, PlainRoad]
 
 
-class SignalController:
+class ResponsiveSignal:
     """An actuated or max-pressure signal. It extends a green by pausing its clock."""
 
-    def __init__(self, network: Network, mesh: Mesh, node: Node, links: Links) -> None:
+    def __init__(self, network: Network, mesh: Mesh, node: Node, links: PlainLinks) -> None:
         assert node.signal
         self.lag_s, self._signal, self._links = 0.0, node.signal, links
         self._greens = sorted(extendable_greens(network, mesh, node), key=self._first_end_s)
@@ -60,7 +60,7 @@ class SignalController:
 class RampMeter:
     """ALINEA: r ← r + K(ρ̂ − ρ) in each period, or more if the ramp is over its queue limit."""
 
-    def __init__(self, network: Network, mesh: Mesh, road: schema.Road, links: Links) -> None:
+    def __init__(self, network: Network, mesh: Mesh, road: schema.Road, links: PlainLinks) -> None:
         assert road.meter
         self._meter, self._ramp = road.meter, links[mesh.links_of(road.id)[0].number]
         onward = network.main_way_on(road)
@@ -89,10 +89,10 @@ class RampMeter:
         ramp.cap[-1] = min(ramp.cap[-1], self.r)
 
 
-class Lorry:
+class PlainLorry:
     """A moving bottleneck: traffic leaves the cell that it is in by the other lanes only."""
 
-    def __init__(self, network: Network, mesh: Mesh, road: schema.Road, links: Links) -> None:
+    def __init__(self, network: Network, mesh: Mesh, road: schema.Road, links: PlainLinks) -> None:
         assert road.lorry
         path, self._comes_round_to = mesh.lorry_path(network, road)
         self._lorry, self._path = road.lorry, [links[link.number] for _, link in path]

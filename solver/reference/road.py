@@ -13,7 +13,7 @@ import numpy as np
 from scipy.special import expit
 
 from solver.arrays import Floats
-from solver.reference.diagram import Diagram
+from solver.reference.diagram import PlainDiagram
 from solver.reference.stops import next_energy
 from solver.schema import Adaptation
 
@@ -21,10 +21,10 @@ MAX_ACCELERATION = 3.0  # m/s². At a stop line (4.2) grows without bound as the
 MIN_FLOW = 1e-6  # veh/h. A road that sends less feeds nothing
 
 
-class Road:
+class PlainRoad:
     """A road, or one stretch of one of its lane groups."""
 
-    def __init__(self, diagram: Diagram, dx: float, rho: Floats, theta: Floats) -> None:
+    def __init__(self, diagram: PlainDiagram, dx: float, rho: Floats, theta: Floats) -> None:
         self.diagram, self.dx, self.rho, self.theta = diagram, dx, rho, theta
         self.E = (np.array(self.v) / 3.6) ** 2  # of real vehicles, as in `stops`
         self.vehicles_in = self.last_outflow = 0.0
@@ -51,7 +51,7 @@ class Road:
         self.crossed_y = np.zeros(len(self.rho) + 1)
         self.entering_E = 0.0  # the sum over the vehicles that cross the first edge
         self.cap = np.full(len(self.rho), np.inf)  # veh/h out of each cell, past a lorry or a meter
-        self.fed: dict[Road, float] = defaultdict(float)  # vehicles, into each road ahead
+        self.fed: dict[PlainRoad, float] = defaultdict(float)  # vehicles, into each road ahead
 
     def cross(self, edge: int, vehicles: float, theta: float) -> None:
         self.crossed[edge] += vehicles

@@ -7,14 +7,14 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from solver import schema
-from solver.network.movements import Movement, is_street_junction
+from solver.network.movements import Movement, needs_movement_solver
 from solver.reference import junctions
-from solver.reference.diagram import Diagram
+from solver.reference.diagram import PlainDiagram
 from solver.reference.emissions import CO2, NOX, emission
-from solver.reference.responsive import Lorry, RampMeter, SignalController
-from solver.reference.road import Road
+from solver.reference.responsive import PlainLorry, RampMeter, ResponsiveSignal
+from solver.reference.road import PlainRoad
 from solver.reference.stops import emitted_g
-from solver.reference.streets import Stream, StreetJunction
+from solver.reference.streets import PlainStreetJunction, Stream
 from solver.scenario import Scenario
 from solver.scenario.event_timeline import version_at
 from solver.scenario.mesh import Mesh
@@ -27,11 +27,11 @@ EPSILON = 1.0  # km/h: slower traffic counts as this fast in F_T, (4.4)
 E_MAX = 3765.0  # g/h per lane-km, the scale of F_E
 TOLERANCE_S = 1e-9
 
-Lights = Mapping[Movement, Light] | None
+PlainLights = Mapping[Movement, Light] | None
 
 
 @dataclass
-class Queue:
+class SourceQueue:
     """The vehicles that wait outside the network to enter a road."""
 
     vehicles: float = 0.0
@@ -45,24 +45,26 @@ class ReferenceRun:
         self.scenario, self.mesh, network = scenario, Mesh(scenario), scenario.network
         self.links = {road.id: self._cut(road) for road in scenario.roads}  # by road and number
         every_link = {number: link for each in self.links.values() for number, link in each.items()}
-        self.streets: dict[str, StreetJunction] = {}
+        self.streets: dict[str, PlainStreetJunction] = {}
         for node in filter(network.is_junction, scenario.nodes):
             versions = [version for _, version in scenario.timeline.as_run(node)]
-            if any(is_street_junction(network, version) for version in versions):
-                self.streets[node.id] = StreetJunction(network, self.mesh, versions, every_link)
+            if any(needs_movement_solver(network, version) for version in versions):
+                self.streets[node.id] = PlainStreetJunction(
+                    network, self.mesh, versions, every_link
+                )
         self.signals = {
-            node.id: SignalController(
+            node.id: ResponsiveSignal(
                 network, self.mesh, scenario.timeline.as_run(node)[0][1], every_link
             )
             for node in scenario.nodes
             if node.signal and node.signal.is_responsive
         }
-        self.responsive: list[SignalController | RampMeter | Lorry] = [
+        self.responsive: list[ResponsiveSignal | RampMeter | PlainLorry] = [
             *self.signals.values(),
             *(RampMeter(network, self.mesh, r, every_link) for r in scenario.roads if r.meter),
-            *(Lorry(network, self.mesh, r, every_link) for r in scenario.roads if r.lorry),
+            *(PlainLorry(network, self.mesh, r, every_link) for r in scenario.roads if r.lorry),
         ]
-        self.queues: dict[tuple[str, str], Queue] = defaultdict(Queue)
+        self.queues: dict[tuple[str, str], SourceQueue] = defaultdict(SourceQueue)
         self.sums: dict[str, float] = defaultdict(float)
         self.road_sums: dict[str, dict[str, float]] = {id: defaultdict(float) for id in self.links}
         self.sums["initial"] = self._on_network()
@@ -141,13 +143,13 @@ class ReferenceRun:
         totals = {"pm_g": sums["pm_g"], "fuel_g": sums["fuel_g"], "stops": stops}
         return totals if self.scenario.fleet else {}
 
-    def _cut(self, road: schema.Road) -> dict[int, Road]:
+    def _cut(self, road: schema.Road) -> dict[int, PlainRoad]:
         """The cells of each of a road's links, with the traffic that starts on them."""
         mesh, model, network = self.mesh, self.scenario.model, self.scenario.network
         dx = float(mesh.cell_m[mesh.road_index[road.id]]) / 1000
         links = {}
         for link in mesh.links_of(road.id):
-            diagram = Diagram(
+            diagram = PlainDiagram(
                 model.kind,
                 network.speed_kmh(road),
                 model.jam_density * link.lanes,
@@ -157,10 +159,10 @@ class ReferenceRun:
                 link.lanes,
             )
             rho, theta = (values[mesh.cell_of[mesh.link_cells_of(link)]] for values in mesh.initial)
-            links[link.number] = Road(diagram, dx, rho * link.lanes, theta)
+            links[link.number] = PlainRoad(diagram, dx, rho * link.lanes, theta)
         return links
 
-    def _first(self, road: schema.Road) -> Road:
+    def _first(self, road: schema.Road) -> PlainRoad:
         return next(iter(self.links[road.id].values()))
 
     def _start_step(self, time_s: float) -> None:
@@ -204,7 +206,9 @@ class ReferenceRun:
         if street:
             street.change_lanes(dt)
 
-    def _lights(self, node: Node, from_s: float, until_s: float) -> Iterator[tuple[Lights, float]]:
+    def _lights(
+        self, node: Node, from_s: float, until_s: float
+    ) -> Iterator[tuple[PlainLights, float]]:
         """Each state of a node's lights between two times, and the hours for which it holds."""
         if node.signal is None:
             yield None, (until_s - from_s) / 3600
@@ -224,7 +228,7 @@ class ReferenceRun:
         self,
         source: Source,
         onto: schema.Road,
-        queue: Queue,
+        queue: SourceQueue,
         from_s: float,
         until_s: float,
         through: float = 0.0,
@@ -249,7 +253,7 @@ class ReferenceRun:
             road.enter(vehicles, theta, E)
             self.sums["entered"] += vehicles
 
-    def _leave(self, node: Node, roads: list[Road], time_s: float, hours: float) -> None:
+    def _leave(self, node: Node, roads: list[PlainRoad], time_s: float, hours: float) -> None:
         q = [road.demand() for road in roads]
         if node.exit == "neumann":
             q = [min(road.rho[-1] * road.v[-1], road.cap[-1]) for road in roads]
@@ -269,7 +273,7 @@ class ReferenceRun:
         moving = {self._first(road): road for road in green if priorities[road.id] or not strict}
         outgoing = [self._first(road) for road in network.outgoing[node.id]]
         approaches = [
-            junctions.Approach(
+            junctions.PlainApproach(
                 cells.demand(),
                 cells.theta[-1],
                 priorities[road.id],

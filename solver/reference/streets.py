@@ -14,8 +14,8 @@ from solver.network.movements import (
 )
 from solver.network.network import Network
 from solver.network.right_of_way import right_of_way
-from solver.reference.junctions import Approach, general
-from solver.reference.road import Road
+from solver.reference.junctions import PlainApproach, general
+from solver.reference.road import PlainRoad
 from solver.reference.stops import next_energy
 from solver.scenario.mesh import Mesh
 from solver.schema import Node
@@ -51,13 +51,13 @@ class Stream:
 
 
 @dataclass(eq=False)
-class Link:
+class PlainLink:
     """A stretch of a lane group. It ends at the stop line, or else splits into `children`."""
 
     road_id: str
-    cells: Road
+    cells: PlainRoad
     streams: dict[str, Stream]  # by the road that they lead to
-    children: list["Link"] = field(default_factory=list)
+    children: list["PlainLink"] = field(default_factory=list)
     vehicles: float = 0.0
     served: float = 1.0  # the share of its last offer that the junction took
     offer: float = 0.0
@@ -75,27 +75,27 @@ def gap_capacity(q: float, t_c: float, t_f: float) -> float:
     return q * math.exp(-q * t_c / 3600) / -math.expm1(-q * t_f / 3600)
 
 
-class StreetJunction:
+class PlainStreetJunction:
     def __init__(
-        self, network: Network, mesh: Mesh, versions: list[Node], cells: Mapping[int, Road]
+        self, network: Network, mesh: Mesh, versions: list[Node], cells: Mapping[int, PlainRoad]
     ) -> None:
         """`versions` are the node's states over the run. `cells` holds each link's, by number."""
         self._network, node = network, versions[0]
         self._rules = right_of_way(network, node)
         self._out = {r.id: cells[mesh.links_of(r.id)[0].number] for r in network.outgoing[node.id]}
         used = {movement for version in versions for movement in used_movements(network, version)}
-        self._first: list[Link] = []
-        self._links: list[Link] = []
+        self._first: list[PlainLink] = []
+        self._links: list[PlainLink] = []
         for road in network.incoming[node.id]:
             ways = movements_from(network, node, road)
             if not (road.lane_groups and road.initial):
                 ways = [movement for movement in ways if movement in used]
             if peak(road.trips_end) > 0:
                 ways.append(Movement(road.id, ""))
-            made: dict[int, Link] = {}
+            made: dict[int, PlainLink] = {}
             for number, parent, *_, to in mesh.links_of(road.id):
                 streams = {m.onto: Stream(m) for m in ways if to is None or m.onto in {*to, ""}}
-                made[number] = link = Link(road.id, cells[number], streams)
+                made[number] = link = PlainLink(road.id, cells[number], streams)
                 link.vehicles = link.cells.vehicles
                 (self._first if parent is None else made[parent].children).append(link)
             self._links += made.values()
@@ -126,13 +126,13 @@ class StreetJunction:
             self._find_offer(link, dt)
 
         # Lanes and those who wait inside the junction compete for the roads out.
-        approaches: dict[Link | Stream, Approach] = {}
+        approaches: dict[PlainLink | Stream, PlainApproach] = {}
         for link in self.stop_lines:
             road = self._network.roads[link.road_id]
             priority = self._network.priorities(node)[road.id] * link.lanes / road.lanes
             going = {onto: each.share for onto, each in link.streams.items() if each.goes}
             alpha = [going.get(onto, 0.0) for onto in self._out]
-            approaches[link] = Approach(link.offer, link.cells.theta[-1], priority, alpha)
+            approaches[link] = PlainApproach(link.offer, link.cells.theta[-1], priority, alpha)
             seeking = sum(each.waiting for each in link.streams.values() if each.gives_way)
             for each in link.streams.values():
                 d, weight = each.leaving, priority
@@ -142,7 +142,7 @@ class StreetJunction:
                     d = min(self._gaps(each, bool(node.signal)) * at_the_front, each.waiting / dt)
                     weight *= COURTESY
                 alpha = [float(onto == each.movement.onto) for onto in self._out]
-                approaches[each] = Approach(d, each.theta, weight, alpha)
+                approaches[each] = PlainApproach(d, each.theta, weight, alpha)
         supplies = [road.supply for road in self._out.values()]
         flows = general([*approaches.values()], supplies, node.rule == "strict")
         q = dict(zip(approaches, flows.tolist(), strict=True))
@@ -171,7 +171,7 @@ class StreetJunction:
                 each.light is Light.PERMITTED or is_opposed
             )
 
-    def _foes(self, stream: Stream) -> list[tuple[Link, Stream]]:
+    def _foes(self, stream: Stream) -> list[tuple[PlainLink, Stream]]:
         """The streams that one gives way to now. A protected green ignores permitted streams."""
         rule = self._rules.get(stream.movement)
         if rule is None:
@@ -183,7 +183,7 @@ class StreetJunction:
             if other.movement in rule.to and other.light >= stream.light
         ]
 
-    def _find_offer(self, link: Link, dt: float) -> None:
+    def _find_offer(self, link: PlainLink, dt: float) -> None:
         """What a link's lanes can send. They are first in, first out."""
         streams, factor = link.streams.values(), partial(turning_factor, self._network)
         saturation_flow = link.cells.diagram.capacity(link.cells.theta[-1])
@@ -223,7 +223,7 @@ class StreetJunction:
         busiest = max((link.saturation for link, f in foes if f.goes and f.share), default=0.0)
         return c * min(max((1 - busiest) / 0.05, 0.0), 1.0) if is_signal else c
 
-    def _discharge(self, node: Node, q: Mapping[Link | Stream, float], hours: float) -> float:
+    def _discharge(self, node: Node, q: Mapping[PlainLink | Stream, float], hours: float) -> float:
         ended = 0.0
         for link in self.stop_lines:
             vehicles, theta = q[link] * hours, link.cells.theta[-1]
@@ -256,7 +256,7 @@ class StreetJunction:
                 each.E = slower
         return ended
 
-    def _part(self, parent: Link, dt: float) -> None:
+    def _part(self, parent: PlainLink, dt: float) -> None:
         """Divide a link's outflow among the lane groups that it splits into.
 
         Each group's supply is weighted by exp(−Δn), where Δn is its queue in excess of the
@@ -271,7 +271,7 @@ class StreetJunction:
         }
 
         q = parent.cells.demand()
-        parts: dict[Link, dict[str, float]] = {child: {} for child in children}
+        parts: dict[PlainLink, dict[str, float]] = {child: {} for child in children}
         for onto, stream in parent.streams.items():
             choices = [child for child in children if onto in child.streams]
             total = sum(appeal[child] for child in choices)

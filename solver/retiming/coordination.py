@@ -14,9 +14,9 @@ import numpy as np
 
 from solver.arrays import Floats
 from solver.retiming.neighbours import Neighbours
-from solver.retiming.timings import Plan, TimingRules
+from solver.retiming.timings import NetworkTiming, TimingRules
 
-Pair = tuple[int, int]
+NeighbourPair = tuple[int, int]
 
 # About 12 % apart, and each from 60 s up is twice another.
 _CYCLES_S = (30, 34, 38, 42, 48, 54, 60, 68, 76, 84, 96, 108, 120, 136, 150)
@@ -32,9 +32,11 @@ _HALF_CYCLE_BENEFIT = 0.5
 class CycleSurvey(NamedTuple):
     """What was found with every signal as near to one cycle as it may be."""
 
-    plan: Plan
+    plan: NetworkTiming
     costs: Floats  # of each controller's roads, with offsets left to chance
-    benefits: dict[Pair, float]  # of the offsets chosen, to the roads between two neighbours
+    benefits: dict[
+        NeighbourPair, float
+    ]  # of the offsets chosen, to the roads between two neighbours
 
 
 def cycles_to_survey(rules: Sequence[TimingRules]) -> list[float]:
@@ -53,7 +55,9 @@ def cycles_to_survey(rules: Sequence[TimingRules]) -> list[float]:
     )
 
 
-def tied_pairs(rules: Sequence[TimingRules], neighbours: Neighbours, plan: Plan) -> dict[Pair, int]:
+def tied_pairs(
+    rules: Sequence[TimingRules], neighbours: Neighbours, plan: NetworkTiming
+) -> dict[NeighbourPair, int]:
     """Return the neighbours whose cycles are equal or half, with the shorter cycle of the two."""
     cycles_s = [each.cycle_s(timing) for each, timing in zip(rules, plan, strict=True)]
     tied = {}
@@ -65,7 +69,9 @@ def tied_pairs(rules: Sequence[TimingRules], neighbours: Neighbours, plan: Plan)
     return tied
 
 
-def offset_probes(rules: Sequence[TimingRules], neighbours: Neighbours, plan: Plan) -> list[Plan]:
+def offset_probes(
+    rules: Sequence[TimingRules], neighbours: Neighbours, plan: NetworkTiming
+) -> list[NetworkTiming]:
     """Return plans in which the offsets of any two neighbours go once round their cycle."""
     colours = neighbours.colours()
     count = next((prime for prime in _PRIMES if prime > max(colours)), _PRIMES[-1])
@@ -82,8 +88,11 @@ def offset_probes(rules: Sequence[TimingRules], neighbours: Neighbours, plan: Pl
 
 
 def offset_curves(
-    tied: Mapping[Pair, int], neighbours: Neighbours, probes: Sequence[Plan], costs: Floats
-) -> dict[Pair, Floats]:
+    tied: Mapping[NeighbourPair, int],
+    neighbours: Neighbours,
+    probes: Sequence[NetworkTiming],
+    costs: Floats,
+) -> dict[NeighbourPair, Floats]:
     """Return each pair's cost above its mean, by the seconds that the second starts later."""
     curves = {}
     for (one, other), period_s in tied.items():
@@ -95,8 +104,11 @@ def offset_curves(
 
 
 def with_best_offsets(
-    rules: Sequence[TimingRules], plan: Plan, curves: Mapping[Pair, Floats], seed: int
-) -> Plan:
+    rules: Sequence[TimingRules],
+    plan: NetworkTiming,
+    curves: Mapping[NeighbourPair, Floats],
+    seed: int,
+) -> NetworkTiming:
     """Return the plan with the offsets that cost least on the curves, by simulated annealing."""
     random = np.random.default_rng(seed)
     offsets = np.tile([round(timing.offset_s) for timing in plan], (_CHAINS, 1))
@@ -122,7 +134,9 @@ def with_best_offsets(
     return tuple(r.with_offset(t, s) for r, t, s in zip(rules, plan, best, strict=True))
 
 
-def benefits_of(plan: Plan, curves: Mapping[Pair, Floats]) -> dict[Pair, float]:
+def benefits_of(
+    plan: NetworkTiming, curves: Mapping[NeighbourPair, Floats]
+) -> dict[NeighbourPair, float]:
     """Return what a plan's offsets save between each pair, against offsets left to chance."""
     return {
         (one, other): -curve[round(plan[other].offset_s - plan[one].offset_s) % len(curve)]
@@ -142,7 +156,7 @@ def cycle_choices(
     cycles_s = np.array([[rules[p].cycle_s(each.plan[p]) for each in surveys] for p in places])
     own = np.array([each.costs for each in surveys]).T
     # For each pair, the benefit by the survey that each of the two is taken from.
-    ties: dict[Pair, Floats] = {}
+    ties: dict[NeighbourPair, Floats] = {}
     for one, other in neighbours.links:
         found = np.array([max(each.benefits.get((one, other), 0.0), 0.0) for each in surveys])
         first_s, second_s = cycles_s[one][:, None], cycles_s[other][None, :]

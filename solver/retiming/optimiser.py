@@ -9,12 +9,12 @@ from solver.arrays import Floats
 from solver.retiming import coordination
 from solver.retiming.coordination import CycleSurvey
 from solver.retiming.neighbours import Neighbours
-from solver.retiming.timings import Plan, Timing, TimingRules
+from solver.retiming.timings import NetworkTiming, Timing, TimingRules
 
 # Gives each plan's cost by road.
-Costs = Callable[[Sequence[Plan]], list[Floats]]
+Costs = Callable[[Sequence[NetworkTiming]], list[Floats]]
 # Gives the timings to try for a controller, by its place, in a plan.
-Moves = Callable[[int, Plan], Iterable[Timing]]
+Moves = Callable[[int, NetworkTiming], Iterable[Timing]]
 
 _FIRST_STEPS_S = (12, 6, 3)
 # The seconds of a move, and how far a plan may be behind the best and still be refined by it.
@@ -47,15 +47,15 @@ class Optimiser:
         neighbours: Neighbours,
         costs: Costs,
         seed: int,
-        report: Callable[[float, Plan], None],
+        report: Callable[[float, NetworkTiming], None],
     ) -> None:
         self._rules, self._neighbours, self._run = rules, neighbours, costs
         self._seed, self._report = seed, report
         self._free = [place for place, each in enumerate(rules) if not each.is_locked]
-        self._known: dict[Plan, Floats] = {}
+        self._known: dict[NetworkTiming, Floats] = {}
         self._best = tuple(r.with_cycle(r.present, r.cycle_s(r.present)) for r in rules)
 
-    def finalists(self) -> dict[Plan, float]:
+    def finalists(self) -> dict[NetworkTiming, float]:
         """Return the best plan for the present cycles and for a few others, each with its cost.
 
         A lone signal's cost is flat about its best cycle, so its plans include the shortest that
@@ -73,7 +73,7 @@ class Optimiser:
             else self._coordinate(tuple(surveys[s].plan[p] for p, s in enumerate(choice))).plan
             for choice in choices[:_CHOICES_TRIED]
         ]
-        by_cycles: dict[tuple[float, ...], Plan] = {}
+        by_cycles: dict[tuple[float, ...], NetworkTiming] = {}
         for plan in sorted(mixed, key=self._total):
             by_cycles.setdefault(self._cycles_s(plan), plan)
         plans = list(by_cycles.values())[:_CHOICES_REFINED]
@@ -92,7 +92,7 @@ class Optimiser:
                 self._note(_SURVEY_SHARE + (1 - _SURVEY_SHARE) * share, plans[place])
         return {plan: self._total(plan) for plan in plans}
 
-    def _survey_cycles(self, start: Plan) -> list[CycleSurvey]:
+    def _survey_cycles(self, start: NetworkTiming) -> list[CycleSurvey]:
         """Go down the ladder from the present cycle and then up, each time from the last greens."""
         ladder = coordination.cycles_to_survey(self._rules)
         middle_s = np.median([self._cycles_s(start)[place] for place in self._free])
@@ -113,7 +113,7 @@ class Optimiser:
                     break
         return surveys
 
-    def _coordinate(self, plan: Plan) -> CycleSurvey:
+    def _coordinate(self, plan: NetworkTiming) -> CycleSurvey:
         """Choose all the offsets at once, for the cycles and greens that the plan has."""
         rules, neighbours = self._rules, self._neighbours
         tied = coordination.tied_pairs(rules, neighbours, plan)
@@ -125,20 +125,20 @@ class Optimiser:
         best = min(plan, tuned, key=self._total)
         return CycleSurvey(best, neighbours.by_controller(costs.mean(axis=0)), benefits)
 
-    def _resplit(self, plan: Plan, step_s: int, rounds: int) -> Plan:
+    def _resplit(self, plan: NetworkTiming, step_s: int, rounds: int) -> NetworkTiming:
         """Move green between phases at all signals at once, each judged by its own roads."""
 
-        def moves(place: int, plan: Plan) -> Iterable[Timing]:
+        def moves(place: int, plan: NetworkTiming) -> Iterable[Timing]:
             return self._rules[place].split_moves(plan[place], step_s)
 
         return self._repeat(plan, moves, [self._free], lambda place: {place}, rounds)
 
-    def _refine(self, plan: Plan, step_s: int, may_change_cycles: bool) -> Plan:
+    def _refine(self, plan: NetworkTiming, step_s: int, may_change_cycles: bool) -> NetworkTiming:
         """Change greens and offsets at signals far apart, each judged with its neighbours."""
         pairs = coordination.tied_pairs(self._rules, self._neighbours, plan)
         tied = {place for pair in pairs for place in pair}
 
-        def moves(place: int, plan: Plan) -> Iterable[Timing]:
+        def moves(place: int, plan: NetworkTiming) -> Iterable[Timing]:
             rules, timing = self._rules[place], plan[place]
             yield from rules.split_moves(timing, step_s)
             if place in tied:
@@ -151,12 +151,12 @@ class Optimiser:
 
     def _repeat(
         self,
-        plan: Plan,
+        plan: NetworkTiming,
         moves: Moves,
         classes: Sequence[Sequence[int]],
         judges: Callable[[int], set[int]],
         rounds: int,
-    ) -> Plan:
+    ) -> NetworkTiming:
         for _ in range(rounds):
             before = self._total(plan)
             for members in classes:
@@ -165,7 +165,9 @@ class Optimiser:
                 break
         return plan
 
-    def _best_moves(self, plan: Plan, moves: Moves, judges: dict[int, set[int]]) -> Plan:
+    def _best_moves(
+        self, plan: NetworkTiming, moves: Moves, judges: dict[int, set[int]]
+    ) -> NetworkTiming:
         """Try a move of every member in each run, and join those that did best on their roads.
 
         `judges` gives each member the controllers whose roads count. The result is never worse.
@@ -182,18 +184,18 @@ class Optimiser:
         }
         return min(*tried, _with_timings(plan, chosen.items()), key=self._total)
 
-    def _costs(self, plans: Sequence[Plan]) -> list[Floats]:
+    def _costs(self, plans: Sequence[NetworkTiming]) -> list[Floats]:
         new = [plan for plan in dict.fromkeys(plans) if plan not in self._known]
         self._known.update(zip(new, self._run(new), strict=True))
         return [self._known[plan] for plan in plans]
 
-    def _total(self, plan: Plan) -> float:
+    def _total(self, plan: NetworkTiming) -> float:
         return float(self._costs([plan])[0].sum())
 
-    def _cycles_s(self, plan: Plan) -> tuple[float, ...]:
+    def _cycles_s(self, plan: NetworkTiming) -> tuple[float, ...]:
         return tuple(each.cycle_s(timing) for each, timing in zip(self._rules, plan, strict=True))
 
-    def _note(self, share: float, plan: Plan) -> None:
+    def _note(self, share: float, plan: NetworkTiming) -> None:
         self._best = min(self._best, plan, key=self._total)
         self._report(share, self._best)
 
@@ -203,6 +205,8 @@ def costs_alike(cost: float, least: float) -> bool:
     return cost <= least + _ALIKE * abs(least)
 
 
-def _with_timings(plan: Plan, timings: Iterable[tuple[int, Timing | None]]) -> Plan:
+def _with_timings(
+    plan: NetworkTiming, timings: Iterable[tuple[int, Timing | None]]
+) -> NetworkTiming:
     changed = dict(timings)
     return tuple(changed.get(place) or timing for place, timing in enumerate(plan))

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from statistics import fmean, stdev
 from typing import Any, NamedTuple
 
-from solver.retiming.trials import Outcome
+from solver.retiming.trials import TrialOutcome
 from solver.scenario import Scenario
 from solver.schema import SignalPlan
 from solver.signals.controllers import controllers
@@ -23,18 +23,21 @@ _FEWER_ARRIVALS = 0.005
 class Comparison(NamedTuple):
     """The mean outcomes of the present plan and the new one, under the same random demands."""
 
-    before: Outcome
-    after: Outcome
+    before: TrialOutcome
+    after: TrialOutcome
 
     @classmethod
-    def of(cls, pairs: Sequence[Sequence[Outcome]]) -> "Comparison":
+    def of(cls, pairs: Sequence[Sequence[TrialOutcome]]) -> "Comparison":
         """Return the means of each run's outcomes before and after."""
         return cls(
-            *(Outcome(*map(fmean, zip(*side, strict=True))) for side in zip(*pairs, strict=True))
+            *(
+                TrialOutcome(*map(fmean, zip(*side, strict=True)))
+                for side in zip(*pairs, strict=True)
+            )
         )
 
     def gain(self, measure: str) -> float:
-        """Return the share by which a field of `Outcome` falls."""
+        """Return the share by which a field of `TrialOutcome` falls."""
         before, after = (getattr(outcome, measure) for outcome in self)
         return 1 - after / before if before > 1e-9 else 0.0
 
@@ -113,14 +116,14 @@ class Retiming:
 
 def objection(
     objective: str,
-    given: Sequence[Sequence[Outcome]],
-    busier: Sequence[Sequence[Outcome]],
+    given: Sequence[Sequence[TrialOutcome]],
+    busier: Sequence[Sequence[TrialOutcome]],
     steady_saving: float,
 ) -> str:
     """Return why a plan is not clearly better than the present one, or nothing if it is.
 
     Args:
-        objective: The field of `Outcome` that counts.
+        objective: The field of `TrialOutcome` that counts.
         given: The outcomes before and after, for each random demand at the given level.
         busier: The same with more traffic.
         steady_saving: What it saves under steady demand, with the overflow term for surges.

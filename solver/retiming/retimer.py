@@ -19,8 +19,8 @@ from solver.retiming.results import (
     could_be_chance,
     objection,
 )
-from solver.retiming.timings import Plan, with_plan
-from solver.retiming.trials import Outcome, RandomTrial, SteadyTrial, TrialEvaluator
+from solver.retiming.timings import NetworkTiming, with_plan
+from solver.retiming.trials import RandomTrial, SteadyTrial, TrialEvaluator, TrialOutcome
 from solver.scenario import Scenario
 from solver.search.pools import Pool, open_pool
 
@@ -57,7 +57,7 @@ class Retimer:
         self._is_overloaded = False
         self._progress = ProgressToken()
 
-    def scenario_with(self, plan: Plan) -> Scenario:
+    def scenario_with(self, plan: NetworkTiming) -> Scenario:
         """Return the request's scenario under a plan."""
         return with_plan(self.request.scenario, self._rules, plan)
 
@@ -113,16 +113,18 @@ class Retimer:
             )
         return early._replace(objective=self.request.objective)
 
-    def _costs(self, pool: Pool, trial: SteadyTrial, plans: Sequence[Plan]) -> list[Floats]:
+    def _costs(
+        self, pool: Pool, trial: SteadyTrial, plans: Sequence[NetworkTiming]
+    ) -> list[Floats]:
         size = max(math.ceil(len(plans) / (2 * pool.width)), 1)
         trials = [(trial, plans[first : first + size]) for first in range(0, len(plans), size)]
         return [costs for batch in pool.in_order(self._evaluator, trials) for costs in batch]
 
-    def _take_progress(self, share: float, best_plan: Plan) -> None:
+    def _take_progress(self, share: float, best_plan: NetworkTiming) -> None:
         self.best_plan = self._anchored(best_plan)
         self._progress(_SEARCH_SHARE * share, "Searching")
 
-    def _anchored(self, plan: Plan) -> Plan:
+    def _anchored(self, plan: NetworkTiming) -> NetworkTiming:
         """Only differences of offsets matter, so the first signal keeps its own if it can."""
         if any(each.is_locked for each in self._rules):
             return plan
@@ -130,7 +132,7 @@ class Retimer:
         pairs = zip(self._rules, plan, strict=True)
         return tuple(each.with_offset(timing, timing.offset_s + later_s) for each, timing in pairs)
 
-    def _choose(self, pool: Pool, finalists: dict[Plan, float]) -> Plan:
+    def _choose(self, pool: Pool, finalists: dict[NetworkTiming, float]) -> NetworkTiming:
         """The finalist that does best under the random demands and the steady demand together.
 
         A lone signal takes a shorter cycle instead if that is not clearly worse, since it shortens
@@ -139,7 +141,7 @@ class Retimer:
         self._progress(_SEARCH_SHARE, "Trying the best plans under random arrivals")
         given, busier = self._samples(pool, [self._present, *finalists], 0, _CHOOSING_SAMPLES)
 
-        gains: dict[Plan, Floats] = {}  # under each random demand
+        gains: dict[NetworkTiming, Floats] = {}  # under each random demand
         for place, plan in enumerate(finalists, start=1):
             pairs = [[(row[0], row[place]) for row in rows] for rows in (given, busier)]
             gains[plan] = np.concatenate([self._gains(level) for level in pairs])
@@ -157,14 +159,14 @@ class Retimer:
                 as_good.append(plan)
         return min([best, *as_good], key=lambda plan: self._rules[0].cycle_s(plan[0]))
 
-    def _gains(self, pairs: Sequence[tuple[Outcome, Outcome]]) -> Floats:
+    def _gains(self, pairs: Sequence[tuple[TrialOutcome, TrialOutcome]]) -> Floats:
         """A plan's relative saving in each run, minus a penalty if fewer vehicles arrive."""
         objective, mean = self.request.objective, Comparison.of(pairs)
         saved = np.array([getattr(old, objective) - getattr(new, objective) for old, new in pairs])
         held_back = max(mean.gain("arrived"), 0.0)
         return saved / max(getattr(mean.before, objective), 1e-9) - _HELD_BACK * held_back
 
-    def _judge(self, pool: Pool, plan: Plan, steady_saving: float) -> Retiming:
+    def _judge(self, pool: Pool, plan: NetworkTiming, steady_saving: float) -> Retiming:
         """Compare with the present plan, under demands that had no part in the choice."""
         self._progress(_SEARCH_SHARE + _CHOOSING_SHARE, "Comparing with the present plan")
         request, word = self.request, OBJECTIVE_WORDS[self.request.objective]
@@ -199,15 +201,17 @@ class Retimer:
             scenario, request.scenario, request.objective, is_changed, summary, *figures, notes
         )
 
-    def _as_reported(self, scenario: Scenario) -> Outcome:
+    def _as_reported(self, scenario: Scenario) -> TrialOutcome:
         """The figures that a report gives for a scenario. Its delay is control delay."""
         results = evaluate(scenario, self._progress)
         totals, delay_hours = results.totals, results.control_delay_hours
-        return Outcome(delay_hours, totals.nox_g, totals.co2_g, vehicles_of(totals), totals.exited)
+        return TrialOutcome(
+            delay_hours, totals.nox_g, totals.co2_g, vehicles_of(totals), totals.exited
+        )
 
     def _samples(
-        self, pool: Pool, plans: Sequence[Plan], purpose: int, count: int
-    ) -> tuple[list[list[Outcome]], list[list[Outcome]]]:
+        self, pool: Pool, plans: Sequence[NetworkTiming], purpose: int, count: int
+    ) -> tuple[list[list[TrialOutcome]], list[list[TrialOutcome]]]:
         """The plans' outcomes under some random demands: at the given level, and at the busier."""
         trials = [
             (RandomTrial(scale, (self.request.seed, purpose, level, sample)), plans)

@@ -26,7 +26,7 @@ class Timing(NamedTuple):
 
 
 # A timing for each controller of a scenario, in order.
-Plan = tuple[Timing, ...]
+NetworkTiming = tuple[Timing, ...]
 
 
 class _WholeGreens:
@@ -252,7 +252,7 @@ def timed_nodes(
     return nodes_run_by(scenario.network, new_controller(controller.node_ids, plan))
 
 
-def with_plan(scenario: Scenario, rules: Sequence[TimingRules], plan: Plan) -> Scenario:
+def with_plan(scenario: Scenario, rules: Sequence[TimingRules], plan: NetworkTiming) -> Scenario:
     """Return the scenario with its signals timed by a plan."""
     nodes: list[Node] = []
     for each, timing in zip(rules, plan, strict=True):

@@ -15,7 +15,7 @@ from solver.emissions.int_panis import co2_g_per_s, nox_g_per_s
 from solver.progress import Check, never_cancelled
 from solver.retiming.demands import design_period, dispersions, random_demand, steady_demand
 from solver.retiming.neighbours import Neighbours
-from solver.retiming.timings import Plan, Timing, timed_nodes
+from solver.retiming.timings import NetworkTiming, Timing, timed_nodes
 from solver.scenario import Scenario
 from solver.scenario.file import parse_scenario, scenario_text
 from solver.schema import Node
@@ -46,7 +46,7 @@ class RandomTrial(NamedTuple):
     seed: tuple[int, ...]
 
 
-class Outcome(NamedTuple):
+class TrialOutcome(NamedTuple):
     """The totals of a run under random demand, or the mean of several."""
 
     delay_hours: float
@@ -84,10 +84,10 @@ class TrialEvaluator:
     def __call__(
         self,
         trial: SteadyTrial | RandomTrial,
-        plans: Sequence[Plan],
+        plans: Sequence[NetworkTiming],
         check: Check = never_cancelled,
     ) -> list[Any]:
-        """Return each plan's hourly costs by road if the trial is steady, or its `Outcome`.
+        """Return each plan's hourly costs by road if the trial is steady, or its `TrialOutcome`.
 
         `check` is called often, and cancels by raising.
         """
@@ -98,7 +98,9 @@ class TrialEvaluator:
     def __reduce__(self) -> tuple[Callable[[str], "TrialEvaluator"], tuple[str]]:
         return _rebuilt, (self._text(),)
 
-    def _outcomes(self, trial: RandomTrial, plans: Sequence[Plan], check: Check) -> list[Outcome]:
+    def _outcomes(
+        self, trial: RandomTrial, plans: Sequence[NetworkTiming], check: Check
+    ) -> list[TrialOutcome]:
         scenario = random_demand(self._scenario, trial.scale, trial.seed)
         later_s = float(np.random.default_rng(trial.seed).uniform(0.0, _LATEST_START_S))
         recorded = self._scenario.timeline.nodes.keys()
@@ -117,11 +119,13 @@ class TrialEvaluator:
             totals = rerun.totals()
             vehicles = vehicles_of(totals)
             outcomes.append(
-                Outcome(totals.delay_hours, totals.nox_g, totals.co2_g, vehicles, totals.exited)
+                TrialOutcome(
+                    totals.delay_hours, totals.nox_g, totals.co2_g, vehicles, totals.exited
+                )
             )
         return outcomes
 
-    def _costs(self, trial: SteadyTrial, plan: Plan, check: Check) -> Floats:
+    def _costs(self, trial: SteadyTrial, plan: NetworkTiming, check: Check) -> Floats:
         """Each road's cost over whole cycles of its own signal, so that no red is left out."""
         mine, scenario = self._threads, self._steady(trial)
         timed = [self._nodes(trial, place, timing) for place, timing in enumerate(plan)]

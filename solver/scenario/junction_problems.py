@@ -22,7 +22,7 @@ from solver.signals.green_limits import MIN_GREEN_S, min_green_s
 from solver.signals.lights import Light, phase_lights
 
 # Whom each movement gives way to.
-_Rules = Mapping[Movement, Collection[Movement]]
+_Foes = Mapping[Movement, Collection[Movement]]
 
 
 def never_green(network: Network, node: Node) -> list[str]:
@@ -154,7 +154,7 @@ def _is_whole(network: Network, node: Node, plan: SignalPlan, index: int) -> boo
     return bool(moving(index) - moving(index - 1) - moving(index + 1))
 
 
-def _given_rules(network: Network, node: Node) -> _Rules:
+def _given_rules(network: Network, node: Node) -> _Foes:
     """The rules that `give_way` spells out, which hold on a protected green too."""
     if not node.give_way:
         return {}

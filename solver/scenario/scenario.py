@@ -22,7 +22,7 @@ from solver.schema import (
     Objective,
     Provenance,
     Road,
-    Simulation,
+    RunSettings,
     SumoOrigin,
     Survey,
 )
@@ -59,7 +59,7 @@ class Scenario(Value):
     driving_side: Side = "right"
     model: Model = Model()
     fleet: Fleet | None = None  # without one, emissions are the paper's
-    simulation: Simulation
+    simulation: RunSettings
     objective: Objective = Objective()
     sumo: SumoOrigin | None = None
     nodes: tuple[Node, ...] = ()

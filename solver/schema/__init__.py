@@ -5,7 +5,7 @@ from solver.schema.fleet import Fleet
 from solver.schema.nodes import CappedExit, Exit, GiveWay, JunctionControl, Node, Source, SpeedExit
 from solver.schema.provenance import Provenance
 from solver.schema.roads import LaneGroup, Lorry, Meter, Road, Stretch
-from solver.schema.settings import Adaptation, Event, Model, Objective, Simulation, SumoOrigin
+from solver.schema.settings import Adaptation, Event, Model, Objective, RunSettings, SumoOrigin
 from solver.schema.signals import (
     Controller,
     Phase,
@@ -36,9 +36,9 @@ __all__ = [
     "RingPhase",
     "RingPlan",
     "Road",
+    "RunSettings",
     "Signal",
     "SignalPlan",
-    "Simulation",
     "Source",
     "SpeedExit",
     "Stretch",

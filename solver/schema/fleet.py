@@ -19,7 +19,7 @@ Shares = Mapping[str, float]
 _MAX_CLASSES = 100
 
 
-class Preset(NamedTuple):
+class FleetPreset(NamedTuple):
     label: str
     shares: Shares
 
@@ -28,7 +28,7 @@ class Preset(NamedTuple):
 PAPER = "paper"
 # Round figures for comparing, and no place's census.
 PRESETS = {
-    "mixed": Preset(
+    "mixed": FleetPreset(
         "Mixed traffic",
         {
             "petrol_euro4": 0.1,
@@ -48,7 +48,7 @@ PRESETS = {
             "bus_euro6": 0.01,
         },
     ),
-    "older": Preset(
+    "older": FleetPreset(
         "Euro 4 and 5",
         {
             "petrol_euro4": 0.28,
@@ -60,7 +60,7 @@ PRESETS = {
             "bus_euro5": 0.01,
         },
     ),
-    "newest": Preset(
+    "newest": FleetPreset(
         "Euro 6d",
         {
             "petrol_euro6d": 0.45,
@@ -71,11 +71,11 @@ PRESETS = {
             "bus_euro6": 0.01,
         },
     ),
-    "sumo": Preset("SUMO's default car", {"petrol_euro4": 1.0}),
+    "sumo": FleetPreset("SUMO's default car", {"petrol_euro4": 1.0}),
 }
 
 
-class Group(NamedTuple):
+class VehicleGroup(NamedTuple):
     """Some kinds of vehicle, whose share among these and some others a key sets."""
 
     meaning: str
@@ -88,21 +88,21 @@ class Group(NamedTuple):
 
 # In the order in which they apply. None changes the share that another sets.
 GROUPS = {
-    "heavy": Group(
+    "heavy": VehicleGroup(
         "share of lorries and buses",
         ("lorry", "bus"),
         ("petrol", "diesel", "electric", "van", "two-wheeler"),
         "lorry_euro6",
         "petrol_euro6d",
     ),
-    "electric": Group(
+    "electric": VehicleGroup(
         "share of cars that are electric",
         ("electric",),
         ("petrol", "diesel"),
         "electric",
         "petrol_euro6d",
     ),
-    "diesel": Group(
+    "diesel": VehicleGroup(
         "share of diesels among cars with an engine",
         ("diesel",),
         ("petrol",),

@@ -96,7 +96,7 @@ class Model(Value):
         return self.jam_density * self.family.density_at(0.0, drivers)
 
 
-class Simulation(Value):
+class RunSettings(Value):
     duration_s: Annotated[Seconds, Field(ge=0.001)]
     cell_m: Annotated[Length, Field(ge=0.01)]
     step_s: Annotated[Seconds, Field(ge=1e-6)] | None = None

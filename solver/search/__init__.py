@@ -5,6 +5,15 @@ from solver.search.goal import Goal
 from solver.search.runs import Runs
 from solver.search.search import Search
 from solver.search.study import Study
-from solver.search.summary import Plan, SearchSummary, summarise
+from solver.search.summary import SearchedSetting, SearchSummary, summarise
 
-__all__ = ["Axis", "Goal", "Plan", "Runs", "Search", "SearchSummary", "Study", "summarise"]
+__all__ = [
+    "Axis",
+    "Goal",
+    "Runs",
+    "Search",
+    "SearchSummary",
+    "SearchedSetting",
+    "Study",
+    "summarise",
+]

@@ -19,7 +19,7 @@ from solver.schema import Node
 from solver.search.axes import Axis
 from solver.search.goal import Goal
 from solver.search.runs import Batch, Result, as_result
-from solver.search.study import Point, Study
+from solver.search.study import SearchPoint, Study
 from solver.simulation import Mesh, Run
 from solver.simulation.rerun import Rerun
 
@@ -51,7 +51,7 @@ class Evaluator:
         self._changed = lru_cache(_PARTS_KEPT)(self._change)
         self._latest = threading.local()  # each thread's `rerun`, and its `others`: roads and fleet
 
-    def __call__(self, points: Sequence[Point], check: Check = never_cancelled) -> Batch:
+    def __call__(self, points: Sequence[SearchPoint], check: Check = never_cancelled) -> Batch:
         """Run each point. `check` is called often, and cancels by raising."""
         return [(point, self._result(point, check)) for point in points]
 
@@ -59,13 +59,13 @@ class Evaluator:
         study = self._study
         return _rebuilt, (scenario_text(study.scenario.without_counts()), study.axes)
 
-    def _result(self, point: Point, check: Check) -> Result:
+    def _result(self, point: SearchPoint, check: Check) -> Result:
         try:
             return finish(self._run_at(point), check)
         except InputError as error:
             return str(error)
 
-    def _run_at(self, point: Point) -> Run:
+    def _run_at(self, point: SearchPoint) -> Run:
         setting, scenario = self._study.setting(point), self._study.scenario
         if self._has_events:
             return Run(scenario.with_controls(setting))  # its events build on the new values

@@ -7,10 +7,10 @@ from itertools import combinations, product
 import numpy as np
 
 from solver.arrays import Floats
-from solver.search.study import Point
+from solver.search.study import SearchPoint
 
 # Gives each point's score, or infinity where it cannot be run.
-Scorer = Callable[[list[Point]], list[float]]
+Scorer = Callable[[list[SearchPoint]], list[float]]
 
 _EVOLVING_SHARE = 0.85
 _GENERATIONS = 60
@@ -21,7 +21,9 @@ class _BudgetSpent(Exception):
     """The budget allows no more runs."""
 
 
-def minimise(score: Scorer, shape: Sequence[int], start: Point, budget: int, seed: int) -> None:
+def minimise(
+    score: Scorer, shape: Sequence[int], start: SearchPoint, budget: int, seed: int
+) -> None:
     """Score at most `budget` points, each once. The same seed always visits the same points."""
     scores = _Scores(score, round(budget * _EVOLVING_SHARE))
     with suppress(_BudgetSpent):
@@ -37,13 +39,13 @@ class _Scores:
     def __init__(self, score: Scorer, budget: int) -> None:
         self.budget = budget
         self._score = score
-        self._known: dict[Point, float] = {}
+        self._known: dict[SearchPoint, float] = {}
 
     @property
-    def best(self) -> Point:
+    def best(self) -> SearchPoint:
         return min(self._known, key=self._known.__getitem__)
 
-    def of(self, points: Iterable[Point]) -> list[float]:
+    def of(self, points: Iterable[SearchPoint]) -> list[float]:
         points = list(points)
         new = [point for point in dict.fromkeys(points) if point not in self._known]
         afforded = new[: self.budget - len(self._known)]
@@ -53,7 +55,7 @@ class _Scores:
         return [self._known[point] for point in points]
 
 
-def _evolve(scores: _Scores, shape: Sequence[int], start: Point, seed: int) -> None:
+def _evolve(scores: _Scores, shape: Sequence[int], start: SearchPoint, seed: int) -> None:
     from scipy.optimize import differential_evolution
 
     def score_columns(population: Floats) -> Floats:
@@ -84,7 +86,7 @@ def _finish(scores: _Scores, shape: Sequence[int]) -> None:
             scores.of(_lines(centre, shape))
 
 
-def _neighbours(centre: Point, shape: Sequence[int]) -> Iterator[Point]:
+def _neighbours(centre: SearchPoint, shape: Sequence[int]) -> Iterator[SearchPoint]:
     """The points one step away along one axis, and then along two at once."""
     for count in (1, 2):
         for axes, steps in product(
@@ -96,7 +98,7 @@ def _neighbours(centre: Point, shape: Sequence[int]) -> Iterator[Point]:
             yield tuple(point)
 
 
-def _lines(centre: Point, shape: Sequence[int]) -> Iterator[Point]:
+def _lines(centre: SearchPoint, shape: Sequence[int]) -> Iterator[SearchPoint]:
     """The points in line with the centre along each axis, which the user is shown as slices."""
     for axis, count in enumerate(shape):
         for index in np.linspace(0, count - 1, min(count, _MAX_ON_A_LINE)).round().tolist():

@@ -6,10 +6,10 @@ from functools import reduce
 import numpy as np
 
 from solver.arrays import Integers
-from solver.search.study import Point
+from solver.search.study import SearchPoint
 
 
-def coarse_to_fine(shape: Sequence[int]) -> Iterator[Point]:
+def coarse_to_fine(shape: Sequence[int]) -> Iterator[SearchPoint]:
     """Yield the corners first, and then the grid at half the spacing, again and again.
 
     The first axis changes fastest. A map's conditions come last, and cost the most to change.

@@ -9,7 +9,7 @@ from pathlib import Path
 from solver.scenario.file import scenario_text
 from solver.search.cluster import kernel_digest
 from solver.search.runs import TOTALS, Batch, Result
-from solver.search.study import Point, Study
+from solver.search.study import SearchPoint, Study
 
 
 class ResumeFile:
@@ -22,8 +22,8 @@ class ResumeFile:
         basis = (kernel_digest(), TOTALS.names, text, study.axes)
         self.path = folder / f"{hashlib.sha256(ascii(basis).encode()).hexdigest()[:24]}.jsonl"
 
-    def read(self) -> dict[Point, Result]:
-        known: dict[Point, Result] = {}
+    def read(self) -> dict[SearchPoint, Result]:
+        known: dict[SearchPoint, Result] = {}
         with suppress(OSError), self.path.open("rb") as file:
             for line in file:
                 with suppress(ValueError, TypeError):  # a kill may have cut the line short

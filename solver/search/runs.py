@@ -7,7 +7,7 @@ import numpy as np
 
 from solver.arrays import Floats, Integers, Records
 from solver.search.goal import Goal
-from solver.search.study import Point, Study
+from solver.search.study import SearchPoint, Study
 from solver.simulation import Totals
 from solver.simulation.measures import MEASURES, measures_of
 
@@ -15,7 +15,7 @@ TOTALS = np.dtype([(key, float) for key in MEASURES])
 
 # A run's totals in the order of TOTALS, or else why the candidate could not be run.
 Result = tuple[float, ...] | str
-Batch = list[tuple[Point, Result]]
+Batch = list[tuple[SearchPoint, Result]]
 
 
 def as_result(totals: Totals) -> tuple[float, ...]:
@@ -50,7 +50,7 @@ class SearchResults:
             np.empty((study.runs, len(study.axes)), np.int64), np.empty(study.runs, TOTALS)
         )
         self._count = 0
-        self.skipped: dict[Point, str] = {}
+        self.skipped: dict[SearchPoint, str] = {}
 
     @property
     def runs(self) -> Runs:

@@ -15,7 +15,7 @@ from solver.search.evolution import minimise
 from solver.search.grid import coarse_to_fine
 from solver.search.pools import Pool, open_pool
 from solver.search.runs import TOTALS, Batch, Result, SearchResults
-from solver.search.study import Point, Study
+from solver.search.study import SearchPoint, Study
 from solver.simulation import Run
 
 # About 50 ms of work: long beside the cost of sending a batch, and short enough to watch.
@@ -32,7 +32,7 @@ class Search:
     def __init__(
         self,
         study: Study,
-        known: Mapping[Point, Result] | None = None,
+        known: Mapping[SearchPoint, Result] | None = None,
         on_batch: Callable[[Batch], None] = lambda batch: None,
     ) -> None:
         self.study = study
@@ -91,7 +91,7 @@ class Search:
             minimise(partial(self._score, pool, cell), shape, start, study.budget, study.seed)
             self._passed_over = study.runs // len(cells) * done - self.results.tried
 
-    def _score(self, pool: Pool, cell: Point, choices: list[Point]) -> list[float]:
+    def _score(self, pool: Pool, cell: SearchPoint, choices: list[SearchPoint]) -> list[float]:
         points = [choice + cell for choice in choices]
         results = {point: self._known[point] for point in points if point in self._known}
         for batch in self._evaluate(pool, points, len(points)):
@@ -101,7 +101,7 @@ class Search:
             for result in map(results.__getitem__, points)
         ]
 
-    def _evaluate(self, pool: Pool, points: Iterable[Point], count: int) -> Iterator[Batch]:
+    def _evaluate(self, pool: Pool, points: Iterable[SearchPoint], count: int) -> Iterator[Batch]:
         """Add all these points to the results, and yield the batches that had to be run."""
         unknown = self._unknown(iter(points), self._batch_size(count, pool.width))
         for batch in pool.as_finished(self._evaluator, unknown):
@@ -110,7 +110,9 @@ class Search:
             self._report()
             yield batch
 
-    def _unknown(self, points: Iterator[Point], size: int) -> Iterator[tuple[list[Point]]]:
+    def _unknown(
+        self, points: Iterator[SearchPoint], size: int
+    ) -> Iterator[tuple[list[SearchPoint]]]:
         """Yield the evaluator's arguments for each batch, and record the known points."""
         while chunk := list(islice(points, size)):
             self.results.add([(p, self._known[p]) for p in chunk if p in self._known])

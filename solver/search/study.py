@@ -15,7 +15,7 @@ from solver.search.goal import Goal
 from solver.simulation.measures import measures_of
 
 # A place on the grid: an index into each axis.
-Point = tuple[int, ...]
+SearchPoint = tuple[int, ...]
 
 METHODS = ("grid", "global")
 MAX_AXES = 40

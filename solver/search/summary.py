@@ -22,7 +22,7 @@ _FLAT = 1e-4
 _NOTICEABLY_FEWER = 0.01
 
 
-class Plan(NamedTuple):
+class SearchedSetting(NamedTuple):
     """The value of each varied control, and the totals of its run."""
 
     setting: dict[str, float]
@@ -32,8 +32,8 @@ class Plan(NamedTuple):
 class SearchSummary(NamedTuple):
     """The best plan beside the current one, with a sentence that compares them."""
 
-    current: Plan
-    best: Plan
+    current: SearchedSetting
+    best: SearchedSetting
     is_flat: bool  # then `best` is the current plan
     text: str
     warnings: list[str]
@@ -45,12 +45,14 @@ def compared(goal: Goal) -> tuple[str, ...]:
     return first, *_COMPARED
 
 
-def plan_of(study: Study, runs: Runs, row: int = 0) -> Plan:
-    return Plan(study.setting(runs.points[row]), runs.totals[row])
+def plan_of(study: Study, runs: Runs, row: int = 0) -> SearchedSetting:
+    return SearchedSetting(study.setting(runs.points[row]), runs.totals[row])
 
 
-def current_plan(search: Search) -> Plan:
-    return Plan({name: c.value for name, c in search.study.controls.items()}, search.current)
+def current_plan(search: Search) -> SearchedSetting:
+    return SearchedSetting(
+        {name: c.value for name, c in search.study.controls.items()}, search.current
+    )
 
 
 def summarise(search: Search, goal: Goal) -> SearchSummary:
@@ -79,7 +81,9 @@ def summarise(search: Search, goal: Goal) -> SearchSummary:
     return SearchSummary(current, best, is_flat, text, warnings)
 
 
-def compare(goal: Goal, name: str, plan: Plan, other_name: str, other: Plan) -> str:
+def compare(
+    goal: Goal, name: str, plan: SearchedSetting, other_name: str, other: SearchedSetting
+) -> str:
     """Say by how much one plan's objective is more or less than another's."""
     score, other_score = goal.score(plan.totals), goal.score(other.totals)
     label, change = goal.measure.label, score - other_score
@@ -89,7 +93,7 @@ def compare(goal: Goal, name: str, plan: Plan, other_name: str, other: Plan) -> 
     return f"{name} gives {amount}{'more' if change > 0 else 'less'} {label} than {other_name}."
 
 
-def kept_out(name: str, plan: Plan, current: Plan) -> list[str]:
+def kept_out(name: str, plan: SearchedSetting, current: SearchedSetting) -> list[str]:
     """Return a warning if the plan owes its totals to serving less traffic."""
     for key, deed in (("entered", "keeps vehicles out"), ("exited", "holds vehicles back")):
         fewer = current.totals[key] - plan.totals[key]
@@ -102,7 +106,7 @@ def kept_out(name: str, plan: Plan, current: Plan) -> list[str]:
     return []
 
 
-def short_greens(name: str, study: Study, plan: Plan) -> list[str]:
+def short_greens(name: str, study: Study, plan: SearchedSetting) -> list[str]:
     """Return a warning for each signal that the plan times, and leaves with too short a green."""
     timed = dict.fromkeys(c.part.id for c in study.controls.values() if c.is_timing)
     if not timed:
@@ -120,7 +124,7 @@ def short_greens(name: str, study: Study, plan: Plan) -> list[str]:
     return warnings
 
 
-def _new_problems(scenario: Scenario, plan: Plan) -> list[str]:
+def _new_problems(scenario: Scenario, plan: SearchedSetting) -> list[str]:
     """The problems that only the plan has, such as a road that is never green."""
     old = {problem.message for problem in find_problems(scenario)}
     problems = find_problems(scenario.with_controls(plan.setting))

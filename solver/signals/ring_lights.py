@@ -17,7 +17,7 @@ _DIGITS = 6
 _SHORTEST_STAGE_S = 2.0
 
 # A light for each movement.
-_Lights = tuple[Light, ...]
+_LightsByMovement = tuple[Light, ...]
 
 
 class TimedPhase(NamedTuple):
@@ -27,12 +27,12 @@ class TimedPhase(NamedTuple):
     start_s: float
 
 
-class _Piece(NamedTuple):
+class _CyclePart(NamedTuple):
     """A part of the cycle in which no light changes."""
 
     start_s: float
     duration_s: float
-    lights: _Lights
+    lights: _LightsByMovement
     is_change: bool  # some ring is in its amber or all-red
 
 
@@ -54,7 +54,7 @@ def as_stages(
             greens[name].append((light, each))
     names = list(dict.fromkeys([*greens, *on_red, *free]))
 
-    def lights_at(time_s: float) -> _Lights:
+    def lights_at(time_s: float) -> _LightsByMovement:
         return tuple(
             Light.GREEN if name in free else _light(greens[name], name in on_red, time_s, cycle_s)
             for name in names
@@ -67,7 +67,7 @@ def as_stages(
             each.phase.duration_s <= (middle_s - each.start_s) % cycle_s < each.phase.length_s
             for each in timed
         )
-        pieces.append(_Piece(start_s, end_s - start_s, lights_at(middle_s), is_change))
+        pieces.append(_CyclePart(start_s, end_s - start_s, lights_at(middle_s), is_change))
     return _stages(_joined(pieces), names, timed, cycle_s)
 
 
@@ -102,7 +102,7 @@ def _light(
     return shown
 
 
-def _joined(pieces: Sequence[_Piece]) -> list[_Piece]:
+def _joined(pieces: Sequence[_CyclePart]) -> list[_CyclePart]:
     """Neighbours that show the same, as one."""
     found = []
     for _, alike in groupby(pieces, lambda piece: (piece.lights, piece.is_change)):
@@ -113,9 +113,9 @@ def _joined(pieces: Sequence[_Piece]) -> list[_Piece]:
 
 
 def _stages(
-    pieces: Sequence[_Piece], names: Sequence[str], timed: Sequence[TimedPhase], cycle_s: float
+    pieces: Sequence[_CyclePart], names: Sequence[str], timed: Sequence[TimedPhase], cycle_s: float
 ) -> list[Phase]:
-    def showing(piece: _Piece, wanted: Light) -> tuple[str, ...]:
+    def showing(piece: _CyclePart, wanted: Light) -> tuple[str, ...]:
         return tuple(n for n, light in zip(names, piece.lights, strict=True) if light is wanted)
 
     stages, index = [], 0
@@ -137,7 +137,7 @@ def _stages(
     return stages
 
 
-def _plain_change(pieces: Sequence[_Piece], index: int) -> Sequence[_Piece]:
+def _plain_change(pieces: Sequence[_CyclePart], index: int) -> Sequence[_CyclePart]:
     """The pieces after a stage that are just what its amber and all-red would show."""
     lights = pieces[index].lights
     if Light.AMBER in lights:
@@ -155,7 +155,9 @@ def _plain_change(pieces: Sequence[_Piece], index: int) -> Sequence[_Piece]:
     return []
 
 
-def _during_change(before: _Lights, after: _Lights, ending: Light) -> _Lights:
+def _during_change(
+    before: _LightsByMovement, after: _LightsByMovement, ending: Light
+) -> _LightsByMovement:
     found = []
     for now, then in zip(before, after, strict=True):
         if now <= Light.AMBER:
@@ -167,7 +169,7 @@ def _during_change(before: _Lights, after: _Lights, ending: Light) -> _Lights:
     return tuple(found)
 
 
-def _min_green_s(stage: _Piece, timed: Sequence[TimedPhase], cycle_s: float) -> float | None:
+def _min_green_s(stage: _CyclePart, timed: Sequence[TimedPhase], cycle_s: float) -> float | None:
     """A phase's minimum, shared out among the stages that it spans, so that all may shrink."""
     middle_s = stage.start_s + stage.duration_s / 2
     shares = [

@@ -62,7 +62,7 @@ class WebsterTiming(NamedTuple):
     lost_s: float  # L
 
 
-class _Queue(NamedTuple):
+class _LaneQueue(NamedTuple):
     """A lane group with the veh/h of each movement that it carries."""
 
     flows: dict[Movement, float]
@@ -83,7 +83,7 @@ def webster(network: Network, nodes: Sequence[Node], flows: Flows) -> WebsterTim
     Raises:
         InputError: If no traffic reaches any green.
     """
-    junction = _Junction(network, nodes, flows)
+    junction = _LoadedSignal(network, nodes, flows)
     if not junction.queues:
         raise InputError("Webster's timing needs traffic, and no source feeds a road with a green.")
     tried: dict[int, WebsterTiming] = {}
@@ -97,7 +97,7 @@ def webster(network: Network, nodes: Sequence[Node], flows: Flows) -> WebsterTim
     return tried[max(list(tried)[list(tried).index(cycle_s) :])]
 
 
-class _Junction:
+class _LoadedSignal:
     """A signal's lane groups, and how full they would be under any timing."""
 
     def __init__(self, network: Network, nodes: Sequence[Node], flows: Flows) -> None:
@@ -231,7 +231,7 @@ class _Junction:
         ]
 
     def _ratio(
-        self, queue: _Queue, index: int, green_s: float, busy_s: dict[Movement, float]
+        self, queue: _LaneQueue, index: int, green_s: float, busy_s: dict[Movement, float]
     ) -> float:
         """Its y in one phase. Permitted turns take gaps once their foes' queues end."""
         lights, ratio = self._lights[index], 0.0
@@ -248,13 +248,13 @@ class _Junction:
             ratio += flow / (lane_flow * queue.lanes)
         return ratio
 
-    def _phases_of(self, queue: _Queue) -> dict[int, float]:
+    def _phases_of(self, queue: _LaneQueue) -> dict[int, float]:
         """The phases in which all of a queue may go, with what its green gains on their seconds."""
         gains_s = [self._gains_s[movement] for movement in queue.flows]
         shared = (index for index in gains_s[0] if all(index in each for each in gains_s))
         return {index: min(each[index] for each in gains_s) for index in shared}
 
-    def _as_served(self, queue: _Queue) -> list[_Queue]:
+    def _as_served(self, queue: _LaneQueue) -> list[_LaneQueue]:
         """A queue whose movements are never all green together counts as one for each."""
         if self._phases_of(queue):
             return [queue]
@@ -299,7 +299,7 @@ def _ring_gains_s(network: Network, node: Node) -> dict[Movement, dict[int, floa
     return gains_s
 
 
-def _queues(network: Network, node: Node, flows: Flows) -> Iterator[_Queue]:
+def _queues(network: Network, node: Node, flows: Flows) -> Iterator[_LaneQueue]:
     """The lane groups with traffic. Drivers with a choice of groups even out their flow ratios."""
     for road in network.incoming[node.id]:
         groups = lane_groups(network, road)
@@ -324,4 +324,4 @@ def _queues(network: Network, node: Node, flows: Flows) -> Iterator[_Queue]:
             ]
         for each, group, ratio in zip(carried, groups, ratios, strict=True):
             if each:
-                yield _Queue(each, group.lanes, lane_flow, ratio)
+                yield _LaneQueue(each, group.lanes, lane_flow, ratio)

@@ -56,3 +56,16 @@ def test_importing_a_network(tmp_path):
     assert gsomviewer.simulate(scenario).entered == pytest.approx(1300, rel=0.01)
     with pytest.raises(gsomviewer.InputError, match="Cannot read"):
         gsomviewer.import_network(tmp_path / "nowhere.osm")
+
+
+def test_a_retimings_signals_keep_their_attributes():
+    (change,) = gsomviewer.retime(gsomviewer.load("merge-signal"), max_cycle_s=60).signals
+    node_ids, before, after = change
+    assert (node_ids, before, after) == (("J",), change.before, change.after)
+    for signal in (before, after):
+        assert signal.cycle_s == sum(p.duration_s + p.amber_s + p.all_red_s for p in signal.phases)
+        assert [(phase.green, phase.permitted) for phase in signal.phases] == [
+            (("1",), ()),
+            (("2",), ()),
+        ]
+        assert (signal.control, signal.source_id) == ("fixed", None) and 0 <= signal.offset_s < 60

@@ -1,11 +1,13 @@
 from gsomviewer.retiming_text import figure_tables
 from solver.retiming.results import Comparison, Retiming
-from solver.retiming.trials import Outcome
+from solver.retiming.trials import TrialOutcome
 from tests.support.arterials import arterial
 
 
 def test_less_delay_and_more_arrivals_are_better_and_more_nox_is_worse():
-    figures = Comparison(Outcome(10, 200, 50_000, 1000, 900), Outcome(8, 210, 49_900, 1000, 990))
+    figures = Comparison(
+        TrialOutcome(10, 200, 50_000, 1000, 900), TrialOutcome(8, 210, 49_900, 1000, 990)
+    )
     scenario = arterial()
     retiming = Retiming(scenario, scenario, "delay_hours", True, "", figures, figures, figures, ())
     assert figure_tables(retiming)["As in the report"] == [

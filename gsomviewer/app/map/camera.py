@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 from PySide6.QtCore import QPointF
 
 Points = NDArray[np.complex128]
-Place = TypeVar("Place", complex, Points)
+MapPlace = TypeVar("MapPlace", complex, Points)
 
 _SCALES = (1e-7, 200.0)
 _SMALLEST_SPAN_M = 50.0
@@ -20,10 +20,10 @@ class Camera(NamedTuple):
     centre: complex = 0j  # in metres, y up
     px_per_m: float = 1.0
 
-    def to_screen(self, world: Place) -> Place:
+    def to_screen(self, world: MapPlace) -> MapPlace:
         return ((world - self.centre) * self.px_per_m).conjugate() + self._middle
 
-    def to_world(self, screen: Place) -> Place:
+    def to_world(self, screen: MapPlace) -> MapPlace:
         return (screen - self._middle).conjugate() / self.px_per_m + self.centre
 
     def sees(self, screen: Points, margin_px: float = 0.0) -> NDArray[np.bool_]:

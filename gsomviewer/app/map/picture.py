@@ -21,7 +21,7 @@ from gsomviewer.app.map.signal_heads import SignalHeads, SignalLights
 from gsomviewer.app.widgets.shading import SHADINGS, Colours
 from gsomviewer.app.widgets.theme import Theme, appearance, translucent
 from solver.arrays import Floats, Integers
-from solver.network.movements import has_street_junctions
+from solver.network.movements import has_movements_to_show
 from solver.scenario import Scenario
 from solver.schema.provenance import credit_line
 from solver.simulation import Frame
@@ -29,7 +29,7 @@ from solver.simulation import Frame
 if TYPE_CHECKING:
     from gsomviewer.app.map.streets.street_layer import StreetLayer
 
-Part = TypeVar("Part")
+MapPart = TypeVar("MapPart")
 
 # From this scale on, streets are drawn lane by lane. A lane is then about 8 pixels wide.
 LANES_FROM_PX_PER_M = 2.4
@@ -78,7 +78,7 @@ class MapPicture:
     def has_streets(self) -> bool:
         """Whether a close view shows lanes."""
         network = self.scenario.network
-        return self._cached("has streets", network, lambda: has_street_junctions(network))
+        return self._cached("has streets", network, lambda: has_movements_to_show(network))
 
     @property
     def projection(self) -> Projection:
@@ -244,7 +244,7 @@ class MapPicture:
             basis = (basis, self.ratio, self._theme)
             painter.drawImage(QPointF(), self._cached(paint.__name__, basis, painted))
 
-    def _cached(self, name: str, basis: object, build: Callable[[], Part]) -> Part:
+    def _cached(self, name: str, basis: object, build: Callable[[], MapPart]) -> MapPart:
         """What `build` gave last time, if all that it was built from is the same."""
         if name not in self._cache or self._cache[name][0] != basis:
             self._cache[name] = basis, build()

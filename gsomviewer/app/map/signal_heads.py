@@ -35,7 +35,7 @@ _TIME_TOLERANCE_S = 1e-4
 _ARROW = (QPointF(-0.25, -0.5), QPointF(0.35, 0), QPointF(-0.25, 0.5))
 
 
-class Lights(NamedTuple):
+class ShownLights(NamedTuple):
     """What one signal shows."""
 
     of_movements: dict[Movement, Light]
@@ -56,9 +56,9 @@ class CycleLights:
         self._edges_s = sorted({0.0, *changes_s, self._cycle_s})
         used = used_movements(network, node)
         self._used = [[m for m in used if m.road == road.id] for road in network.incoming[node.id]]
-        self._known: dict[int, Lights] = {}
+        self._known: dict[int, ShownLights] = {}
 
-    def at(self, clock_s: float) -> Lights:
+    def at(self, clock_s: float) -> ShownLights:
         """What the signal shows at a time on its clock."""
         position_s = (clock_s - self._offset_s) % self._cycle_s
         index = bisect_right(self._edges_s, position_s, hi=len(self._edges_s) - 1)
@@ -72,7 +72,7 @@ class CycleLights:
                 for movement, spans in self._spans.items()
             }
             by_road = [max((lights[m] for m in each), default=Light.RED) for each in self._used]
-            self._known[index] = Lights(lights, by_road)
+            self._known[index] = ShownLights(lights, by_road)
         return self._known[index]
 
 
@@ -82,7 +82,7 @@ class SignalLights:
     def __init__(self) -> None:
         self._plans: dict[str, tuple[object, CycleLights]] = {}
 
-    def shown(self, scenario: Scenario, node: int, frame: Frame, ago_s: float = 0.0) -> Lights:
+    def shown(self, scenario: Scenario, node: int, frame: Frame, ago_s: float = 0.0) -> ShownLights:
         """The lights at the node with this index, in a frame or shortly before it."""
         version = version_at(scenario.timeline.as_run(scenario.nodes[node]), frame.time_s)
         network, id = scenario.network, version.id

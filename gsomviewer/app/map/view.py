@@ -20,7 +20,7 @@ from gsomviewer.app.map.camera import Camera, as_complex
 from gsomviewer.app.map.picture import MapPicture
 from gsomviewer.app.map.tool import Tool
 from gsomviewer.app.widgets.theme import appearance
-from gsomviewer.app.widgets.view import Table, View
+from gsomviewer.app.widgets.view import ExportTable, View
 from solver.emissions import POLLUTANTS
 from solver.scenario import Scenario
 from solver.simulation import Frame
@@ -147,12 +147,12 @@ class MapView(View):
             return Hit()
         return Hit(None, scenario.roads[mesh.road_of[cell]].id, cell, link_cell)
 
-    def table(self) -> Table:
+    def table(self) -> ExportTable:
         frame, roads = self.picture.fitted_frame(self.frame), self.picture.scenario.roads
         ids = [roads[index].id for index in frame.mesh.road_of]
         columns = [frame.mesh.x_m, *cell_values(self.picture.scenario, frame)]
         rows = zip([frame.time_s] * len(ids), ids, *(c.tolist() for c in columns), strict=True)
-        return Table(("time_s", "road", "x_m", *cell_quantities(self.picture.scenario)), rows)
+        return ExportTable(("time_s", "road", "x_m", *cell_quantities(self.picture.scenario)), rows)
 
     def paint_into(self, painter: QPainter, *, vector: bool) -> None:
         self.picture.ratio = painter.device().devicePixelRatioF()

@@ -21,7 +21,7 @@ from solver.scenario.event_timeline import version_at
 from solver.schema import Node, Road
 from solver.signals.controllers import signal_plan
 
-Key = tuple[object, ...]
+CardKey = tuple[object, ...]
 
 
 class ControlPanel(View):
@@ -36,9 +36,9 @@ class ControlPanel(View):
     def __init__(self, document: Document, player: Player, when: QWidget) -> None:
         super().__init__()
         self._document, self._player, self._edits = document, player, ControlEdits(document)
-        self._cards: dict[Key, Card] = {}
+        self._cards: dict[CardKey, Card] = {}
         # The part that each card shows, and its key. Keeping the part keeps its `id` from reuse.
-        self._shown: dict[tuple[int, bool, bool], tuple[Node | Road, Key]] = {}
+        self._shown: dict[tuple[int, bool, bool], tuple[Node | Road, CardKey]] = {}
         self._roads: object = None
         self._events_passed = 0
         self._featured: Sequence[str] = ()
@@ -123,8 +123,8 @@ class ControlPanel(View):
         self._show_time()
 
     def _show_card(
-        self, entry: listing.CardEntry, is_selected: bool, old: dict[Key, Card]
-    ) -> tuple[Key, Card]:
+        self, entry: listing.CardEntry, is_selected: bool, old: dict[CardKey, Card]
+    ) -> tuple[CardKey, Card]:
         """A card is taken from `old` while its rows are the same, so that a drag carries on."""
         network, (part, is_turns) = self._document.shown.network, entry
         controls, has_more = self._controls_of(entry, is_selected)

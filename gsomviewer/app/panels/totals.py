@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QVBoxLayout, QWidget
 from gsomviewer.app.document import Document
 from gsomviewer.app.playback.player import Player
 from gsomviewer.app.widgets.text import ElidedLabel, plain_label, set_role
-from gsomviewer.app.widgets.view import Table, View
+from gsomviewer.app.widgets.view import ExportTable, View
 from solver.scenario import Scenario
 from solver.schema import Objective
 from solver.simulation import Totals
@@ -38,12 +38,12 @@ class TotalsPanel(View):
         self.follow(self._show_totals, *changes)
         self.follow(self._await_status, player.state_changed)
 
-    def table(self) -> Table | None:
+    def table(self) -> ExportTable | None:
         if self._player.outcome is None:
             return None
         totals, measures = self._player.outcome.totals, measures_of(self._player.outcome.scenario)
         rows = [(key, getattr(totals, key), measure.unit) for key, measure in measures.items()]
-        return Table(("total", "value", "unit"), rows)
+        return ExportTable(("total", "value", "unit"), rows)
 
     def _lay_out(self) -> None:
         heading = QHBoxLayout()

@@ -34,7 +34,7 @@ _POINTER_PX = 6
 _GRIP_PX = 6
 
 
-class _Drag(NamedTuple):
+class _EdgeDrag(NamedTuple):
     phase: int
     after_s: float  # from the end of its green to the edge in hand
     px_per_s: float
@@ -57,7 +57,7 @@ class CycleBar(QWidget):
         self._phases: Sequence[schema.Phase] = ()
         self._names: Sequence[str] = ()
         self._now: tuple[int, float] | None = None
-        self._drag: _Drag | None = None
+        self._drag: _EdgeDrag | None = None
         self._junction: tuple[Network, schema.Node] | None = None
         self._diagrams: dict[object, QPixmap] = {}
         self._drawn: object = None  # what they show
@@ -146,7 +146,9 @@ class CycleBar(QWidget):
         at = event.position()
         grip = self._grip_at(at)
         if grip and event.button() == Qt.MouseButton.LeftButton:
-            self._drag = _Drag(*grip, self._px_per_s(), schema.Signal(phases=tuple(self._phases)))
+            self._drag = _EdgeDrag(
+                *grip, self._px_per_s(), schema.Signal(phases=tuple(self._phases))
+            )
             self._gesture = object()
         elif self._phases:
             drawn = (index for index, box in self.diagram_boxes().items() if box.contains(at))

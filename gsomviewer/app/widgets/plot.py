@@ -18,7 +18,7 @@ from solver.arrays import Floats
 _MAX_POINTS = 360
 
 
-class Figure(pg.GraphicsLayoutWidget):
+class PlotGrid(pg.GraphicsLayoutWidget):
     """Plots in a grid. Their axes and curves restyle themselves when the theme changes."""
 
     def __init__(self) -> None:
@@ -108,7 +108,7 @@ class PlotView(View):
 
     def __init__(self) -> None:
         super().__init__()
-        self.figure = Figure()
+        self.figure = PlotGrid()
         self.header = QHBoxLayout()
         self.header.setContentsMargins(10, 3, 10, 0)
         self.setBackgroundRole(QPalette.ColorRole.Base)

@@ -8,7 +8,7 @@ from PySide6.QtGui import QPainter, QShowEvent
 from PySide6.QtWidgets import QWidget
 
 
-class Table(NamedTuple):
+class ExportTable(NamedTuple):
     """The numbers behind a view, as they go into a CSV file."""
 
     header: Sequence[str]
@@ -28,7 +28,7 @@ class View(QWidget):
         for signal in signals:
             signal.connect(follower.notice)
 
-    def table(self) -> Table | None:
+    def table(self) -> ExportTable | None:
         """The numbers behind the picture, if there are any."""
         return None
 

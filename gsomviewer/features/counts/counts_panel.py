@@ -18,7 +18,7 @@ from gsomviewer.app.document import Selection
 from gsomviewer.app.shell import Shell
 from gsomviewer.app.widgets.question_list import QuestionList
 from gsomviewer.app.widgets.text import ElidedLabel, plain_label, set_role
-from gsomviewer.app.widgets.view import Table, View
+from gsomviewer.app.widgets.view import ExportTable, View
 from gsomviewer.app.widgets.worker import Worker
 from gsomviewer.features.counts.junction_picture import JunctionPage
 from gsomviewer.features.counts.listings import BalancePage, ComparisonPage, InflowPage, SharePage
@@ -75,7 +75,7 @@ class CountsPanel(View):
     def paste(self) -> None:
         self._read(QApplication.clipboard().text().encode(errors="replace"))
 
-    def table(self) -> Table | None:
+    def table(self) -> ExportTable | None:
         return self.comparison.table() if self._is_applied else None
 
     def _choose_file(self) -> None:

@@ -7,10 +7,10 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QPixmap
 from PySide6.QtWidgets import QTreeWidget, QTreeWidgetItem, QVBoxLayout, QWidget
 
-from gsomviewer.app.widgets.plot import Figure, round_ceiling, series_pen, time_axis
+from gsomviewer.app.widgets.plot import PlotGrid, round_ceiling, series_pen, time_axis
 from gsomviewer.app.widgets.text import as_rich_text, plain_label, set_role
 from gsomviewer.app.widgets.theme import appearance
-from gsomviewer.app.widgets.view import Table
+from gsomviewer.app.widgets.view import ExportTable
 from gsomviewer.formats.counts import Reading
 from gsomviewer.formats.counts.balancing import DIFFERENCE_HEADINGS
 from gsomviewer.formats.counts.comparison import (
@@ -80,7 +80,7 @@ class InflowPage(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.listing = CountsListing(("Source", "Vehicles", "Peak (veh/h)"), texts=1)
-        figure = Figure()
+        figure = PlotGrid()
         self._plot = figure.add_plot("", "Inflow (veh/h)")
         _stack(self, {figure: 3, self.listing: 2})
 
@@ -143,10 +143,10 @@ class ComparisonPage(QWidget):
         self.summary.setText(summary(flows, reading.flows))
         set_role(self.summary, "good" if all(f.geh < GOOD_GEH for f in flows) else "warning")
 
-    def table(self) -> Table:
+    def table(self) -> ExportTable:
         header = ("node", "road", "onto", "counted_veh_h", "simulated_veh_h", "geh")
         rows = [(f.node, f.road, f.onto, f.counted, f.simulated, f.geh) for f in self._flows]
-        return Table(header, rows)
+        return ExportTable(header, rows)
 
     def _fill(self) -> None:
         theme, scrolled = appearance().theme, self.listing.verticalScrollBar().value()

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QTableView
 from gsomviewer.app.widgets.item_models import ROLE, ROOT, Index
 from gsomviewer.app.widgets.theme import appearance, translucent
 from gsomviewer.formats.counts import Reading
-from gsomviewer.formats.tables.cells import Cell, Row, column_letters
+from gsomviewer.formats.tables.cells import SheetCell, SheetRow, column_letters
 
 _NARROWEST_COLUMN_PX, _WIDEST_COLUMN_PX = 44, 150
 
@@ -18,8 +18,8 @@ class SheetModel(QAbstractTableModel):
 
     def __init__(self) -> None:
         super().__init__()
-        self._rows: list[Row] = []
-        self._used: set[Cell] = set()
+        self._rows: list[SheetRow] = []
+        self._used: set[SheetCell] = set()
         self._width = 0
 
     def show_reading(self, reading: Reading) -> None:

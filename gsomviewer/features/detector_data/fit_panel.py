@@ -21,7 +21,7 @@ from gsomviewer.app.widgets.number_field import NumberField
 from gsomviewer.app.widgets.question_list import QuestionList
 from gsomviewer.app.widgets.scrolling import Scroller
 from gsomviewer.app.widgets.text import ElidedLabel, model_title, plain_label, set_role
-from gsomviewer.app.widgets.view import Table, View
+from gsomviewer.app.widgets.view import ExportTable, View
 from gsomviewer.app.widgets.worker import Worker
 from gsomviewer.features.detector_data.fit_results import FitResults
 from gsomviewer.formats.detectors import MAX_BYTES, DetectorTable, read_detector_table
@@ -31,7 +31,7 @@ from solver.files import read_bytes
 from solver.fitting.comparison import MIN_INTERVALS, Fit, fit_families
 from solver.fitting.diagram import KEYS_OF
 from solver.fitting.estimation import fit_to_scatter
-from solver.fitting.replay import Replay, likely_lanes
+from solver.fitting.replay import RoadReplay, likely_lanes
 from solver.scenario import Scenario
 from solver.text import span_text
 
@@ -46,7 +46,7 @@ The road between its first and last stations then opens as a new scenario."""
 
 class _Import(NamedTuple):
     table: DetectorTable
-    replay: Replay | None = None
+    replay: RoadReplay | None = None
     scenario: Scenario | None = None
 
 
@@ -84,7 +84,7 @@ class FitPanel(View):
         else:
             self._read()
 
-    def table(self) -> Table | None:
+    def table(self) -> ExportTable | None:
         return self.results.table()
 
     def _choose_file(self) -> None:
@@ -123,7 +123,7 @@ class FitPanel(View):
             self._open_road(replay, scenario.replace(name=self._path.stem))
         self._show(table)
 
-    def _open_road(self, replay: Replay, scenario: Scenario) -> None:
+    def _open_road(self, replay: RoadReplay, scenario: Scenario) -> None:
         """Open the measured road, unless the open scenario was already fitted to this data."""
         if replay.is_source_of(present := self._document.scenario):
             self._measured.attach(replay.with_lanes_of(present), present, "")
@@ -139,7 +139,7 @@ class FitPanel(View):
         self._shell.areas.show_view("measured")
         self.tabs.setCurrentIndex(0)
 
-    def _halve_period(self, replay: Replay) -> None:
+    def _halve_period(self, replay: RoadReplay) -> None:
         minutes, count = replay.data.interval_s / 60, len(replay.data.flow)
         self.until.setRange(min(MIN_INTERVALS, count) * minutes, count * minutes)
         self.until.show_value((count + 1) // 2 * minutes)
@@ -265,7 +265,7 @@ def _imported(content: bytes, answers: dict[str, str], kind: str, lanes: int | N
     table = read_detector_table(content, answers)
     if (data := table.data) is None:
         return _Import(table)
-    replay = Replay(data, lanes or data.lanes or likely_lanes(data))
+    replay = RoadReplay(data, lanes or data.lanes or likely_lanes(data))
     diagram = fit_to_scatter(kind, data.during(slice((len(data.flow) + 1) // 2)), replay.lanes)
     try:
         return _Import(table, replay, replay.scenario(diagram))

@@ -5,7 +5,7 @@ from PySide6.QtWidgets import QGridLayout, QLabel, QVBoxLayout, QWidget
 
 from gsomviewer.app.measured_traffic import MeasuredTraffic
 from gsomviewer.app.widgets.text import model_title, plain_label
-from gsomviewer.app.widgets.view import Table
+from gsomviewer.app.widgets.view import ExportTable
 from solver.fitting.comparison import Fit
 from solver.fitting.diagram import KEYS_OF, Diagram
 from solver.fitting.replay import Score
@@ -14,14 +14,14 @@ from solver.scenario import Scenario
 _HEADINGS = ("Speed error (km/h)", "Fitted", "Unseen")
 _ADVICE = "Press Fit to search, or drag the squares on the Fundamental tab."
 
-Row = tuple[str, float | None, float | None]
+FitRow = tuple[str, float | None, float | None]
 
 
 class FitResults(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.fit: Fit | None = None
-        self.rows: list[Row] = []
+        self.rows: list[FitRow] = []
         self._scores: tuple[Score | None, ...] = (None, None)
         self._diagram: Diagram | None = None
         self.verdict, self.parameters = plain_label(wrap=True), plain_label("", "muted", wrap=True)
@@ -58,9 +58,9 @@ class FitResults(QWidget):
         found = (each.diagram for each in (self.fit.families if self.fit else ()))
         return next((diagram for diagram in found if diagram.kind == kind), None)
 
-    def table(self) -> Table:
+    def table(self) -> ExportTable:
         rows = [["" if cell is None else cell for cell in row] for row in self.rows]
-        return Table(("replay", "fitted_error_kmh", "unseen_error_kmh"), rows)
+        return ExportTable(("replay", "fitted_error_kmh", "unseen_error_kmh"), rows)
 
     def _draw(self) -> None:
         families, diagram = self.fit.families if self.fit else [], self._diagram
@@ -82,6 +82,6 @@ class FitResults(QWidget):
         self.doubts.setText("\n".join(line for each in alike for line in each.doubt_lines()))
 
 
-def _row(name: str, *scores: Score | None) -> Row:
+def _row(name: str, *scores: Score | None) -> FitRow:
     fitted, unseen = (score.error_kmh if score else None for score in scores)
     return name, fitted, unseen

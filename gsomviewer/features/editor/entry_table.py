@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QHeaderView, QTableWidget, QTableWidgetItem
 
 from gsomviewer.app.widgets.text import as_rich_text
 
-Row = Sequence[float | str]
+EntryRow = Sequence[float | str]
 
 _MAX_ROWS_SHOWN = 7
 _MAX_COLUMNS_FITTED = 4
@@ -46,7 +46,7 @@ class EntryTable(QTableWidget):
             lambda item: self.typed.emit(item.row(), item.column(), item.text())
         )
 
-    def show_rows(self, rows: Sequence[Row]) -> None:
+    def show_rows(self, rows: Sequence[EntryRow]) -> None:
         self.blockSignals(True)
         self.setRowCount(len(rows))
         for row, values in enumerate(rows):

@@ -21,7 +21,7 @@ from gsomviewer.app.widgets.icons import icon, icon_button
 from gsomviewer.app.widgets.text import ElidedLabel, Note, as_rich_text, plain_label
 from gsomviewer.features.editor.editing import Change, Editing
 from gsomviewer.features.editor.entries import NumberEntry, ParagraphEntry, TextEntry
-from gsomviewer.features.editor.entry_table import EntryTable, Row
+from gsomviewer.features.editor.entry_table import EntryRow, EntryTable
 from solver import limits
 from solver.edits.fields import set_node
 from solver.errors import InputError
@@ -31,7 +31,7 @@ Read = Callable[[], Any]
 Write = Callable[[Any], Change]
 
 
-class Span(NamedTuple):
+class FieldRange(NamedTuple):
     """What a number field takes."""
 
     low: float
@@ -41,8 +41,8 @@ class Span(NamedTuple):
     decimals: int = 3
 
 
-SHARE = Span(0, 1, step=0.05, decimals=4)
-FLOW = Span(0, limits.MAX_FLOW, "veh/h", 50)
+SHARE = FieldRange(0, 1, step=0.05, decimals=4)
+FLOW = FieldRange(0, limits.MAX_FLOW, "veh/h", 50)
 
 
 class Form(QWidget):
@@ -124,18 +124,18 @@ class Form(QWidget):
         self.on_refresh(lambda: field.show_value(read()))
         self.add_row(label, field)
 
-    def number(self, label: str, span: Span, read: Read, write: Write) -> NumberEntry:
+    def number(self, label: str, span: FieldRange, read: Read, write: Write) -> NumberEntry:
         field = self.fields[label] = NumberEntry(*span)
         field.setAccessibleName(label)
         field.entered.connect(partial(self._write, label, write))
         self.on_refresh(lambda: field.show_value(read()))
         return field
 
-    def add_number(self, label: str, span: Span, read: Read, write: Write) -> None:
+    def add_number(self, label: str, span: FieldRange, read: Read, write: Write) -> None:
         self.add_row(label, self.number(label, span, read, write))
 
     def add_optional(
-        self, label: str, span: Span, read: Read, write: Write, default: str, is_default: Read
+        self, label: str, span: FieldRange, read: Read, write: Write, default: str, is_default: Read
     ) -> None:
         """Add a number with a tick box for its default.
 
@@ -216,7 +216,7 @@ class Form(QWidget):
             return write(rows)
 
         def without_row() -> Change:
-            rows: list[Row] = list(read())
+            rows: list[EntryRow] = list(read())
             del rows[table.currentRow()]  # the last, if none is current
             return write(rows)
 

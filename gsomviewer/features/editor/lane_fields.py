@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QHBoxLayout, QPushButton, QToolButton
 
 from gsomviewer.app.widgets.icons import icon_button
 from gsomviewer.app.widgets.text import as_rich_text, plain_label
-from gsomviewer.features.editor.form import Form, Span
+from gsomviewer.features.editor.form import FieldRange, Form
 from solver import limits
 from solver.edits import approach_lanes
 from solver.network.movements import Movement, arrow_deg
@@ -16,7 +16,7 @@ from solver.network.network import Network
 from solver.network.turns import SLIGHT_TURN_WITHIN_DEG
 from solver.schema import Road
 
-_POCKET = Span(1, limits.MAX_METRES, "m", 10, 1)
+_POCKET = FieldRange(1, limits.MAX_METRES, "m", 10, 1)
 
 
 def layout_key(network: Network, road: Road) -> object:

@@ -30,7 +30,7 @@ _STEPS = {Qt.Key.Key_Left: -1, Qt.Key.Key_Up: -1, Qt.Key.Key_Right: 1, Qt.Key.Ke
 _ACTIVATING = (Qt.Key.Key_Space, Qt.Key.Key_Return, Qt.Key.Key_Enter)
 
 
-class _Lane(NamedTuple):
+class _PictureLane(NamedTuple):
     """Where a movement is drawn, in lane widths from the middle of the picture, with y down."""
 
     stop_line: complex  # its middle
@@ -47,7 +47,7 @@ class MovementPicture(QWidget):
         super().__init__()
         self.current: Movement | None = None
         self._lines, self._lane_length = lines, lane_length
-        self._lanes: dict[Movement, _Lane] = {}
+        self._lanes: dict[Movement, _PictureLane] = {}
         self._streets: list[tuple[complex, complex, float]] = []  # outward, across and width
         self._names: list[tuple[complex, complex, str]] = []  # place, outward and text
         self._tips: dict[Movement, str] = {}
@@ -76,7 +76,7 @@ class MovementPicture(QWidget):
             for place, m in enumerate(sorted(ways, key=turns.__getitem__, reverse=True)):
                 from_middle = place if arms.own_side == 1j else len(ways) - 1 - place
                 stop_line = outward * (inner + side * (from_middle + 0.5))
-                self._lanes[m] = _Lane(stop_line, outward, arrow_deg(network, m))
+                self._lanes[m] = _PictureLane(stop_line, outward, arrow_deg(network, m))
             self._streets.append((outward, side, lanes + 0.15))
         # An arm is named by its road out, or else beside its road in.
         named = {vector: id for id, vector in [*arms.incoming.items(), *arms.outgoing.items()]}
@@ -176,7 +176,7 @@ class MovementPicture(QWidget):
         painter.setPen(QPen(QColor(colour), lanes * self._lane_px, c=Qt.PenCapStyle.FlatCap))
         painter.drawLine(self._on_screen(start), self._on_screen(end))
 
-    def _paint_lane(self, painter: QPainter, movement: Movement, lane: _Lane) -> None:
+    def _paint_lane(self, painter: QPainter, movement: Movement, lane: _PictureLane) -> None:
         theme, (stop_line, outward, degrees) = appearance().theme, lane
         self._paint_band(
             painter,
@@ -278,7 +278,7 @@ class FlowPicture(MovementPicture):
             if self.entry.isModified():
                 self.typed.emit(movement, self.entry.text())
 
-    def _paint_lane(self, painter: QPainter, movement: Movement, lane: _Lane) -> None:
+    def _paint_lane(self, painter: QPainter, movement: Movement, lane: _PictureLane) -> None:
         super()._paint_lane(painter, movement, lane)
         middle = lane.stop_line + lane.outward * (_ARROW_LENGTH + _NUMBER_LENGTH / 2 - 0.1)
         painter.setPen(QColor(appearance().theme.accent))

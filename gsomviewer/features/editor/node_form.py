@@ -7,7 +7,7 @@ from gsomviewer.app.panels.wording import KINDS_TIP
 from gsomviewer.features.editor import right_of_way_fields, turning_fields
 from gsomviewer.features.editor.editing import Change, Editing, ToolName
 from gsomviewer.features.editor.entry_table import EntryTable
-from gsomviewer.features.editor.form import FLOW, SHARE, Form, Span
+from gsomviewer.features.editor.form import FLOW, SHARE, FieldRange, Form
 from gsomviewer.features.editor.schedule_fields import add_schedule
 from gsomviewer.features.editor.turning_fields import parse_share, percents
 from solver import limits
@@ -22,14 +22,14 @@ from solver.scenario.controls import ControlKind, control_name
 from solver.schema import CappedExit, Node, Source, SpeedExit
 from solver.schema.quantities import Schedule
 
-_PLACE = Span(-limits.MAX_METRES, limits.MAX_METRES, "m", 10)
+_PLACE = FieldRange(-limits.MAX_METRES, limits.MAX_METRES, "m", 10)
 _EXITS: dict[str | None, str] = {
     "free": "free",
     "neumann": "at its own speed (Neumann)",
     "capped": "up to a capacity",
 }
 _SOURCES = {None: "no", "flow": "at a flow", "density": "at a density"}
-_SOURCE_SPANS = {"flow": FLOW, "density": Span(0, 10_000, "veh/km"), "drivers": SHARE}
+_SOURCE_SPANS = {"flow": FLOW, "density": FieldRange(0, 10_000, "veh/km"), "drivers": SHARE}
 _FIRST_CAPACITY = 1000.0
 
 

@@ -7,37 +7,37 @@ from typing import NamedTuple
 from PySide6.QtWidgets import QCheckBox
 
 from gsomviewer.features.editor.editing import Change
-from gsomviewer.features.editor.form import FLOW, SHARE, Form, Read, Span, Write
+from gsomviewer.features.editor.form import FLOW, SHARE, FieldRange, Form, Read, Write
 from solver import limits
 
 
 class OptionalTable(NamedTuple):
     switch: str  # the words beside its tick box
-    numbers: Mapping[str, tuple[str, Span]]  # by key: the label, and what the field takes
+    numbers: Mapping[str, tuple[str, FieldRange]]  # by key: the label, and what the field takes
 
 
-_DENSITY = Span(1, 10_000, "veh/km")
+_DENSITY = FieldRange(1, 10_000, "veh/km")
 LORRY = OptionalTable(
     "A slow lorry sets off here",
     {
-        "speed_kmh": ("Lorry's speed", Span(1, limits.MAX_SPEED_KMH, "km/h", 5)),
-        "start_s": ("Sets off at", Span(0, limits.MAX_SECONDS, "s", 30)),
+        "speed_kmh": ("Lorry's speed", FieldRange(1, limits.MAX_SPEED_KMH, "km/h", 5)),
+        "start_s": ("Sets off at", FieldRange(0, limits.MAX_SECONDS, "s", 30)),
     },
 )
 METER = OptionalTable(
     "A ramp meter stands at its end",
     {
         "density": ("Set point", _DENSITY),
-        "gain": ("Gain", Span(0, 10_000, "km/h", 5)),
-        "period_s": ("Period", Span(1, limits.MAX_SECONDS, "s", 10)),
+        "gain": ("Gain", FieldRange(0, 10_000, "km/h", 5)),
+        "period_s": ("Period", FieldRange(1, limits.MAX_SECONDS, "s", 10)),
         "min_flow": ("Minimum flow", FLOW),
-        "queue_limit": ("Queue limit, or 0", Span(0, 1e6, "veh", 5)),
+        "queue_limit": ("Queue limit, or 0", FieldRange(0, 1e6, "veh", 5)),
     },
 )
 ADAPTATION = OptionalTable(
     "Drivers adapt to the density",
     {
-        "time_s": ("Relaxation time", Span(0.1, limits.MAX_SECONDS, "s")),
+        "time_s": ("Relaxation time", FieldRange(0.1, limits.MAX_SECONDS, "s")),
         "density": ("Transition density", _DENSITY),
         "width": ("Transition width", _DENSITY),
         "strength": ("Strength", SHARE),

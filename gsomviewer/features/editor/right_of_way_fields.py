@@ -3,7 +3,7 @@
 from PySide6.QtWidgets import QCheckBox, QSizePolicy
 
 from gsomviewer.app.widgets.text import as_menu_text
-from gsomviewer.features.editor.entry_table import EntryTable, Row
+from gsomviewer.features.editor.entry_table import EntryRow, EntryTable
 from gsomviewer.features.editor.form import Form
 from solver.edits.fields import set_node
 from solver.edits.giving_way import set_control, set_give_way, toggle_minor
@@ -83,7 +83,7 @@ class RightOfWayFields:
             form.on_refresh(lambda: reset.setEnabled(bool(self._node.give_way)))
             form.add_row("", reset)
 
-    def _gap_rows(self) -> list[Row]:
+    def _gap_rows(self) -> list[EntryRow]:
         network = self._editing.scenario.network
         rules, used = right_of_way(network, self._node), used_movements(network, self._node)
         return [

@@ -6,8 +6,8 @@ from typing import Any
 
 from gsomviewer.features.editor import lane_fields
 from gsomviewer.features.editor.editing import Change, Editing
-from gsomviewer.features.editor.entry_table import Row
-from gsomviewer.features.editor.form import FLOW, SHARE, Form, Span
+from gsomviewer.features.editor.entry_table import EntryRow
+from gsomviewer.features.editor.form import FLOW, SHARE, FieldRange, Form
 from gsomviewer.features.editor.optional_tables import LORRY, METER, add_optional_table
 from gsomviewer.features.editor.scenario_form import SATURATION_FLOW, SPEED
 from gsomviewer.features.editor.schedule_fields import add_schedule
@@ -54,7 +54,7 @@ class RoadForm(Form):
         else:
             self.add_note(f"These are the values of road {ids[0]}. A change applies to all.")
         self.add_text("Name", *self._plain("name"))
-        self.add_number("Lanes", Span(1, limits.MAX_LANES, decimals=0), *self._plain("lanes"))
+        self.add_number("Lanes", FieldRange(1, limits.MAX_LANES, decimals=0), *self._plain("lanes"))
         self.add_optional(
             "Speed limit",
             SPEED,
@@ -77,7 +77,7 @@ class RoadForm(Form):
             )
         self.add_optional(
             "Length",
-            Span(0.001, limits.MAX_METRES, "m", 10),
+            FieldRange(0.001, limits.MAX_METRES, "m", 10),
             lambda: self._network.length_m(self._road),
             partial(self._set, "length_m"),
             "as drawn",
@@ -85,7 +85,7 @@ class RoadForm(Form):
         )
         self.add_number(
             "Arc, to the left",
-            Span(-359.99, 359.99, "°", 5),
+            FieldRange(-359.99, 359.99, "°", 5),
             lambda: self._road.bend_deg,
             lambda bend_deg: self._bent(bend_deg=bend_deg),
         )
@@ -176,11 +176,11 @@ class RoadForm(Form):
         parts = [part for road in roads for part in shaping.bent(network, road, via, bend_deg)]
         return self.editing.scenario.with_parts(parts)
 
-    def _with_initial(self, rows: Sequence[Row]) -> Scenario:
+    def _with_initial(self, rows: Sequence[EntryRow]) -> Scenario:
         stretches = [dict(zip(_STRETCH_KEYS, row, strict=True)) for row in sorted(map(tuple, rows))]
         return self._set("initial", stretches)
 
-    def _new_stretch(self) -> Row:
+    def _new_stretch(self) -> EntryRow:
         """The whole road, or else the second half of the last stretch."""
         if not self._road.initial:
             return 0.0, min(_FIRST_DENSITY, self._network.model.jam_density / 4), DEFAULT_DRIVERS
@@ -188,6 +188,6 @@ class RoadForm(Form):
         middle_m = round((last.from_m + self._network.length_m(self._road)) / 2)
         return max(middle_m, last.from_m + 1), 0.0, last.drivers
 
-    def _new_bend(self) -> Row:
+    def _new_bend(self) -> EntryRow:
         line = self._network.centre_line(self._road)
         return middle_of(line[-2:] if self._road.via else line)

@@ -6,8 +6,8 @@ from itertools import groupby
 from typing import Any
 
 from gsomviewer.features.editor.editing import Editing
-from gsomviewer.features.editor.entry_table import Row
-from gsomviewer.features.editor.form import SHARE, Form, Span
+from gsomviewer.features.editor.entry_table import EntryRow
+from gsomviewer.features.editor.form import SHARE, FieldRange, Form
 from gsomviewer.features.editor.optional_tables import ADAPTATION, add_optional_table
 from solver import limits
 from solver.edits.fields import set_table
@@ -18,20 +18,20 @@ from solver.models import FAMILIES
 from solver.scenario import Scenario
 from solver.scenario.controls import all_controls
 
-SPEED = Span(1, limits.MAX_SPEED_KMH, "km/h", 5)
-SATURATION_FLOW = Span(100, 10_000, "veh/h", 50)
-_FACTOR = Span(1, 10, step=0.01)
-_LOST = Span(0, 60, "s", 0.5)
-_WEIGHT = Span(0, 1e9)
+SPEED = FieldRange(1, limits.MAX_SPEED_KMH, "km/h", 5)
+SATURATION_FLOW = FieldRange(100, 10_000, "veh/h", 50)
+_FACTOR = FieldRange(1, 10, step=0.01)
+_LOST = FieldRange(0, 60, "s", 0.5)
+_WEIGHT = FieldRange(0, 1e9)
 _NUMBERS = {
     "simulation": {
-        "duration_s": ("Duration", Span(0.001, limits.MAX_SECONDS, "s", 60)),
-        "cell_m": ("Cell length", Span(0.01, limits.MAX_METRES, "m", 5)),
+        "duration_s": ("Duration", FieldRange(0.001, limits.MAX_SECONDS, "s", 60)),
+        "cell_m": ("Cell length", FieldRange(0.01, limits.MAX_METRES, "m", 5)),
     },
     "model": {
         "speed_kmh": ("Speed limit", SPEED),
-        "jam_density": ("Jam density", Span(1, 10_000, "veh/km")),
-        "free_density": ("Free flow up to", Span(0.01, 10_000, "veh/km")),
+        "jam_density": ("Jam density", FieldRange(1, 10_000, "veh/km")),
+        "free_density": ("Free flow up to", FieldRange(0.01, 10_000, "veh/km")),
         "slow_fraction": ("Slow drivers' speed", SHARE._replace(low=0.01, unit="× limit")),
         "saturation_flow": ("Lane saturation flow", SATURATION_FLOW),
         "near_turn_factor": ("Near turn factor", _FACTOR),
@@ -81,7 +81,7 @@ class ScenarioForm(Form):
         self._add_numbers("simulation")
         self.add_optional(
             "Time step",
-            Span(1e-6, limits.MAX_SECONDS, "s", 0.1, 6),
+            FieldRange(1e-6, limits.MAX_SECONDS, "s", 0.1, 6),
             lambda: editing.scenario.step_s,
             partial(self._set, "simulation", "step_s"),
             "automatic",
@@ -134,16 +134,16 @@ class ScenarioForm(Form):
     def _set(self, table: str, key: str, value: Any) -> Scenario:
         return set_table(self.editing.scenario, table, **{key: value})
 
-    def _events(self) -> list[Row]:
+    def _events(self) -> list[EntryRow]:
         events = self.editing.scenario.events
         return [(event.time_s, *setting) for event in events for setting in event.set.items()]
 
-    def _with_events(self, rows: Sequence[Row]) -> Scenario:
+    def _with_events(self, rows: Sequence[EntryRow]) -> Scenario:
         by_time = groupby(sorted(rows, key=lambda row: row[0]), lambda row: row[0])
         events = [{"time_s": t, "set": {row[1]: row[2] for row in group}} for t, group in by_time]
         return self.editing.scenario.replace(events=events)
 
-    def _new_event(self) -> Row:
+    def _new_event(self) -> EntryRow:
         """A row for an event that changes nothing yet, after the others."""
         scenario = self.editing.scenario
         control = next((c for c in all_controls(scenario.network) if not c.is_initial), None)

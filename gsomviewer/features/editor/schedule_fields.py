@@ -2,9 +2,9 @@
 
 from collections.abc import Callable, Sequence
 
-from gsomviewer.app.widgets.plot import Figure, round_ceiling
-from gsomviewer.features.editor.entry_table import Row
-from gsomviewer.features.editor.form import Form, Read, Span, Write
+from gsomviewer.app.widgets.plot import PlotGrid, round_ceiling
+from gsomviewer.features.editor.entry_table import EntryRow
+from gsomviewer.features.editor.form import FieldRange, Form, Read, Write
 from solver.errors import InputError
 from solver.scenario import Scenario
 from solver.schema.quantities import Schedule, entries, share_at, value_at
@@ -15,7 +15,7 @@ _PLOT_PX = 125
 def add_schedule(
     form: Form,
     label: str,
-    span: Span,
+    span: FieldRange,
     read: Callable[[], Schedule],
     write: Callable[[object], Scenario],
     steady: tuple[Read, Write] | None = None,
@@ -31,12 +31,12 @@ def add_schedule(
         steady: Takes the place of `read` and `write` for a number, if that is a control.
     """
 
-    def with_rows(rows: Sequence[Row]) -> Scenario:
+    def with_rows(rows: Sequence[EntryRow]) -> Scenario:
         if not rows:
             raise InputError("A schedule needs at least one row.")
         return write(rows[0][1] if len(rows) == 1 and rows[0][0] == 0 else sorted(map(tuple, rows)))
 
-    def new_row() -> Row:
+    def new_row() -> EntryRow:
         from_s, value = entries(read())[-1]
         end_s = form.editing.scenario.simulation.duration_s
         return max(round((from_s + end_s) / 2), from_s + 1), value
@@ -53,7 +53,7 @@ def add_schedule(
 
 
 def _add_plot(form: Form, label: str, unit: str, read: Callable[[], Schedule]) -> None:
-    figure = form.fields[f"{label}: plot"] = Figure()
+    figure = form.fields[f"{label}: plot"] = PlotGrid()
     figure.setFixedHeight(_PLOT_PX)
     figure.wheelEvent = lambda event: event.ignore()  # it scrolls the panel instead
     plot = figure.add_plot("Time (s)", unit or label)

@@ -19,7 +19,7 @@ from gsomviewer.app.widgets.phase_diagram import lights_shown
 from gsomviewer.app.widgets.ring_bar import new_bar
 from gsomviewer.app.widgets.text import ElidedLabel, Note, as_rich_text, plain_label
 from gsomviewer.features.editor.editing import Change, Editing, ToolName
-from gsomviewer.features.editor.form import Form, Span
+from gsomviewer.features.editor.form import FieldRange, Form
 from gsomviewer.features.editor.movement_picture import MovementPicture
 from solver import limits
 from solver.edits import rephasing, signals
@@ -39,7 +39,7 @@ from solver.signals.plans import Pattern, patterns_for
 from solver.signals.timing import keeping_cycle
 from solver.signals.webster import webster
 
-_SECONDS = Span(0, limits.MAX_SECONDS, "s", decimals=2)
+_SECONDS = FieldRange(0, limits.MAX_SECONDS, "s", decimals=2)
 _PICTURE_LINES = 12
 _CONTROLS = {"fixed": "fixed time", "actuated": "actuated", "max_pressure": "max pressure"}
 
@@ -160,7 +160,7 @@ class SignalForm(Form):
                 "Control", _CONTROLS, lambda: self._plan.control, partial(write, "control")
             )
         if self._plan.is_responsive:
-            span = Span(0.5, 60, "s", 0.5)
+            span = FieldRange(0.5, 60, "s", 0.5)
             self.add_number(
                 "Extension", span, lambda: self._plan.extension_s, partial(write, "extension_s")
             )

@@ -21,26 +21,26 @@ from gsomviewer.app.widgets.messages import reporting
 from gsomviewer.app.widgets.number_field import NumberField
 from gsomviewer.app.widgets.text import plain_label
 from gsomviewer.features.editor.editing import Editing, ToolName
-from gsomviewer.features.editor.form import Span
+from gsomviewer.features.editor.form import FieldRange
 from solver.edits.templates import TEMPLATES, blank
 from solver.scenario import Scenario
 
-_FLOW = Span(0, 20_000, "veh/h", 50, 0)
+_FLOW = FieldRange(0, 20_000, "veh/h", 50, 0)
 # By the name of a template's argument. One with no span is a tick box.
 _PARAMETERS = {
-    "arms": ("Arms", Span(2, 12, decimals=0)),
-    "junctions": ("Signals", Span(1, 30, decimals=0)),
-    "columns": ("Streets north to south", Span(1, 20, decimals=0)),
-    "rows": ("Streets west to east", Span(1, 20, decimals=0)),
-    "length_m": ("Length", Span(80, 20_000, "m", 50, 1)),
-    "radius_m": ("Radius", Span(10, 5000, "m", 5, 1)),
-    "pocket_m": ("Pocket length", Span(10, 300, "m", 10, 1)),
-    "lanes": ("Lanes", Span(1, 6, decimals=0)),
+    "arms": ("Arms", FieldRange(2, 12, decimals=0)),
+    "junctions": ("Signals", FieldRange(1, 30, decimals=0)),
+    "columns": ("Streets north to south", FieldRange(1, 20, decimals=0)),
+    "rows": ("Streets west to east", FieldRange(1, 20, decimals=0)),
+    "length_m": ("Length", FieldRange(80, 20_000, "m", 50, 1)),
+    "radius_m": ("Radius", FieldRange(10, 5000, "m", 5, 1)),
+    "pocket_m": ("Pocket length", FieldRange(10, 300, "m", 10, 1)),
+    "lanes": ("Lanes", FieldRange(1, 6, decimals=0)),
     "flow": ("Flow at each entry", _FLOW),
     "side_flow": ("Flow on side streets", _FLOW),
-    "density": ("Density", Span(0, 130, "veh/km", 5, 1)),
-    "turning": ("Share that turns off", Span(0, 100, "%", 5, 1)),
-    "cycle_s": ("Cycle", Span(30, 300, "s", 5, 1)),
+    "density": ("Density", FieldRange(0, 130, "veh/km", 5, 1)),
+    "turning": ("Share that turns off", FieldRange(0, 100, "%", 5, 1)),
+    "cycle_s": ("Cycle", FieldRange(30, 300, "s", 5, 1)),
     "signals": ("With signals", None),
     "leading_turns": ("Leading protected turns", None),
     "green_wave": ("Green wave", None),

@@ -7,7 +7,7 @@ from gsomviewer.app.widgets.text import Note, clock_text
 from gsomviewer.features.editor.editing import Change
 from gsomviewer.features.editor.entries import NumberEntry
 from gsomviewer.features.editor.entry_table import EntryTable
-from gsomviewer.features.editor.form import Form, Span
+from gsomviewer.features.editor.form import FieldRange, Form
 from gsomviewer.features.editor.movement_picture import FlowPicture
 from solver import limits
 from solver.edits.fields import set_node
@@ -97,7 +97,9 @@ class TurningFields:
 
     def _add_time(self) -> None:
         form = self._form
-        field = form.fields["Shares from"] = NumberEntry(*Span(0, limits.MAX_SECONDS, "s", 60))
+        field = form.fields["Shares from"] = NumberEntry(
+            *FieldRange(0, limits.MAX_SECONDS, "s", 60)
+        )
         field.setToolTip("To vary the shares, give a time and then type those that hold from it")
         field.entered.connect(self._look_at)
         form.add_row("Shares from", field)

@@ -5,14 +5,14 @@ from PySide6.QtGui import QFont, QTextBlockFormat, QTextCharFormat, QTextCursor,
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QTextBrowser, QVBoxLayout, QWidget
 
 from gsomviewer.app.widgets.text import plain_label
-from gsomviewer.formats.networks.report import Report, demand_headline
+from gsomviewer.formats.networks.report import ImportReport, demand_headline
 from solver.scenario import Scenario
 
 _WIDTH_PX, _HEIGHT_PX, _MARGIN_PX = 470, 620, 50
 
 
 class ReportDialog(QDialog):
-    def __init__(self, parent: QWidget, scenario: Scenario, report: Report) -> None:
+    def __init__(self, parent: QWidget, scenario: Scenario, report: ImportReport) -> None:
         super().__init__(parent)
         self.setWindowTitle(f"Imported {scenario.name}")
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)

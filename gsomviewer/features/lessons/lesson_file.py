@@ -139,7 +139,7 @@ def read_lesson(path: Path, choices: Mapping[str, Collection[str]] | None = None
 
     `choices` holds what the window offers for `views` and `field`, if there is a window.
     """
-    source = _Source(path)
+    source = _LessonSource(path)
     header = source.header()
     with source.errors_prefixed_with("scenario"):
         scenario_path = _find_scenario(path, header.scenario)
@@ -175,10 +175,10 @@ def read_lesson(path: Path, choices: Mapping[str, Collection[str]] | None = None
 
 
 def read_title(path: Path) -> str:
-    return LessonText(_Source(path).body).title or path.stem
+    return LessonText(_LessonSource(path).body).title or path.stem
 
 
-class _Source:
+class _LessonSource:
     """The file cut into header and body, which knows the line that an error belongs to."""
 
     def __init__(self, path: Path) -> None:

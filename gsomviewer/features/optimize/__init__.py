@@ -9,7 +9,7 @@ from gsomviewer.app.shell import Shell
 from gsomviewer.app.widgets.icons import icon
 from gsomviewer.app.widgets.messages import show_error
 from gsomviewer.app.widgets.view import View
-from solver.paper.presets import PRESETS, Preset
+from solver.paper.presets import PRESETS, SearchPreset
 from solver.signals.controllers import controllers
 
 if TYPE_CHECKING:
@@ -41,7 +41,7 @@ def install(shell: Shell) -> None:
     def has_signals() -> bool:
         return any(node.signal for node in shell.document.scenario.nodes)
 
-    def open_preset(preset: Preset) -> None:
+    def open_preset(preset: SearchPreset) -> None:
         dialog().open_preset(preset)
 
     def build_corridor() -> View:

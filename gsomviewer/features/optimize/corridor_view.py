@@ -13,7 +13,7 @@ from gsomviewer.app.widgets.messages import reporting
 from gsomviewer.app.widgets.number_field import NumberField
 from gsomviewer.app.widgets.text import ElidedLabel, plain_label
 from gsomviewer.app.widgets.theme import appearance
-from gsomviewer.app.widgets.view import Table, View
+from gsomviewer.app.widgets.view import ExportTable, View
 from solver import limits, schema
 from solver.analysis.green_bands import Band, Corridor, corridor_through, corridors, green_bands
 from solver.scenario.controls import offset_settings
@@ -42,14 +42,14 @@ class CorridorView(View):
         self.follow(self._refresh, document.changed, appearance().changed)
         self.follow(self._follow_selection, document.selection_changed)
 
-    def table(self) -> Table | None:
+    def table(self) -> ExportTable | None:
         rows = [
             (way, line.node_id, line.distance_m, line.cycle_s, line.offset_s, band.width_s)
             for way, band in zip(("outbound", "inbound"), self.diagram.bands, strict=False)
             for line in band.stop_lines
         ]
         header = ("direction", "signal", "distance_m", "cycle_s", "offset_s", "bandwidth_s")
-        return Table(header, rows) if rows else None
+        return ExportTable(header, rows) if rows else None
 
     def paint_into(self, painter: QPainter, *, vector: bool) -> None:
         self.diagram.paint(painter, QRectF(self.rect()))
@@ -166,7 +166,7 @@ class CorridorView(View):
         layout.addWidget(self.diagram, 1)
 
 
-class _Drag(NamedTuple):
+class _OffsetDrag(NamedTuple):
     node_id: str
     offset_s: float
     x: float
@@ -183,7 +183,7 @@ class BandDiagram(QWidget):
         self.bands: list[Band] = []
         self._notes: dict[str, str] = {}
         self._marked: str | None = None
-        self._drag: _Drag | None = None
+        self._drag: _OffsetDrag | None = None
         self._gesture = object()
         self.setMouseTracking(True)
         self.setMinimumHeight(120)
@@ -213,7 +213,10 @@ class BandDiagram(QWidget):
     def mousePressEvent(self, event: QMouseEvent) -> None:
         if (id := self._signal_at(event)) and event.button() == Qt.MouseButton.LeftButton:
             line = next(line for line in self.bands[0].stop_lines if line.node_id == id)
-            self._drag, self._gesture = _Drag(id, line.offset_s, event.position().x()), object()
+            self._drag, self._gesture = (
+                _OffsetDrag(id, line.offset_s, event.position().x()),
+                object(),
+            )
             self.grabbed.emit(id)
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:

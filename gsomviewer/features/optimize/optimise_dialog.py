@@ -18,7 +18,7 @@ from gsomviewer.features.optimize.session_summary import VariantPlan
 from gsomviewer.features.optimize.setup_form import SetupForm
 from gsomviewer.formats.csv_export import write_csv
 from gsomviewer.formats.file_kinds import CSV
-from solver.paper.presets import Preset
+from solver.paper.presets import SearchPreset
 from solver.scenario import Scenario
 from solver.search import Goal
 from solver.search.runs import joint_table
@@ -51,7 +51,7 @@ class OptimiseDialog(QDialog):
         self.raise_()
         self.activateWindow()
 
-    def open_preset(self, preset: Preset) -> None:
+    def open_preset(self, preset: SearchPreset) -> None:
         study = preset.study(example_paths())
         if self._shell.filing.adopt(study.scenario):
             self._discard_results()

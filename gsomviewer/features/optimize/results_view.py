@@ -18,7 +18,7 @@ from gsomviewer.features.optimize.session_summary import (
     summarise_session,
 )
 from gsomviewer.features.optimize.side_by_side import SideBySide
-from solver.search import Plan, Search
+from solver.search import Search, SearchedSetting
 from solver.search.variants import SearchVariant
 
 # While a search runs, its charts take no more than about this share of the window's time.
@@ -104,6 +104,6 @@ class ResultsView(View):
         if time.monotonic() > self._due:
             self.refresh()
 
-    def _take_click(self, variant: SearchVariant, plan: Plan) -> None:
+    def _take_click(self, variant: SearchVariant, plan: SearchedSetting) -> None:
         self.choose(VariantPlan(variant, plan))
         self.picked.emit()

@@ -28,7 +28,7 @@ from solver.errors import InputError
 from solver.retiming.request import ALLOWED_CYCLES_S, USUAL_CYCLES_S, Request
 from solver.retiming.results import Retiming
 from solver.retiming.retimer import Retimer
-from solver.retiming.timings import Plan
+from solver.retiming.timings import NetworkTiming
 from solver.scenario import Scenario
 from solver.signals.controllers import controllers
 
@@ -49,7 +49,7 @@ class RetimeDialog(QDialog):
         self.retiming: Retiming | None = None
         self._listed = self._document.scenario
         self._previewed: Scenario | None = None
-        self._previewed_plan: Plan | None = None
+        self._previewed_plan: NetworkTiming | None = None
         self._preview_due = 0.0
         self._check: JobDialog | None = None
         self.objective = Choice(_OBJECTIVES)

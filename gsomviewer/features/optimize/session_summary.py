@@ -6,7 +6,7 @@ from gsomviewer.features.optimize.search_text import setting_text
 from gsomviewer.features.optimize.session import Session
 from gsomviewer.features.optimize.side_by_side import PlanRow
 from solver.errors import InputError
-from solver.search import Goal, Plan, SearchSummary, summarise
+from solver.search import Goal, SearchedSetting, SearchSummary, summarise
 from solver.search.summary import compare, kept_out, short_greens
 from solver.search.variants import SearchVariant
 
@@ -15,7 +15,7 @@ class VariantPlan(NamedTuple):
     """A plan, with the variant of the scenario whose controls it sets."""
 
     variant: SearchVariant
-    plan: Plan
+    plan: SearchedSetting
 
     def line(self, title: str) -> PlanRow:
         return PlanRow(title, setting_text(self.variant.study, self.plan.setting), self.plan.totals)
@@ -40,7 +40,7 @@ def summarise_session(session: Session, goal: Goal) -> SessionSummary:
     if not summaries:
         return SessionSummary([], None, "", [refusal] if refusal else [])
     if len(session.variants) > 1:
-        return _comparison(Plan({}, session.current), summaries, goal)
+        return _comparison(SearchedSetting({}, session.current), summaries, goal)
     variant, summary = summaries[0]
     current, best = VariantPlan(variant, summary.current), VariantPlan(variant, summary.best)
     if variant.study.conditions:
@@ -52,7 +52,7 @@ def summarise_session(session: Session, goal: Goal) -> SessionSummary:
 
 
 def _comparison(
-    current: Plan, summaries: list[tuple[SearchVariant, SearchSummary]], goal: Goal
+    current: SearchedSetting, summaries: list[tuple[SearchVariant, SearchSummary]], goal: Goal
 ) -> SessionSummary:
     picks = [VariantPlan(variant, summary.best) for variant, summary in summaries]
     lines = [PlanRow("Current", "as the scenario stood", current.totals)]

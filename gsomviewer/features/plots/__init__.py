@@ -11,7 +11,7 @@ from gsomviewer.app.shell import Area, Shell
 from gsomviewer.app.widgets.view import View
 from gsomviewer.features.plots.network_totals import TotalsPlot
 from gsomviewer.features.plots.road_profiles import RoadPlots
-from solver.network.movements import has_street_junctions
+from solver.network.movements import has_movements_to_show
 
 # By key: the tab's title, and the class to import when it is first opened.
 _VIEWS = {
@@ -50,7 +50,7 @@ def install(shell: Shell) -> None:
         return build("movement_table:MovementTable", shell.map.zoom_to)
 
     shell.add_plot_for(
-        "movements", "Movements", build_movements, lambda s: has_street_junctions(s.network)
+        "movements", "Movements", build_movements, lambda s: has_movements_to_show(s.network)
     )
     shell.add_plot_for(
         "detectors",

@@ -7,8 +7,8 @@ import numpy as np
 from gsomviewer.app.document import Document
 from gsomviewer.app.playback.player import Player
 from gsomviewer.app.widgets.plot import round_ceiling, thinned
-from gsomviewer.app.widgets.view import Table
-from gsomviewer.features.plots.route_view import RouteView, Span
+from gsomviewer.app.widgets.view import ExportTable
+from gsomviewer.features.plots.route_view import RouteView, TimeSpan
 from gsomviewer.features.plots.time_cursor import TimeCursor
 from solver.analysis.cumulative import Cumulative, cumulative_curves
 from solver.analysis.routes import Route
@@ -50,11 +50,13 @@ class CumulativeCurves(RouteView[Cumulative]):
         self.time_cursor = TimeCursor(self, player, list(self.plots.values()))
         self.follow(self._draw, self.present.changed, self.baseline.changed)
 
-    def table(self) -> Table | None:
+    def table(self) -> ExportTable | None:
         if (curves := self.present.result) is None:
             return None
         rows = np.column_stack(curves).tolist()
-        return Table(curves._fields, [["" if math.isnan(x) else x for x in row] for row in rows])
+        return ExportTable(
+            curves._fields, [["" if math.isnan(x) else x for x in row] for row in rows]
+        )
 
     def _draw(self) -> None:
         self.time_cursor.show_span(*self.span_s())
@@ -76,6 +78,6 @@ class CumulativeCurves(RouteView[Cumulative]):
             plot.setYRange(0, self._tops[label], padding=0.02)
 
 
-def _analyse(scenario: Scenario, route: Route, span_s: Span, check: Check) -> Cumulative:
+def _analyse(scenario: Scenario, route: Route, span_s: TimeSpan, check: Check) -> Cumulative:
     sample = sample_route(scenario, route, span_s=span_s, check=check)
     return cumulative_curves(sample)

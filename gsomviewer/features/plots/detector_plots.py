@@ -8,7 +8,7 @@ from gsomviewer.app.widgets.choices import Choice
 from gsomviewer.app.widgets.plot import PlotView, round_ceiling
 from gsomviewer.app.widgets.text import ElidedLabel, plain_label
 from gsomviewer.app.widgets.theme import appearance
-from gsomviewer.app.widgets.view import Table
+from gsomviewer.app.widgets.view import ExportTable
 from gsomviewer.app.widgets.worker import Worker
 from gsomviewer.features.plots.marks import Marks
 from gsomviewer.features.plots.time_cursor import TimeCursor
@@ -70,8 +70,8 @@ class DetectorPlots(PlotView):
         appearance().changed.connect(self._fit_key)
         self.follow(self._request, document.changed, document.selection_changed)
 
-    def table(self) -> Table | None:
-        return Table(COLUMNS, self.readings.rows()) if self.readings else None
+    def table(self) -> ExportTable | None:
+        return ExportTable(COLUMNS, self.readings.rows()) if self.readings else None
 
     def _arrange(self) -> None:
         """Two rows of two plots, or where there is no height for that, one row over time."""
@@ -131,11 +131,16 @@ class DetectorPlots(PlotView):
 
     def _show_key(self, drawn: list[Detector], count: int) -> None:
         roads, network = {each.road for each in drawn}, self._document.shown.network
-        texts = [f"{f'{road[:12]}, ' * (len(roads) > 1)}{at_m:,.0f} m" for road, at_m in drawn]
+        texts = []
+        for road_id, at_m in drawn:
+            text = f"{at_m:,.0f} m"
+            texts.append(f"{road_id[:12]}, {text}" if len(roads) > 1 else text)
         for name, text in zip(self._names, texts + [""] * _MAX_DRAWN, strict=False):
             name.setText(text)
         self._fit_key()
         road = network.roads.get(drawn[0].road) if len(roads) == 1 else None
         place = f" on {road.label}" if road else ""
-        some = f" {len(drawn)} of {count} are drawn, and the CSV has all." * (count > len(drawn))
-        self.caption.show_text(f"Simulated detectors{place}.{some}", "")
+        caption = f"Simulated detectors{place}."
+        if count > len(drawn):
+            caption += f" {len(drawn)} of {count} are drawn, and the CSV has all."
+        self.caption.show_text(caption, "")

@@ -16,7 +16,7 @@ from gsomviewer.app.widgets.plot import PlotView
 from gsomviewer.app.widgets.shading import EMPTY_DENSITY, LEVELS, SHADINGS
 from gsomviewer.app.widgets.text import ElidedLabel
 from gsomviewer.app.widgets.theme import appearance
-from gsomviewer.app.widgets.view import Table
+from gsomviewer.app.widgets.view import ExportTable
 from gsomviewer.features.plots.marks import DASHED, Marks
 from gsomviewer.features.plots.measured_scatter import MeasuredScatter
 from solver.analysis.road_ends import arrival_of, entry_of, family_at, limit_kmh, stop_line_cells
@@ -80,7 +80,7 @@ class FundamentalDiagram(PlotView):
         changes = player.moment_changed, document.selection_changed, self._baseline.changed
         self.follow(self._refresh, *changes)
 
-    def table(self) -> Table | None:
+    def table(self) -> ExportTable | None:
         """The curves, and then the cells."""
         if (moment := self._player.moment) is None or not (road := self._road(moment.scenario)):
             return None
@@ -94,7 +94,7 @@ class FundamentalDiagram(PlotView):
         columns = _on_the_curve(moment, road, _link_cells(frame.mesh, road))
         rows += [("cell", *cell) for cell in zip(*columns, strict=True)]
         header = "kind", "drivers", "density", "speed_kmh", "flow"
-        return Table(header, [(*row, row[2] * row[3] * road.lanes) for row in rows])
+        return ExportTable(header, [(*row, row[2] * row[3] * road.lanes) for row in rows])
 
     def _road(self, scenario: Scenario) -> Road | None:
         return next(reversed(self._document.selection.roads_to_plot(scenario)), None)

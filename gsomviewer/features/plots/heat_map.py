@@ -7,7 +7,7 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QImage, QPixmap, QTransform
 from PySide6.QtWidgets import QGraphicsItem, QGraphicsPixmapItem
 
-from gsomviewer.app.widgets.plot import Figure
+from gsomviewer.app.widgets.plot import PlotGrid
 from gsomviewer.app.widgets.shading import Colours, Shading
 from gsomviewer.app.widgets.theme import appearance
 from solver.analysis.space_time import SpaceTime
@@ -23,7 +23,7 @@ _BAR_AXIS_PX = 54
 class HeatMap:
     """Draws a sampled field behind a plot, and its colour bar beside it."""
 
-    def __init__(self, figure: Figure, plot: pg.PlotItem, *, has_bar: bool = True) -> None:
+    def __init__(self, figure: PlotGrid, plot: pg.PlotItem, *, has_bar: bool = True) -> None:
         self._bar_plot = bar = figure.add_plot("", "")
         if not has_bar:
             figure.removeItem(bar)

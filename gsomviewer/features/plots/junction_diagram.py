@@ -14,12 +14,12 @@ from gsomviewer.app.playback.player import Moment, Player
 from gsomviewer.app.widgets.plot import PlotView
 from gsomviewer.app.widgets.text import ElidedLabel, as_rich_text, plain_label
 from gsomviewer.app.widgets.theme import appearance
-from gsomviewer.app.widgets.view import Table
+from gsomviewer.app.widgets.view import ExportTable
 from gsomviewer.features.plots.marks import DOTTED, ColourKey, Marks, coloured, paint_labels
-from solver.analysis.junction import (
+from solver.analysis.junction_state import (
     Diverge,
+    FlowPair,
     Merge,
-    Pair,
     has_plane,
     is_merge_or_diverge,
     junction_state,
@@ -41,7 +41,7 @@ class KeyRow(NamedTuple):
     symbol: str
     colour: ColourKey
     name: str
-    flows: Pair | float | None
+    flows: FlowPair | float | None
 
 
 class JunctionDiagram(PlotView):
@@ -78,7 +78,7 @@ class JunctionDiagram(PlotView):
         self.follow(self._fit_to_type, appearance().changed)
         self.follow(self._refresh, *changes, appearance().changed, self._resized)
 
-    def table(self) -> Table | None:
+    def table(self) -> ExportTable | None:
         if self.state is None:
             return None
         rows = [
@@ -86,7 +86,7 @@ class JunctionDiagram(PlotView):
             for _, _, name, flows in self._lines
             if flows is not None
         ]
-        return Table(("veh_per_h", *(road.label for road in self.state.pair), "total"), rows)
+        return ExportTable(("veh_per_h", *(road.label for road in self.state.pair), "total"), rows)
 
     def paint_into(self, painter: QPainter, *, vector: bool) -> None:
         super().paint_into(painter, vector=vector)
@@ -198,7 +198,7 @@ class JunctionDiagram(PlotView):
         ]
 
     def _draw_limits(
-        self, box_colour: int, box: Pair, total: float, share: float, top: float
+        self, box_colour: int, box: FlowPair, total: float, share: float, top: float
     ) -> None:
         """Draw the rectangle, the line of the sum, and the ray for the second road's `share`."""
         for colour in (_DEMAND, _SUPPLY):

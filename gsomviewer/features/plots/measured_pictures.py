@@ -9,7 +9,7 @@ from gsomviewer.app.widgets.plot import PlotView
 from gsomviewer.app.widgets.shading import SHADINGS
 from gsomviewer.app.widgets.text import ElidedLabel
 from gsomviewer.app.widgets.theme import appearance
-from gsomviewer.app.widgets.view import Table
+from gsomviewer.app.widgets.view import ExportTable
 from gsomviewer.features.plots.heat_map import HeatMap
 from gsomviewer.features.plots.marks import DASHED, Marks, set_segments
 from gsomviewer.features.plots.time_cursor import TimeCursor
@@ -36,7 +36,7 @@ class MeasuredPictures(PlotView):
         self.time_cursor = TimeCursor(self, player, self.plots)
         self.follow(self._draw, self._measured.changed, appearance().changed)
 
-    def table(self) -> Table | None:
+    def table(self) -> ExportTable | None:
         replay, readings = self._measured.replay, self._measured.readings
         if not (replay and readings):
             return None
@@ -45,7 +45,7 @@ class MeasuredPictures(PlotView):
         columns = *places, data.flow, data.speed_kmh, readings.flow, readings.speed_kmh
         rows = np.column_stack([each.ravel() for each in columns]).tolist()
         cells = (["" if np.isnan(value) else value for value in row] for row in rows)
-        return Table(("time_s", "position_m", *_COLUMNS), cells)
+        return ExportTable(("time_s", "position_m", *_COLUMNS), cells)
 
     def _draw(self) -> None:
         replay, readings = self._measured.replay, self._measured.readings

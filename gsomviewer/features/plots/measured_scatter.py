@@ -17,7 +17,7 @@ from gsomviewer.app.widgets.theme import appearance
 from gsomviewer.features.plots.marks import Marks
 
 if TYPE_CHECKING:
-    from solver.fitting.replay import Replay
+    from solver.fitting.replay import RoadReplay
 
 _MAX_DOTS = 4000
 _GREY = QColor(128, 136, 146, 90)  # which shows in both themes
@@ -33,7 +33,7 @@ class MeasuredScatter(QObject):
         super().__init__(view)
         self._document, self._measured = document, MeasuredTraffic.of(document)
         self._plots = {key: plots[key] for key in ("flow", "speed")}
-        self._drawn: Replay | None = None
+        self._drawn: RoadReplay | None = None
         self._gesture: object = None
         self._tops: dict[str, float] = {}
         self.dots, self.curves, self.handles = {}, {}, {}

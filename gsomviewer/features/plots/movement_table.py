@@ -15,7 +15,7 @@ from gsomviewer.app.widgets.choices import Choice
 from gsomviewer.app.widgets.item_models import ROLE, ROOT, Index
 from gsomviewer.app.widgets.text import ElidedLabel, as_rich_text, plain_label
 from gsomviewer.app.widgets.theme import appearance
-from gsomviewer.app.widgets.view import Table, View
+from gsomviewer.app.widgets.view import ExportTable, View
 from gsomviewer.app.widgets.worker import Worker
 from solver.analysis.evaluation import Evaluation, evaluate
 from solver.analysis.movement_rows import COLUMNS, ResultRow
@@ -49,7 +49,7 @@ class MovementTable(View):
         self.kind, self.status = Choice(_KINDS), plain_label(role="warning")
         self.kind.setAccessibleName("Rows")
         self._caption = ElidedLabel(role="muted")
-        self.model = _Model(self)
+        self.model = _MovementModel(self)
         self.grid = grid = QTableView(showGrid=False, wordWrap=False)
         self._lay_out()
         self.worker.done.connect(self._take)
@@ -63,7 +63,7 @@ class MovementTable(View):
         self.follow(self._scroll_to_selection, document.selection_changed)
         self.follow(self._fit_columns, appearance().changed)
 
-    def table(self) -> Table | None:
+    def table(self) -> ExportTable | None:
         model = self.model
         keys = [*COLUMNS, *([_CHANGE] if _CHANGE in model.keys else [])]
         rows = []
@@ -72,7 +72,7 @@ class MovementTable(View):
             labels = row.node, row.road, " ".join(row.onto), row.approach, row.turn
             rows.append((*labels, *values, row.junction.name))
         header = ("node", "road", "onto", "approach", self.kind.value, *keys, "junction")
-        return Table(header, rows) if rows else None
+        return ExportTable(header, rows) if rows else None
 
     def hideEvent(self, event: QHideEvent) -> None:
         self.worker.cancel()
@@ -185,7 +185,7 @@ class MovementTable(View):
                 self.grid.scrollTo(self.model.index(place, 0), QTableView.ScrollHint.PositionAtTop)
 
 
-class _Model(QAbstractTableModel):
+class _MovementModel(QAbstractTableModel):
     def __init__(self, parent: View) -> None:
         super().__init__(parent)
         self.rows: list[ResultRow] = []  # in the order shown

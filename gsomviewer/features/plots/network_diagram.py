@@ -6,7 +6,7 @@ from gsomviewer.app.document import Document
 from gsomviewer.app.playback.player import Player
 from gsomviewer.app.widgets.plot import PlotView, round_ceiling
 from gsomviewer.app.widgets.text import ElidedLabel
-from gsomviewer.app.widgets.view import Table
+from gsomviewer.app.widgets.view import ExportTable
 from gsomviewer.features.plots.marks import DASHED, Marks
 from gsomviewer.features.plots.route_view import Sampling
 from solver.analysis.network_diagram import NetworkDiagram, network_diagram
@@ -37,11 +37,11 @@ class NetworkDiagramPlot(PlotView):
         self.follow(self._draw_loops, self.present.changed, self.baseline.changed)
         self.follow(self._draw_so_far, self.present.changed, player.time_changed)
 
-    def table(self) -> Table | None:
+    def table(self) -> ExportTable | None:
         if (diagram := self.present.result) is None:
             return None
         columns = (column.tolist() for column in diagram)
-        return Table(("time_s", "vehicles", "vehicle_km_per_h"), zip(*columns, strict=True))
+        return ExportTable(("time_s", "vehicles", "vehicle_km_per_h"), zip(*columns, strict=True))
 
     def _request(self) -> None:
         self.present.ask(self._document.shown, _NO_ROUTE, _WHOLE_RUN)

@@ -7,7 +7,7 @@ from gsomviewer.app.playback.player import Player
 from gsomviewer.app.playback.replay import Outcome
 from gsomviewer.app.widgets.plot import PlotView, round_ceiling, thinned
 from gsomviewer.app.widgets.shading import MASS_UNITS
-from gsomviewer.app.widgets.view import Table
+from gsomviewer.app.widgets.view import ExportTable
 from gsomviewer.features.plots.time_cursor import TimeCursor
 from solver.arrays import Floats
 from solver.emissions import POLLUTANTS
@@ -33,14 +33,16 @@ class TotalsPlot(PlotView):
         changes = player.outcome_changed, player.baseline_changed, document.pollutant_changed
         self.follow(self._show_curves, *changes)
 
-    def table(self) -> Table | None:
+    def table(self) -> ExportTable | None:
         if self._player.outcome is None:
             return None
         curve, pollutant = self._player.outcome.curve, self._document.pollutant
         columns = (
             each.tolist() for each in (curve.time_s, curve.g_per_h(pollutant), curve.vehicles)
         )
-        return Table(("time_s", f"{pollutant}_g_per_h", "vehicles"), zip(*columns, strict=True))
+        return ExportTable(
+            ("time_s", f"{pollutant}_g_per_h", "vehicles"), zip(*columns, strict=True)
+        )
 
     def _show_curves(self) -> None:
         self.time_cursor.show_span(0.0, self._player.duration_s, padding=0.025)

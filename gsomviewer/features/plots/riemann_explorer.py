@@ -14,7 +14,7 @@ from gsomviewer.app.widgets.plot import PlotView
 from gsomviewer.app.widgets.slider import JumpSlider
 from gsomviewer.app.widgets.text import ElidedLabel, model_title, plain_label
 from gsomviewer.app.widgets.theme import appearance
-from gsomviewer.app.widgets.view import Table
+from gsomviewer.app.widgets.view import ExportTable
 from gsomviewer.app.widgets.worker import Worker
 from gsomviewer.features.plots.marks import ColourKey, Marks, coloured, paint_labels, set_segments
 from gsomviewer.features.plots.state_plane import StatePlane
@@ -51,7 +51,7 @@ _WAVE_COLOURS: dict[str, ColourKey] = {
 _RAYS_IN_A_FAN = 9
 
 
-class Comparison(NamedTuple):
+class RiemannComparison(NamedTuple):
     """The exact and the numerical solution of one problem."""
 
     model: Model
@@ -71,7 +71,7 @@ class RiemannExplorer(PlotView):
         self._asked: object = None
         self._worker = Worker(self)
         self._worker.done.connect(self._take)
-        self.comparison: Comparison | None = None
+        self.comparison: RiemannComparison | None = None
         self._own: tuple[Road, Traffic, Traffic] | None = None
         self._offers_own = False
         self._add_header()
@@ -85,7 +85,7 @@ class RiemannExplorer(PlotView):
         self.follow(self._solve, *changes)
         self.follow(self._draw_profiles, self.field.chosen)
 
-    def table(self) -> Table | None:
+    def table(self) -> ExportTable | None:
         if self.comparison is None:
             return None
         _, exact, numerical = self.comparison
@@ -94,7 +94,7 @@ class RiemannExplorer(PlotView):
         for key in _FIELDS:
             columns[f"exact_{key}"] = getattr(exact, key)
             columns[f"numerical_{key}"] = np.repeat(getattr(numerical, key), repeats)
-        return Table(list(columns), np.column_stack(list(columns.values())).tolist())
+        return ExportTable(list(columns), np.column_stack(list(columns.values())).tolist())
 
     def paint_into(self, painter: QPainter, *, vector: bool) -> None:
         super().paint_into(painter, vector=vector)
@@ -200,7 +200,7 @@ class RiemannExplorer(PlotView):
             "Drag them.",
         )
         self._worker.submit(
-            lambda _: Comparison(
+            lambda _: RiemannComparison(
                 model,
                 shock_tube.exact_profile(model, left, right),
                 shock_tube.numerical_profile(model, left, right, cell_m),
@@ -225,7 +225,7 @@ class RiemannExplorer(PlotView):
             f"<b>{' &nbsp; '.join(named) or 'No waves: the states are the same.'}</b>"
         )
 
-    def _take(self, comparison: Comparison) -> None:
+    def _take(self, comparison: RiemannComparison) -> None:
         self.comparison = comparison
         self._draw_profiles()
 

@@ -7,7 +7,7 @@ from gsomviewer.app.playback.player import Player
 from gsomviewer.app.widgets.plot import PlotView, round_ceiling, thinned
 from gsomviewer.app.widgets.shading import ALL_SHADINGS, MASS_UNITS, Shading
 from gsomviewer.app.widgets.text import ElidedLabel
-from gsomviewer.app.widgets.view import Table
+from gsomviewer.app.widgets.view import ExportTable
 from solver.arrays import Floats, Integers
 from solver.scenario import Scenario
 from solver.simulation import Mesh
@@ -43,7 +43,7 @@ class RoadPlots(PlotView):
         changes = player.moment_changed, document.selection_changed, document.pollutant_changed
         self.follow(self._refresh, *changes)
 
-    def table(self) -> Table | None:
+    def table(self) -> ExportTable | None:
         if self._player.moment is None:
             return None
         scenario, frame = self._player.moment
@@ -51,7 +51,7 @@ class RoadPlots(PlotView):
         shadings = [self._shading(key) for key in _PLOTTED]
         columns = [frame.mesh.x_m, *(shading.values(frame) for shading in shadings)]
         rows = zip(ids, *(column[self._cells].tolist() for column in columns), strict=True)
-        return Table(("road", "x_m", *(shading.column for shading in shadings)), rows)
+        return ExportTable(("road", "x_m", *(shading.column for shading in shadings)), rows)
 
     def _shading(self, key: str) -> Shading:
         return ALL_SHADINGS[self._document.pollutant if key == "emitted" else key]

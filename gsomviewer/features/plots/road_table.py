@@ -19,7 +19,7 @@ from gsomviewer.app.playback.player import Player
 from gsomviewer.app.playback.replay import Outcome
 from gsomviewer.app.widgets.item_models import ROLE, ROOT, Index
 from gsomviewer.app.widgets.theme import appearance
-from gsomviewer.app.widgets.view import Table, View
+from gsomviewer.app.widgets.view import ExportTable, View
 from solver.arrays import Floats
 from solver.simulation import RoadTotals
 from solver.simulation.measures import EMISSION_KEYS, MEASURES
@@ -66,7 +66,7 @@ class RoadTable(View):
         self.follow(self._scroll_to_selection, document.selection_changed)
         self.follow(self._fit_to_type, appearance().changed)
 
-    def table(self) -> Table | None:
+    def table(self) -> ExportTable | None:
         model = self.model
         if not model.ids:
             return None
@@ -75,7 +75,7 @@ class RoadTable(View):
             (model.ids[at], model.names[at], *("" if math.isnan(x) else x for x in numbers[at]))
             for at in model.order
         ]
-        return Table(("road", "name", *(column.key for column in model.columns)), rows)
+        return ExportTable(("road", "name", *(column.key for column in model.columns)), rows)
 
     def _show_outcome(self) -> None:
         emission = EMISSION_KEYS[self._document.pollutant]

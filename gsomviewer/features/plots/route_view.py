@@ -17,24 +17,24 @@ from solver.analysis.routes import Route, is_route
 from solver.progress import Check
 from solver.scenario import Scenario
 
-Result = TypeVar("Result")
-Span = tuple[float, float]
-Analysis = Callable[[Scenario, Route, Span, Check], Result]
+Analysed = TypeVar("Analysed")
+TimeSpan = tuple[float, float]
+Analysis = Callable[[Scenario, Route, TimeSpan, Check], Analysed]
 
 # An overtaken run may go on this long, so that the picture keeps up with a slider.
 _GRACE_S = 0.5
 
 
-class Sampling(QObject, Generic[Result]):
+class Sampling(QObject, Generic[Analysed]):
     """The newest result of an analysis."""
 
     changed = Signal()
 
-    def __init__(self, parent: QObject, analyse: Analysis[Result]) -> None:
+    def __init__(self, parent: QObject, analyse: Analysis[Analysed]) -> None:
         super().__init__(parent)
-        self.result: Result | None = None
+        self.result: Analysed | None = None
         self._analyse = analyse
-        self._asked: tuple[Scenario, Route, Span] | None = None
+        self._asked: tuple[Scenario, Route, TimeSpan] | None = None
         self._worker = Worker(self, type(parent).__name__, _GRACE_S)
         self._worker.done.connect(self._take)
 
@@ -47,7 +47,7 @@ class Sampling(QObject, Generic[Result]):
         """The one last asked for."""
         return self._asked[1] if self._asked else None
 
-    def ask(self, scenario: Scenario, route: Route, span_s: Span) -> None:
+    def ask(self, scenario: Scenario, route: Route, span_s: TimeSpan) -> None:
         if self._asked and self._asked[0] is scenario and self._asked[1:] == (route, span_s):
             return
         self._asked = scenario, route, span_s
@@ -64,18 +64,18 @@ class Sampling(QObject, Generic[Result]):
         if self.result is not None:
             self._take(None)
 
-    def _take(self, result: Result | None) -> None:
+    def _take(self, result: Analysed | None) -> None:
         self.result = result
         self.changed.emit()
 
 
-class RouteView(PlotView, Generic[Result]):
+class RouteView(PlotView, Generic[Analysed]):
     """A plot along a route, worked out in the background.
 
     `present` and `baseline` hold what `analyse` made of each scenario.
     """
 
-    def __init__(self, document: Document, player: Player, analyse: Analysis[Result]) -> None:
+    def __init__(self, document: Document, player: Player, analyse: Analysis[Analysed]) -> None:
         super().__init__()
         self._document, self._player = document, player
         self.marks = Marks(self)
@@ -96,7 +96,7 @@ class RouteView(PlotView, Generic[Result]):
         changes = document.changed, document.selection_changed, self.routes.route_changed
         self.follow(self.request, *changes, player.baseline_changed)
 
-    def span_s(self) -> Span:
+    def span_s(self) -> TimeSpan:
         return 0.0, self._player.duration_s
 
     def request(self) -> None:

@@ -19,10 +19,10 @@ from gsomviewer.app.widgets.theme import (
     SIGNAL_RED,
     appearance,
 )
-from gsomviewer.app.widgets.view import Table
+from gsomviewer.app.widgets.view import ExportTable
 from gsomviewer.features.plots.heat_map import HeatMap
 from gsomviewer.features.plots.marks import Marks, set_segments
-from gsomviewer.features.plots.route_view import RouteView, Span
+from gsomviewer.features.plots.route_view import RouteView, TimeSpan
 from gsomviewer.features.plots.time_cursor import TimeCursor
 from solver.analysis.routes import Route
 from solver.analysis.space_time import SpaceTime, sample_route
@@ -40,7 +40,7 @@ _LONGEST_NODE_NAME = 10
 class SampledPage(NamedTuple):
     """One stretch of time along the route, with its trajectories."""
 
-    span_s: Span
+    span_s: TimeSpan
     sample: SpaceTime
     vehicles: Trajectories
 
@@ -59,7 +59,7 @@ class SpaceTimeDiagram(RouteView[SampledPage]):
         for widget in (self.shows_vehicles, self.field, self.pages):
             self.header.addWidget(widget)
         self._paged_route: Route | None = None
-        self._page_in_view: Span | None = None
+        self._page_in_view: TimeSpan | None = None
 
         self.plot = plot = self.figure.add_plot("", "Distance (m)")
         plot.showGrid(y=False)
@@ -89,13 +89,13 @@ class SpaceTimeDiagram(RouteView[SampledPage]):
         self._page_in_view = self.span_s()
         super().request()
 
-    def span_s(self) -> Span:
+    def span_s(self) -> TimeSpan:
         duration_s = self._player.duration_s
         page_s = min(self.pages.value, duration_s)
         from_s = min(self._player.time_s // page_s * page_s, duration_s - page_s)
         return from_s, from_s + page_s
 
-    def table(self) -> Table | None:
+    def table(self) -> ExportTable | None:
         if (
             not self.present.result
             or self._document.pollutant not in self.present.result.sample.fields
@@ -115,7 +115,7 @@ class SpaceTimeDiagram(RouteView[SampledPage]):
                 strict=True,
             )
         )
-        return Table(("time_s", "road", "route_m", *(each.column for each in shadings)), rows)
+        return ExportTable(("time_s", "road", "route_m", *(each.column for each in shadings)), rows)
 
     def _add_lines(self, marks: Marks, plot: pg.PlotItem) -> None:
         self.nodes = marks.line(plot, "casing", opacity=0.6, is_still=True)
@@ -211,7 +211,7 @@ def _lorry_lines(sample: SpaceTime, unit_s: float) -> tuple[Floats, Floats]:
     return np.tile(sample.time_s / unit_s, len(x_m)), x_m.ravel()
 
 
-def _analyse(scenario: Scenario, route: Route, span_s: Span, check: Check) -> SampledPage:
+def _analyse(scenario: Scenario, route: Route, span_s: TimeSpan, check: Check) -> SampledPage:
     readers = {key: ALL_SHADINGS[key].values for key in (*SHADINGS, *scenario.pollutants)}
     sample = sample_route(scenario, route, readers, span_s, check=check)
     return SampledPage(span_s, sample, trajectories(sample))

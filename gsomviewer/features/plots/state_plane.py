@@ -4,7 +4,7 @@ import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QObject, Qt, Signal
 
-from gsomviewer.app.widgets.plot import Figure, plot_pen
+from gsomviewer.app.widgets.plot import PlotGrid, plot_pen
 from gsomviewer.features.plots.marks import DASHED, DOTTED, Marks, colour_of
 from solver.analysis.riemann import Solution, Traffic
 from solver.schema import Model
@@ -19,7 +19,7 @@ class StatePlane(QObject):
 
     dragged = Signal(int, object)  # 0 for the left state or 1 for the right, and its Traffic
 
-    def __init__(self, figure: Figure) -> None:
+    def __init__(self, figure: PlotGrid) -> None:
         super().__init__(figure)
         self._jam_density = 1.0
         self.plot = plot = figure.add_plot("Density (veh/km)", "Drivers")

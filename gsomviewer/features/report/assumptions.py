@@ -5,12 +5,12 @@ from itertools import pairwise
 
 from gsomviewer.features.report.content import (
     Block,
-    Cell,
     Column,
     Heading,
     Paragraph,
-    Row,
-    Table,
+    ReportCell,
+    ReportRow,
+    ReportTable,
     Toned,
     in_words,
 )
@@ -89,13 +89,13 @@ def blocks(scenario: Scenario) -> Iterator[Block]:
     yield from _demand(scenario)
     yield from _listed("Network data", [*map(_data_source, scenario.provenance)], _MAX_SOURCES)
     yield Heading("Model")
-    yield Table(
+    yield ReportTable(
         [Column("Setting"), Column("Unit"), Column("Value", decimals=0)], list(_settings(scenario))
     )
     yield from map(Paragraph, _METHOD)
     levels = [Column("Control delay up to (s)", level, 0) for level in "ABCDE"]
-    rows = [Row(["With a signal", *SIGNAL_LEVELS_S]), Row(["Without", *SIGN_LEVELS_S])]
-    yield Table([Column("Level of service"), *levels], rows)
+    rows = [ReportRow(["With a signal", *SIGNAL_LEVELS_S]), ReportRow(["Without", *SIGN_LEVELS_S])]
+    yield ReportTable([Column("Level of service"), *levels], rows)
     yield Paragraph("Any longer delay is F, and so is a movement with a v/c above 1.", "note")
     problems = [problem.message for problem in find_problems(scenario)]
     yield from _listed("Warnings", problems, _MAX_PROBLEMS)
@@ -136,7 +136,7 @@ def _data_source(provenance: Provenance) -> str:
     return " ".join(sentences)
 
 
-def _inflows(scenario: Scenario) -> Iterator[tuple[str, Schedule, str, Cell]]:
+def _inflows(scenario: Scenario) -> Iterator[tuple[str, Schedule, str, ReportCell]]:
     """Each place where traffic enters, its schedule and unit, and where that comes from."""
     periods = counted_periods(scenario)
     for node in scenario.nodes:
@@ -184,7 +184,7 @@ def _demand(scenario: Scenario) -> Iterator[Block]:
     for name, inflow, unit, basis in _inflows(scenario):
         if peak(inflow):
             mean = _mean(inflow, scenario.simulation.duration_s)
-            rows.append((mean, Row([name, basis, unit, mean, peak(inflow)])))
+            rows.append((mean, ReportRow([name, basis, unit, mean, peak(inflow)])))
     if scenario.has_placeholder_demand:
         yield _placeholder_warning(scenario)
     if not rows:
@@ -196,7 +196,7 @@ def _demand(scenario: Scenario) -> Iterator[Block]:
         Column("Mean", "", 0),
         Column("Peak", "", 0),
     ]
-    yield Table(columns, [row for _, row in rows[:_MAX_SOURCES]])
+    yield ReportTable(columns, [row for _, row in rows[:_MAX_SOURCES]])
     if len(rows) > _MAX_SOURCES:
         yield Paragraph(f"These are the {_MAX_SOURCES} largest of {len(rows):,} entries.", "note")
     if scenario.events:
@@ -204,11 +204,13 @@ def _demand(scenario: Scenario) -> Iterator[Block]:
         yield Paragraph(text, "note")
 
 
-def _settings(scenario: Scenario) -> Iterator[Row]:
+def _settings(scenario: Scenario) -> Iterator[ReportRow]:
     model, network = scenario.model, scenario.network
-    yield Row(["Fundamental diagram", "", model.kind.upper().replace("TRIANGULAR", "Triangular")])
-    yield Row(["Traffic keeps", "", scenario.driving_side.capitalize()])
-    yield Row(["Jam density", "veh/km per lane", model.jam_density])
+    yield ReportRow(
+        ["Fundamental diagram", "", model.kind.upper().replace("TRIANGULAR", "Triangular")]
+    )
+    yield ReportRow(["Traffic keeps", "", scenario.driving_side.capitalize()])
+    yield ReportRow(["Jam density", "veh/km per lane", model.jam_density])
     if model.has_saturation_flow:
         flows = {network.saturation_flow(road) for road in scenario.roads}
         named = (
@@ -217,17 +219,18 @@ def _settings(scenario: Scenario) -> Iterator[Row]:
             else {", lowest": min(flows), ", highest": max(flows)}
         )
         yield from (
-            Row([f"Saturation flow{end}", "veh/h per lane", flow]) for end, flow in named.items()
+            ReportRow([f"Saturation flow{end}", "veh/h per lane", flow])
+            for end, flow in named.items()
         )
     if model.has_street_rules:
-        yield Row(["A near-side turn counts as", "cars", model.near_turn_factor], decimals=2)
-        yield Row(["A far-side turn counts as", "cars", model.far_turn_factor], decimals=2)
+        yield ReportRow(["A near-side turn counts as", "cars", model.near_turn_factor], decimals=2)
+        yield ReportRow(["A far-side turn counts as", "cars", model.far_turn_factor], decimals=2)
     signals = [node.signal for node in scenario.nodes if node.signal]
     if any(phase.amber_s for signal in signals for phase in signal.phases):
-        yield Row(["Start-up loss", "s", model.start_up_loss_s], decimals=1)
-        yield Row(["Green extension into amber", "s", model.green_extension_s], decimals=1)
-    yield Row(["Cell length", "m", scenario.simulation.cell_m], decimals=1)
-    yield Row(["Time step", "s", scenario.step_s], decimals=2)
+        yield ReportRow(["Start-up loss", "s", model.start_up_loss_s], decimals=1)
+        yield ReportRow(["Green extension into amber", "s", model.green_extension_s], decimals=1)
+    yield ReportRow(["Cell length", "m", scenario.simulation.cell_m], decimals=1)
+    yield ReportRow(["Time step", "s", scenario.step_s], decimals=2)
 
 
 def _listed(title: str, lines: Sequence[str], most: int) -> Iterator[Block]:

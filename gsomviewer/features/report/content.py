@@ -24,7 +24,7 @@ class Toned(NamedTuple):
     tone: str
 
 
-Cell = str | float | Toned | None
+ReportCell = str | float | Toned | None
 
 
 class Column(NamedTuple):
@@ -41,7 +41,7 @@ class Column(NamedTuple):
             return "center"
         return "left" if self.decimals is None else "right"
 
-    def text(self, cell: Cell, decimals: int | None = None) -> str:
+    def text(self, cell: ReportCell, decimals: int | None = None) -> str:
         """A cell as it is printed."""
         value = value_of(cell)
         if value is None:
@@ -55,22 +55,22 @@ class Column(NamedTuple):
         return f"{sign}{value:z,.{places or 0}f}".replace("-", "−")
 
 
-class Row(NamedTuple):
-    cells: Sequence[Cell]
+class ReportRow(NamedTuple):
+    cells: Sequence[ReportCell]
     group: str = ""  # rows of one group follow each other, under its name
     decimals: int | None = None  # overrides that of each column without a sign
 
 
-class Table(NamedTuple):
+class ReportTable(NamedTuple):
     columns: Sequence[Column]
-    rows: Sequence[Row]
+    rows: Sequence[ReportRow]
     group_title: str = ""  # what the rows' groups are, such as "Junction"
 
-    def decimals(self, row: Row, column: Column) -> int | None:
+    def decimals(self, row: ReportRow, column: Column) -> int | None:
         """The places to which a number is shown."""
         return column.decimals if row.decimals is None or column.is_signed else row.decimals
 
-    def texts(self, row: Row) -> list[str]:
+    def texts(self, row: ReportRow) -> list[str]:
         """A row as it is printed."""
         pairs = zip(self.columns, row.cells, strict=True)
         return [column.text(cell, self.decimals(row, column)) for column, cell in pairs]
@@ -98,7 +98,7 @@ class Paragraph(NamedTuple):
     tone: str = ""  # "note" for small print, or one of `TONES` for a box
 
 
-class Figure(NamedTuple):
+class ReportFigure(NamedTuple):
     width: int
     height: int
     paint: Callable[[QPainter, bool], None]  # told whether to draw shapes or pixels
@@ -116,10 +116,10 @@ class Figure(NamedTuple):
         return bytes(buffer.data().data())
 
 
-Block = Heading | Paragraph | Table | Figure
+Block = Heading | Paragraph | ReportTable | ReportFigure
 
 
-class Section(NamedTuple):
+class ReportSection(NamedTuple):
     title: str  # also the name of its sheet in a workbook
     blocks: Sequence[Block]
     starts_page: bool = False
@@ -128,7 +128,7 @@ class Section(NamedTuple):
 class Report(NamedTuple):
     title: str
     subtitle: str
-    sections: Sequence[Section]
+    sections: Sequence[ReportSection]
 
 
 def in_words(names: Sequence[str]) -> str:
@@ -138,6 +138,6 @@ def in_words(names: Sequence[str]) -> str:
     return f"{', '.join(names[:-1])} and {names[-1]}"
 
 
-def value_of(cell: Cell) -> str | float | None:
+def value_of(cell: ReportCell) -> str | float | None:
     """A cell without its tone."""
     return cell.value if isinstance(cell, Toned) else cell

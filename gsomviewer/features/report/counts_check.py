@@ -2,7 +2,15 @@
 
 from collections.abc import Iterator, Sequence
 
-from gsomviewer.features.report.content import Block, Cell, Column, Paragraph, Row, Table, Toned
+from gsomviewer.features.report.content import (
+    Block,
+    Column,
+    Paragraph,
+    ReportCell,
+    ReportRow,
+    ReportTable,
+    Toned,
+)
 from gsomviewer.formats.counts.comparison import (
     GOOD_GEH,
     POOR_GEH,
@@ -60,7 +68,7 @@ def counts_check(cases: Sequence[Evaluation], check: Check) -> Iterator[Block]:
         finding = summary(flows, survey_flows) if flows else _NOT_REACHED
         yield Paragraph(f"{_title(survey)}. {finding}")
         if flows:
-            yield Table(_COLUMNS, _rows(scenario.network, flows), "Junction")
+            yield ReportTable(_COLUMNS, _rows(scenario.network, flows), "Junction")
     if len(surveys) < len(scenario.counts):
         yield Paragraph(_NOT_SAVED, "warning")
     yield Paragraph(_NOTE, "note")
@@ -75,7 +83,7 @@ def _title(survey: Survey) -> str:
     return f"{title}, {period}" if period else title
 
 
-def _rows(network: Network, flows: Sequence[ComparedFlow]) -> list[Row]:
+def _rows(network: Network, flows: Sequence[ComparedFlow]) -> list[ReportRow]:
     """Junction by junction: each approach's turns from left to right, and then any exits."""
     by_junction: dict[str, list[ComparedFlow]] = {}
     for flow in flows:
@@ -87,7 +95,7 @@ def _rows(network: Network, flows: Sequence[ComparedFlow]) -> list[Row]:
         return flow.is_exit, place_in_file[_first_of_leg(network, flow)], -left_deg
 
     return [
-        Row([flow.label, flow.counted, flow.simulated, _toned(flow.geh)], junction)
+        ReportRow([flow.label, flow.counted, flow.simulated, _toned(flow.geh)], junction)
         for junction, own in by_junction.items()
         for flow in sorted(own, key=order)
     ]
@@ -102,7 +110,7 @@ def _first_of_leg(network: Network, flow: ComparedFlow) -> str:
     return flow.road
 
 
-def _toned(value: float) -> Cell:
+def _toned(value: float) -> ReportCell:
     if value < GOOD_GEH:
         return value
     return Toned(value, "bad" if value > POOR_GEH else "warning")

@@ -12,7 +12,7 @@ from gsomviewer.app.map.signal_heads import LIGHT_COLOURS
 from gsomviewer.app.widgets.band_picture import BandPicture
 from gsomviewer.app.widgets.phase_diagram import paint_phase
 from gsomviewer.app.widgets.theme import LIGHT, appearance, translucent
-from gsomviewer.features.report.content import INK, MUTED, RULE, WIDTH, Figure
+from gsomviewer.features.report.content import INK, MUTED, RULE, WIDTH, ReportFigure
 from solver.analysis.green_bands import Band
 from solver.network.junction_movements import movement_names
 from solver.network.movements import Movement, turn_deg, used_movements
@@ -44,7 +44,7 @@ def font(size_px: float, *, bold: bool = False) -> QFont:
 
 def map_figure(
     scenario: Scenario, frame: Frame, height: int, caption: str, junction: str | None = None
-) -> Figure:
+) -> ReportFigure:
     """The whole network, or one junction from close up."""
     scale = _MAP_SHRINK / appearance().text_scale
 
@@ -65,10 +65,10 @@ def map_figure(
         painter.setBrush(Qt.BrushStyle.NoBrush)
         painter.drawRect(QRectF(0.5, 0.5, WIDTH - 1, height - 1))
 
-    return Figure(WIDTH, height, paint, caption)
+    return ReportFigure(WIDTH, height, paint, caption)
 
 
-def phase_figures(network: Network, node: Node, caption: str) -> list[Figure]:
+def phase_figures(network: Network, node: Node, caption: str) -> list[ReportFigure]:
     """The phases that give a green, as arrow diagrams: a figure for every few rows of them."""
     plan = signal_plan(node)
     numbered = sorted(zip(plan.numbers, plan.phases, strict=True), key=lambda pair: pair[0])
@@ -77,7 +77,7 @@ def phase_figures(network: Network, node: Node, caption: str) -> list[Figure]:
     # The eight phases of two rings look best as two rows of four.
     per_row = 4 if isinstance(plan, RingPlan) and len(shown) > _PHASES_PER_ROW else _PHASES_PER_ROW
 
-    def figure(first: int) -> Figure:
+    def figure(first: int) -> ReportFigure:
         part = shown[first : first + 4 * per_row]
         across_px = min(WIDTH / min(len(part), per_row), 1.6 * _PHASE_PX)
 
@@ -90,12 +90,12 @@ def phase_figures(network: Network, node: Node, caption: str) -> list[Figure]:
                 _write(painter, box, f"Phase {number}", INK, font(11, bold=True))
                 _write(painter, box.translated(0, 14), f"{phase.duration_s:g} s", MUTED, font(11))
 
-        return Figure(WIDTH, pitch_px * math.ceil(len(part) / per_row), paint, caption)
+        return ReportFigure(WIDTH, pitch_px * math.ceil(len(part) / per_row), paint, caption)
 
     return [figure(first) for first in range(0, len(shown), 4 * per_row)]
 
 
-def timing_figure(network: Network, nodes: Sequence[Node], caption: str) -> Figure:
+def timing_figure(network: Network, nodes: Sequence[Node], caption: str) -> ReportFigure:
     """A bar for each movement's light through one cycle of the signal that runs these nodes."""
     signal = nodes[0].signal
     assert signal
@@ -140,17 +140,17 @@ def timing_figure(network: Network, nodes: Sequence[Node], caption: str) -> Figu
         place = QRectF(plot.left(), plot.bottom() + 14, plot.width(), 14)
         _write(painter, place, "Time in the cycle (s)", MUTED, font(10))
 
-    return Figure(WIDTH, round(plot.bottom()) + _BAR_AXIS_PX, paint, caption)
+    return ReportFigure(WIDTH, round(plot.bottom()) + _BAR_AXIS_PX, paint, caption)
 
 
-def band_figure(bands: Sequence[Band], notes: Mapping[str, str], caption: str) -> Figure:
+def band_figure(bands: Sequence[Band], notes: Mapping[str, str], caption: str) -> ReportFigure:
     """A corridor's space-time diagram, with its green bands."""
     height = int(np.clip(130 + 36 * len(bands[0].stop_lines), 280, 700))
 
     def paint(painter: QPainter, vector: bool) -> None:
         BandPicture(bands, QRectF(0, 0, WIDTH, height), font(11), LIGHT, notes).paint(painter)
 
-    return Figure(WIDTH, height, paint, caption)
+    return ReportFigure(WIDTH, height, paint, caption)
 
 
 def _bar_name(network: Network, movement: Movement, beside: Sequence[Movement]) -> str:

@@ -14,13 +14,13 @@ from gsomviewer.features.report.content import (
     TONES,
     WIDTH,
     Block,
-    Cell,
     Column,
-    Figure,
     Heading,
     Paragraph,
     Report,
-    Table,
+    ReportCell,
+    ReportFigure,
+    ReportTable,
     Toned,
 )
 
@@ -75,7 +75,7 @@ def _block(block: Block) -> str:
     if isinstance(block, Paragraph):
         classes = f"box {block.tone}" if block.tone in TONES else block.tone
         return f'<p class="{classes}">{_text(block.text)}</p>'
-    if isinstance(block, Figure):
+    if isinstance(block, ReportFigure):
         source = f"data:image/png;base64,{base64.b64encode(block.png()).decode()}"
         size = f'width="{block.width}" height="{block.height}"'
         image = f'<img {size} alt="{escape(block.caption)}" src="{source}">'
@@ -83,7 +83,7 @@ def _block(block: Block) -> str:
     return "\n".join(['<div class="wide"><table width="100%">', *_rows(block), "</table></div>"])
 
 
-def _rows(table: Table) -> Iterator[str]:
+def _rows(table: ReportTable) -> Iterator[str]:
     titles = []
     for title, first, count in table.titles():
         column = table.columns[first]
@@ -107,7 +107,7 @@ def _rows(table: Table) -> Iterator[str]:
         yield f"<tr>{''.join(cells)}</tr>"
 
 
-def _cell(column: Column, cell: Cell, text: str) -> str:
+def _cell(column: Column, cell: ReportCell, text: str) -> str:
     classes = []
     if max(map(len, text.split("\n"))) <= _SHORT_LINE:
         classes.append("short")

@@ -28,12 +28,12 @@ from gsomviewer.features.report.content import (
     TONES,
     WIDTH,
     Block,
-    Figure,
     Heading,
     Paragraph,
     Report,
-    Row,
-    Table,
+    ReportFigure,
+    ReportRow,
+    ReportTable,
     Toned,
 )
 from gsomviewer.features.report.figures import font
@@ -158,10 +158,10 @@ def _strips(report: Report) -> Iterator[_Strip]:
             strips = list(_block(block))
             # A heading's first paragraph goes with what it introduces, and a note with its table.
             is_first = isinstance(earlier, Heading | None) and isinstance(block, Paragraph)
-            is_lead = is_first and isinstance(later, Table | Figure)
+            is_lead = is_first and isinstance(later, ReportTable | ReportFigure)
             if is_lead:
                 free = 0
-            elif isinstance(block, Table) and isinstance(later, Paragraph) and later.tone:
+            elif isinstance(block, ReportTable) and isinstance(later, Paragraph) and later.tone:
                 free = len(strips) - 2  # the last row and the gap below it
             else:
                 free = len(strips)
@@ -175,7 +175,7 @@ def _block(block: Block) -> Iterator[_Strip]:
         yield _Strip(text.height + 8, partial(text.paint, y=4), True, block.starts_page)
     elif isinstance(block, Paragraph):
         yield from _paragraph(block)
-    elif isinstance(block, Figure):
+    elif isinstance(block, ReportFigure):
         yield _Strip(block.height + 3, lambda painter: block.paint(painter, True), True)
         yield from _paragraph(Paragraph(block.caption, "note"))
     else:
@@ -201,7 +201,7 @@ def _paragraph(block: Paragraph) -> Iterator[_Strip]:
     yield _Strip(_GAP)
 
 
-def _table(table: Table) -> Iterator[_Strip]:
+def _table(table: ReportTable) -> Iterator[_Strip]:
     if len(table.columns) > 11:
         size_px = 9
     elif len(table.columns) > 6:
@@ -224,7 +224,7 @@ def _table(table: Table) -> Iterator[_Strip]:
     yield _Strip(_GAP)
 
 
-def _header(table: Table, widths: Sequence[float], size_px: int) -> _Strip:
+def _header(table: ReportTable, widths: Sequence[float], size_px: int) -> _Strip:
     lefts, placed = _lefts(widths), []
     details_px = _LINE_SPACING * size_px if table.has_details else 0.0
     for title, first, count in table.titles():
@@ -248,7 +248,7 @@ def _header(table: Table, widths: Sequence[float], size_px: int) -> _Strip:
     return _Strip(height, paint, True)
 
 
-def _row(table: Table, row: Row, widths: Sequence[float], size_px: int) -> _Strip:
+def _row(table: ReportTable, row: ReportRow, widths: Sequence[float], size_px: int) -> _Strip:
     type_face = font(size_px)
     texts = [
         _Text(text, type_face, width - 2 * _PAD_X, INK, column.side)
@@ -266,7 +266,7 @@ def _row(table: Table, row: Row, widths: Sequence[float], size_px: int) -> _Stri
     return _Strip(height, paint)
 
 
-def _column_widths(table: Table, size_px: int) -> list[float]:
+def _column_widths(table: ReportTable, size_px: int) -> list[float]:
     """Numbers get the room that they need. Text shares the rest, and wraps if it must."""
     plain, bold = QFontMetricsF(font(size_px)), QFontMetricsF(font(size_px, bold=True))
     widths, texts = [], [table.texts(row) for row in table.rows]

@@ -8,14 +8,14 @@ from gsomviewer.app.widgets.text import clock_text
 from gsomviewer.features.report import assumptions, figures
 from gsomviewer.features.report.content import (
     Block,
-    Cell,
     Column,
     Heading,
     Paragraph,
     Report,
-    Row,
-    Section,
-    Table,
+    ReportCell,
+    ReportRow,
+    ReportSection,
+    ReportTable,
     Toned,
     in_words,
 )
@@ -107,13 +107,13 @@ def build_report(
     baseline = before.scenario if before else None
     junctions, left_out = _junctions_listed(cases, is_complete)
     sections = [
-        Section("Summary", list(_summary(cases, junctions))),
-        Section("Signal timing", list(timing_sheets(after, baseline))),
-        Section("Movements", list(_movements(cases, junctions, left_out))),
-        Section("Counts", list(counts_check(cases, check))),
-        Section("Corridors", list(_corridors(scenario, baseline)), bool(before)),
-        Section("Emissions", list(_emissions(cases))),
-        Section("Assumptions", list(assumptions.blocks(scenario))),
+        ReportSection("Summary", list(_summary(cases, junctions))),
+        ReportSection("Signal timing", list(timing_sheets(after, baseline))),
+        ReportSection("Movements", list(_movements(cases, junctions, left_out))),
+        ReportSection("Counts", list(counts_check(cases, check))),
+        ReportSection("Corridors", list(_corridors(scenario, baseline)), bool(before)),
+        ReportSection("Emissions", list(_emissions(cases))),
+        ReportSection("Assumptions", list(assumptions.blocks(scenario))),
     ]
     today = datetime.date.today()
     return Report(
@@ -150,13 +150,13 @@ def _totals(cases: Sequence[Evaluation]) -> Iterator[Block]:
             "of which with even arrivals": delays["Delay per vehicle"],
             "of which overflow term": [case.overflow_delay_s for case in cases],
         }
-    rows = [Row([name, "s", *s, *_change(s, True)], decimals=1) for name, s in delays.items()]
+    rows = [ReportRow([name, "s", *s, *_change(s, True)], decimals=1) for name, s in delays.items()]
     rows += [
         _total_row(cases, key)
         for key in _TRAFFIC
         if key in MEASURES and getattr(cases[-1].totals, key) is not None
     ]
-    yield Table([Column("Measure"), Column("Unit"), *_stage_columns(cases)], rows)
+    yield ReportTable([Column("Measure"), Column("Unit"), *_stage_columns(cases)], rows)
     if has_overflow:
         yield Paragraph(_WHAT_DELAY_IS, "note")
 
@@ -235,7 +235,9 @@ def _junctions_listed(
     return signals + [each for each in others if each.junction in kept], len(others) - len(kept)
 
 
-def _junction_table(cases: Sequence[Evaluation], junctions: Sequence[_ReportedJunction]) -> Table:
+def _junction_table(
+    cases: Sequence[Evaluation], junctions: Sequence[_ReportedJunction]
+) -> ReportTable:
     keys = ("flow", "v_c", "control_delay_s", "level_of_service")
     rows = []
     for junction, network, by_case in junctions:
@@ -244,11 +246,11 @@ def _junction_table(cases: Sequence[Evaluation], junctions: Sequence[_ReportedJu
             for case, own in zip(cases, by_case, strict=True)
         ]
         cells = [_toned(key, whole.get(key)) for key in keys for whole in wholes]
-        rows.append(Row([junction.title, _control_of(network, junction), *cells]))
+        rows.append(ReportRow([junction.title, _control_of(network, junction), *cells]))
     columns = [
         c._replace(title="Highest v/c") if c.title == "v/c" else c for c in _columns(keys, cases)
     ]
-    return Table([Column("Junction"), Column("Control"), *columns], rows)
+    return ReportTable([Column("Junction"), Column("Control"), *columns], rows)
 
 
 def _whole_junction(case: Evaluation, rows: Sequence[ResultRow]) -> JunctionRow:
@@ -273,7 +275,7 @@ def _movements(
                 for key in keys
                 for each in found
             ]
-            rows.append(Row([row.approach, row.turn, *cells], junction.title))
+            rows.append(ReportRow([row.approach, row.turn, *cells], junction.title))
     if not cases[-1].scenario.model.has_saturation_flow:
         yield Paragraph(_SLOW_ON_OPEN_ROADS, "warning")
     notes = [_ABOUT_MOVEMENTS]
@@ -287,7 +289,9 @@ def _movements(
             "A report saved as a workbook lists them all."
         )
     yield Paragraph(" ".join(notes), "note")
-    yield Table([Column("Approach"), Column("Turn"), *_columns(keys, cases)], rows, "Junction")
+    yield ReportTable(
+        [Column("Approach"), Column("Turn"), *_columns(keys, cases)], rows, "Junction"
+    )
 
 
 def _corridors(after: Scenario, before: Scenario | None) -> Iterator[Block]:
@@ -317,9 +321,10 @@ def _corridors(after: Scenario, before: Scenario | None) -> Iterator[Block]:
             Column("Bandwidth (s)", stage, 0) for stage in (_STAGES if is_compared else [""])
         ]
         rows = [
-            Row([way, *each]) for way, each in zip(ways, zip(*widths_s, strict=True), strict=False)
+            ReportRow([way, *each])
+            for way, each in zip(ways, zip(*widths_s, strict=True), strict=False)
         ]
-        yield Table([Column("Direction"), *columns], rows)
+        yield ReportTable([Column("Direction"), *columns], rows)
     if len(found) > MAX_CORRIDORS:
         yield Paragraph(f"These are the first {MAX_CORRIDORS} of {len(found)} corridors.", "note")
 
@@ -352,8 +357,8 @@ def _emissions(cases: Sequence[Evaluation]) -> Iterator[Block]:
         decimals = MEASURES[key].decimals
         if (each[-1] or 0) < 10:
             decimals += 2
-        rows.append(Row(cells, "Per vehicle-kilometre", decimals))
-    yield Table([Column("Pollutant"), Column("Unit"), *_stage_columns(cases)], rows)
+        rows.append(ReportRow(cells, "Per vehicle-kilometre", decimals))
+    yield ReportTable([Column("Pollutant"), Column("Unit"), *_stage_columns(cases)], rows)
     rates = assumptions.emission_model(cases[-1].scenario)
     yield Paragraph(
         f"These assume even arrivals. Random (overflow) queues would add to them. {rates}", "note"
@@ -365,11 +370,11 @@ def _grams_per_km(case: Evaluation, key: str) -> float | None:
     return grams / vehicle_km if grams is not None and vehicle_km > 0 else None
 
 
-def _total_row(cases: Sequence[Evaluation], key: str) -> Row:
+def _total_row(cases: Sequence[Evaluation], key: str) -> ReportRow:
     measure, values = MEASURES[key], [getattr(case.totals, key) for case in cases]
     is_cost = key not in ("entered", "exited", "vehicle_km")
     cells = [measure.label, measure.unit, *values, *_change(values, is_cost)]
-    return Row(cells, decimals=0 if measure.unit == "veh" else measure.decimals)
+    return ReportRow(cells, decimals=0 if measure.unit == "veh" else measure.decimals)
 
 
 def _stage_columns(cases: Sequence[Evaluation]) -> list[Column]:
@@ -378,7 +383,7 @@ def _stage_columns(cases: Sequence[Evaluation]) -> list[Column]:
     return [*(Column(stage, decimals=1) for stage in _STAGES), Column("Change (%)", "", 1, True)]
 
 
-def _change(values: Sequence[float | None], is_cost: bool) -> list[Cell]:
+def _change(values: Sequence[float | None], is_cost: bool) -> list[ReportCell]:
     """The cell for the change in per cent, if there is a baseline."""
     if len(values) == 1:
         return []
@@ -402,7 +407,7 @@ def _columns(keys: Iterable[str], cases: Sequence[Evaluation]) -> list[Column]:
     return columns
 
 
-def _toned(key: str, value: float | str | None) -> Cell:
+def _toned(key: str, value: float | str | None) -> ReportCell:
     if isinstance(value, str):
         return Toned(value, _LEVEL_TONES[value]) if value in _LEVEL_TONES else value
     if key == "v_c" and value is not None and value > 0.9:

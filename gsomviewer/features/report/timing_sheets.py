@@ -6,12 +6,12 @@ from gsomviewer.features.report import figures
 from gsomviewer.features.report.assumptions import conflict_warnings
 from gsomviewer.features.report.content import (
     Block,
-    Cell,
     Column,
     Heading,
     Paragraph,
-    Row,
-    Table,
+    ReportCell,
+    ReportRow,
+    ReportTable,
     in_words,
 )
 from solver.analysis.evaluation import Evaluation
@@ -20,7 +20,7 @@ from solver.network.junctions import junctions_of
 from solver.network.movements import (
     Movement,
     expanded,
-    has_street_junctions,
+    has_movements_to_show,
     used_movements,
 )
 from solver.network.network import Network
@@ -44,7 +44,7 @@ def timing_sheets(after: Evaluation, before: Scenario | None) -> Iterator[Block]
     earlier = {n.id: signal_plan(n) for n in before.nodes if n.signal} if before else {}
     if len(found) > 1:
         yield _overview(network, found, earlier if before else None)
-    has_close_ups = len(found) <= MAX_CLOSE_UPS and has_street_junctions(network)
+    has_close_ups = len(found) <= MAX_CLOSE_UPS and has_movements_to_show(network)
     for each in found:
         old = earlier.get(each.id)
         nodes = [network.nodes[id] for id in each.node_ids]
@@ -75,18 +75,18 @@ def _title(network: Network, controller: Controller) -> str:
 
 def _overview(
     network: Network, found: Sequence[Controller], earlier: Mapping[str, SignalPlan] | None
-) -> Table:
+) -> ReportTable:
     rows = []
     for each in found:
         plans = [each.plan] if earlier is None else [earlier.get(each.id), each.plan]
         cycles_s = [plan.cycle_s if plan else None for plan in plans]
         offsets_s = [_offset_s(plan) if plan else None for plan in plans]
-        rows.append(Row([_title(network, each), *cycles_s, *offsets_s]))
+        rows.append(ReportRow([_title(network, each), *cycles_s, *offsets_s]))
     cases, places = ("",) if earlier is None else ("Before", "After"), _places(rows)
     columns = [
         Column(title, case, places) for title in ("Cycle (s)", "Offset (s)") for case in cases
     ]
-    return Table([Column("Signal"), *columns], rows)
+    return ReportTable([Column("Signal"), *columns], rows)
 
 
 def _facts(
@@ -132,7 +132,7 @@ def _tables(network: Network, controller: Controller, old: SignalPlan | None) ->
         yield _group_table(network, controller)
 
 
-def _phase_table(network: Network, controller: Controller, old: SignalPlan | None) -> Table:
+def _phase_table(network: Network, controller: Controller, old: SignalPlan | None) -> ReportTable:
     """A row for each green, with the clearance time that follows it."""
     plan, greens = controller.plan, phase_greens(controller.plan)
     nodes = [network.nodes[id] for id in controller.node_ids]
@@ -142,7 +142,7 @@ def _phase_table(network: Network, controller: Controller, old: SignalPlan | Non
         lines: list[str] = []
         for node in nodes:
             lines += _moving(network, node, phase_lights(network, node, phase))
-        cells: list[Cell] = [plan.numbers[index]]
+        cells: list[ReportCell] = [plan.numbers[index]]
         if isinstance(plan, RingPlan):
             cells += [plan.phases[index].ring, plan.phases[index].barrier]
         elif lines and phase.amber_s and not any(_shows_amber(network, n, green) for n in nodes):
@@ -157,8 +157,8 @@ def _phase_table(network: Network, controller: Controller, old: SignalPlan | Non
             cells += [green.amber_s, green.all_red_s]
         if isinstance(plan, RingPlan):
             cells.append(green.split_s)
-        rows.append(Row([*cells, min_green_s(phase) if phase.moving else phase.min_green_s]))
-    return Table(_phase_columns(plan, old is not None, _places(rows)), rows)
+        rows.append(ReportRow([*cells, min_green_s(phase) if phase.moving else phase.min_green_s]))
+    return ReportTable(_phase_columns(plan, old is not None, _places(rows)), rows)
 
 
 def _phase_columns(plan: SignalPlan, is_compared: bool, places: int) -> list[Column]:
@@ -177,16 +177,18 @@ def _phase_columns(plan: SignalPlan, is_compared: bool, places: int) -> list[Col
     ]
 
 
-def _group_table(network: Network, controller: Controller) -> Table:
+def _group_table(network: Network, controller: Controller) -> ReportTable:
     rows = []
     for group in signal_groups(network, controller):
         lines: list[str] = []
         for id in controller.node_ids:
             lines += _moving(network, network.nodes[id], group.lights)
-        rows += [Row([group.number, "\n".join(lines), *green]) for green in group.greens]
+        rows += [ReportRow([group.number, "\n".join(lines), *green]) for green in group.greens]
     times = ("Starts", "Green", "Amber", "All-red")
     columns = [Column(f"{title} (s)", "", _places(rows)) for title in times]
-    return Table([Column("Group", "", 0, is_centred=True), Column("Movements"), *columns], rows)
+    return ReportTable(
+        [Column("Group", "", 0, is_centred=True), Column("Movements"), *columns], rows
+    )
 
 
 def _outside_phases(network: Network, controller: Controller, plan: RingPlan) -> Iterator[Block]:
@@ -230,7 +232,7 @@ def _offset_s(plan: SignalPlan) -> float:
     return round(plan.offset_s % plan.cycle_s, 6)
 
 
-def _places(rows: Iterable[Row]) -> int:
+def _places(rows: Iterable[ReportRow]) -> int:
     """Whole seconds are printed as such."""
     times_s = (cell for row in rows for cell in row.cells if isinstance(cell, float))
     return int(any(abs(time_s - round(time_s)) > 0.01 for time_s in times_s))

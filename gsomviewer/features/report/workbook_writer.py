@@ -16,12 +16,12 @@ from gsomviewer.features.report.content import (
     SHADE,
     TONES,
     Column,
-    Figure,
     Heading,
     Paragraph,
     Report,
-    Section,
-    Table,
+    ReportFigure,
+    ReportSection,
+    ReportTable,
     Toned,
     value_of,
 )
@@ -49,7 +49,7 @@ def write_workbook(report: Report, path: Path, tick: Callable[[], None]) -> None
                 sheet.line(block.text, font_size=13, bold=True)
             elif isinstance(block, Paragraph):
                 sheet.paragraph(block)
-            elif isinstance(block, Figure):
+            elif isinstance(block, ReportFigure):
                 sheet.figure(block)
             else:
                 sheet.table(block)
@@ -60,10 +60,10 @@ def write_workbook(report: Report, path: Path, tick: Callable[[], None]) -> None
 class _Sheet:
     """Writes one block under another. Text only ever goes in as a string, never as a formula."""
 
-    def __init__(self, book: Any, section: Section) -> None:
+    def __init__(self, book: Any, section: ReportSection) -> None:
         self._book, self._sheet = book, book.add_worksheet(section.title)
         self._formats: dict[str, Any] = {}
-        self._tables = [block for block in section.blocks if isinstance(block, Table)]
+        self._tables = [block for block in section.blocks if isinstance(block, ReportTable)]
         self.row = 0
         self._widths = _column_widths(self._tables)
         for place, width in enumerate(self._widths):
@@ -91,7 +91,7 @@ class _Sheet:
             self._sheet.set_row(self.row, _height_points(line, 0.95 * sum(self._widths[:count])))
             self.row += 1
 
-    def figure(self, block: Figure) -> None:
+    def figure(self, block: ReportFigure) -> None:
         options = {
             "x_scale": 0.5,
             "y_scale": 0.5,
@@ -104,7 +104,7 @@ class _Sheet:
         self.row += math.ceil(block.height / _ROW_PX)
         self.line(block.caption, font_color=MUTED)
 
-    def table(self, table: Table) -> None:
+    def table(self, table: ReportTable) -> None:
         table, top = _with_groups_as_a_column(table), self.row
         tallest = 0
         for place, column in enumerate(table.columns):
@@ -149,14 +149,14 @@ class _Sheet:
         return self._formats[key]
 
 
-def _with_groups_as_a_column(table: Table) -> Table:
+def _with_groups_as_a_column(table: ReportTable) -> ReportTable:
     if not table.group_title:
         return table
     rows = [row._replace(cells=[row.group, *row.cells]) for row in table.rows]
-    return Table([Column(table.group_title), *table.columns], rows)
+    return ReportTable([Column(table.group_title), *table.columns], rows)
 
 
-def _column_widths(tables: list[Table]) -> list[int]:
+def _column_widths(tables: list[ReportTable]) -> list[int]:
     widths = [_NUMBER_WIDTH] * 20
     for table in map(_with_groups_as_a_column, tables):
         for row in table.rows:

@@ -13,10 +13,10 @@ from gsomviewer.formats.counts.labels import (
 )
 from gsomviewer.formats.counts.names import NameIndex
 from gsomviewer.formats.counts.vocabulary import Role, VehicleKind
-from gsomviewer.formats.tables.cells import Row, filled, listed, words_of
+from gsomviewer.formats.tables.cells import SheetRow, filled, listed, words_of
 from gsomviewer.formats.tables.dates import is_clock
 from gsomviewer.formats.tables.dialogue import Dialogue
-from gsomviewer.formats.tables.table import Table, Vocabulary, find_tables
+from gsomviewer.formats.tables.table import SheetTable, Vocabulary, find_tables
 from gsomviewer.formats.tables.time_columns import is_time_heading
 from solver.errors import InputError
 
@@ -29,7 +29,7 @@ _SAMPLE_ROWS = 500
 
 
 def chosen_sheets(
-    sheets: Mapping[str, list[Row]], names: NameIndex, dialogue: Dialogue
+    sheets: Mapping[str, list[SheetRow]], names: NameIndex, dialogue: Dialogue
 ) -> list[str]:
     """One sheet, or all that are named after classes of vehicle or after junctions."""
     if len(sheets) == 1:
@@ -49,8 +49,8 @@ def chosen_sheets(
 
 
 def chosen_tables(
-    sheets: Mapping[str, list[Row]], names: NameIndex, dialogue: Dialogue
-) -> Iterator[tuple[Table, Label]]:
+    sheets: Mapping[str, list[SheetRow]], names: NameIndex, dialogue: Dialogue
+) -> Iterator[tuple[SheetTable, Label]]:
     """The tables of counts, each with what its sheet's name and its title say of it."""
     vocabulary = _vocabulary(names)
     by_sheet = {name: find_tables(rows, vocabulary) for name, rows in sheets.items()}
@@ -100,16 +100,16 @@ def _vocabulary(names: NameIndex) -> Vocabulary:
     return Vocabulary(is_heading, heads_labels, heads_groups)
 
 
-def _has_counts(rows: list[Row], vocabulary: Vocabulary) -> bool:
+def _has_counts(rows: list[SheetRow], vocabulary: Vocabulary) -> bool:
     """Whether a sheet has a table with a heading that is understood, unlike a page of notes."""
     tables = find_tables(rows[:_SAMPLE_ROWS], vocabulary)
     return any(vocabulary.is_heading(cell.text) for t in tables for cell in filled(t.header))
 
 
-def _below_survey_details(tables: list[Table]) -> list[Table]:
+def _below_survey_details(tables: list[SheetTable]) -> list[SheetTable]:
     """Blocks such as "Site code, 123" above the first table of counts become part of its title."""
 
-    def size(table: Table) -> tuple[bool, int]:
+    def size(table: SheetTable) -> tuple[bool, int]:
         is_timed = table.has_times and len(table.body) > 1 and bool(filled(table.header))
         return is_timed, sum(cell.is_number for row in table.body[:_SAMPLE_ROWS] for cell in row)
 
@@ -120,7 +120,7 @@ def _below_survey_details(tables: list[Table]) -> list[Table]:
     return [tables[first]._replace(titles=titles), *tables[first + 1 :]]
 
 
-def _holds_counts(table: Table, main: Table) -> bool:
+def _holds_counts(table: SheetTable, main: SheetTable) -> bool:
     """Whether a table above the largest one holds counts too."""
     headings = {cell.text for cell in filled(table.header)}
     if len(headings & {cell.text for cell in main.header}) > max(1, len(headings) / 2):
@@ -131,7 +131,7 @@ def _holds_counts(table: Table, main: Table) -> bool:
     return bool(headings) and is_as_wide and not main.has_times
 
 
-def _chosen(sheet: str, tables: list[Table], dialogue: Dialogue) -> list[Table]:
+def _chosen(sheet: str, tables: list[SheetTable], dialogue: Dialogue) -> list[SheetTable]:
     if len(tables) == 1:
         return tables
     options = {
@@ -164,7 +164,7 @@ def _class_named(text: str, names: NameIndex) -> str:
     return label.vehicle_class
 
 
-def _title_label(table: Table, names: NameIndex, is_one_of_several: bool) -> Label:
+def _title_label(table: SheetTable, names: NameIndex, is_one_of_several: bool) -> Label:
     """The site, the class and, where a sheet has a table for each, the approach."""
     label = Label()
     for row in reversed(table.titles[-_MAX_TITLE_ROWS:]):

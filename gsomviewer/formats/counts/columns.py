@@ -2,20 +2,22 @@
 
 from gsomviewer.formats.counts.labels import Label, Sense, TablePlace, read_label
 from gsomviewer.formats.counts.names import NameIndex
-from gsomviewer.formats.tables.cells import Row, column_letters, filled
-from gsomviewer.formats.tables.table import Table
+from gsomviewer.formats.tables.cells import SheetRow, column_letters, filled
+from gsomviewer.formats.tables.table import SheetTable
 
 _SAMPLE_ROWS = 200
 
 
 class Columns:
-    def __init__(self, table: Table, names: NameIndex) -> None:
+    def __init__(self, table: SheetTable, names: NameIndex) -> None:
         self.table, self.names = table, names
         self.indices = range(len(table.header))
         self.headings = [cell.text for cell in table.header]
         self.labels = [self._label(index) for index in self.indices]
         rows = table.body[:: max(1, len(table.body) // _SAMPLE_ROWS)]
-        self.samples: list[Row] = [filled(row[index] for row in rows) for index in self.indices]
+        self.samples: list[SheetRow] = [
+            filled(row[index] for row in rows) for index in self.indices
+        ]
 
     def texts(self, index: int) -> list[str]:
         """The different texts among a sample of a column's cells."""

@@ -11,7 +11,7 @@ from gsomviewer.formats.counts.labels import ALL_CLASSES, ON_RED, CountMeasure
 from gsomviewer.formats.counts.layout import Count
 from gsomviewer.formats.counts.series import FlowsByInterval, Merger, Series, TimedCount, too_large
 from gsomviewer.formats.counts.vehicle_classes import car_equivalents, weights
-from gsomviewer.formats.tables.cells import Cell, listed
+from gsomviewer.formats.tables.cells import SheetCell, listed
 from gsomviewer.formats.tables.dialogue import Dialogue
 from gsomviewer.formats.tables.intervals import Intervals, find_intervals
 from gsomviewer.formats.tables.units import (
@@ -36,7 +36,7 @@ _SHARES_ONLY, _INFLOWS_TOO = "Turning shares only", "Inflows and turning shares"
 
 def find_flows(
     counts: Sequence[tuple[Route, Count]],
-    values: Mapping[Cell, float],
+    values: Mapping[SheetCell, float],
     duration_s: float,
     dialogue: Dialogue,
 ) -> CountedFlows:
@@ -71,7 +71,9 @@ def find_flows(
     return chosen_period(counted, times.is_clock, dialogue) if spans else counted
 
 
-def _check_largest(counts: Sequence[tuple[Route, Count]], values: Mapping[Cell, float]) -> None:
+def _check_largest(
+    counts: Sequence[tuple[Route, Count]], values: Mapping[SheetCell, float]
+) -> None:
     """Refuse a rate that is past the limit before the times are read, which takes longer."""
     largest = max(values, key=values.__getitem__)
     heading = next(count.heading for _, count in counts if count.cell == largest)

@@ -12,9 +12,9 @@ from gsomviewer.formats.counts.names import NameIndex
 from gsomviewer.formats.counts.row_labels import find_roles, is_from_to, row_labels
 from gsomviewer.formats.counts.summaries import without_summaries
 from gsomviewer.formats.counts.vocabulary import Role, is_only_role, role_of
-from gsomviewer.formats.tables.cells import Cell, filled
+from gsomviewer.formats.tables.cells import SheetCell, filled
 from gsomviewer.formats.tables.dialogue import Dialogue
-from gsomviewer.formats.tables.table import Table, check_widths
+from gsomviewer.formats.tables.table import SheetTable, check_widths
 from gsomviewer.formats.tables.time_columns import Stamp, TimeColumns, find_time_columns
 from solver.errors import InputError
 
@@ -22,7 +22,7 @@ _ROWS_ARE_FROM, _ROWS_ARE_TO = "The road that traffic comes from", "The road tha
 
 
 class Count(NamedTuple):
-    cell: Cell
+    cell: SheetCell
     label: Label
     heading: str
     title: str
@@ -31,7 +31,7 @@ class Count(NamedTuple):
 
 
 def find_counts(
-    table: Table, above: Label, names: NameIndex, dialogue: Dialogue
+    table: SheetTable, above: Label, names: NameIndex, dialogue: Dialogue
 ) -> Iterator[Count]:
     """Every count of a table. `above` is what its sheet's name and its title say of them all."""
     table = without_summaries(_with_header(table, names), names, dialogue)
@@ -80,7 +80,7 @@ def _joined(of_row: Label, of_column: Label, above: Label) -> Label:
     return label.joined(above)
 
 
-def _with_header(table: Table, names: NameIndex) -> Table:
+def _with_header(table: SheetTable, names: NameIndex) -> SheetTable:
     """A table with no header begins with its times, or with a turn's two roads."""
     if filled(table.header):
         return table
@@ -92,7 +92,7 @@ def _with_header(table: Table, names: NameIndex) -> Table:
     elif first[0].text[:1].isdigit():
         texts = ["time"]
     texts += [table.heading(index) for index in range(len(texts), len(first))]
-    return table._replace(header=[*map(Cell.with_text, table.header, texts)])
+    return table._replace(header=[*map(SheetCell.with_text, table.header, texts)])
 
 
 def _time_columns(columns: Columns) -> TimeColumns:

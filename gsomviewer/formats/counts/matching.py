@@ -17,7 +17,7 @@ from gsomviewer.formats.counts.labels import (
 from gsomviewer.formats.counts.legs import JunctionMatch, LegMatcher, junction_option
 from gsomviewer.formats.counts.names import NameIndex, road_text, street_key, streets_in
 from gsomviewer.formats.counts.road_chains import downstream, upstream
-from gsomviewer.formats.tables.cells import Row, filled, listed
+from gsomviewer.formats.tables.cells import SheetRow, filled, listed
 from gsomviewer.formats.tables.dialogue import LEAVE_OUT, Dialogue
 from solver.errors import InputError
 from solver.network.junction_movements import JunctionMovements
@@ -33,7 +33,7 @@ _SAME_WAY_WITHIN_DEG = 67.5
 class Matcher:
     """Finds the route of each label: by the scenario's names, or else by a junction's legs."""
 
-    def __init__(self, names: NameIndex, titles: list[Row], dialogue: Dialogue) -> None:
+    def __init__(self, names: NameIndex, titles: list[SheetRow], dialogue: Dialogue) -> None:
         self._names, self._network, self._dialogue = names, names.network, dialogue
         self._titles = [[cell.text for cell in filled(row)] for row in titles]
         self._apart: list[str] = []

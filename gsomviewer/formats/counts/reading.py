@@ -17,7 +17,7 @@ from gsomviewer.formats.counts.matching import Matcher
 from gsomviewer.formats.counts.names import NameIndex
 from gsomviewer.formats.counts.record import survey_of
 from gsomviewer.formats.counts.vehicle_classes import is_motor
-from gsomviewer.formats.tables.cells import Cell, Row, listed
+from gsomviewer.formats.tables.cells import SheetCell, SheetRow, listed
 from gsomviewer.formats.tables.dialogue import Dialogue, Question
 from gsomviewer.formats.tables.sheets import read_sheets
 from gsomviewer.formats.tables.values import read_values
@@ -30,8 +30,8 @@ from solver.scenario import Scenario
 class Reading:
     """It has a `scenario`, or an `error`, or else a question that is still open."""
 
-    rows: list[Row] = field(default_factory=list)
-    used: set[Cell] = field(default_factory=set)
+    rows: list[SheetRow] = field(default_factory=list)
+    used: set[SheetCell] = field(default_factory=set)
     junctions: list[JunctionMatch] = field(default_factory=list)
     flows: CountedFlows = field(default_factory=CountedFlows)
     changes: Changes = field(default_factory=Changes)
@@ -92,7 +92,7 @@ def _read(
     sheets = {name: sheets[name] for name in chosen_sheets(sheets, names, dialogue)}
     reading.rows = [row for rows in sheets.values() for row in rows]
     counts: list[Count] = []
-    titles: list[Row] = []
+    titles: list[SheetRow] = []
     for table, above in chosen_tables(sheets, names, dialogue):
         counts += find_counts(table, above, names, dialogue)
         titles += table.titles
@@ -133,5 +133,5 @@ def _place(label: Label) -> Label:
     return Label(label.site, label.origin, label.destination, label.turn, lane=direction)
 
 
-def _could_be_traffic(cell: Cell) -> bool:
+def _could_be_traffic(cell: SheetCell) -> bool:
     return not cell.is_blank and bool(cell.text.strip("0.,% "))

@@ -11,15 +11,15 @@ import numpy as np
 
 from gsomviewer.formats.counts.labels import Label
 from gsomviewer.formats.counts.layout import Count
-from gsomviewer.formats.tables.cells import Cell
+from gsomviewer.formats.tables.cells import SheetCell
 from gsomviewer.formats.tables.dialogue import Dialogue
-from gsomviewer.formats.tables.intervals import Interval
+from gsomviewer.formats.tables.intervals import TimeInterval
 from gsomviewer.formats.tables.times import DAY_S
 from solver import limits
 from solver.errors import InputError
 from solver.network.network import Route
 
-FlowsByInterval = dict[Interval, float]  # in veh/h
+FlowsByInterval = dict[TimeInterval, float]  # in veh/h
 
 _HOUR_S = 3600.0
 _MAX_REMARKS = 12
@@ -35,7 +35,7 @@ _CLOCKS_WENT_BACK = "The clocks went back an hour"
 
 
 class TimedCount(NamedTuple):
-    interval: Interval
+    interval: TimeInterval
     counted: Count
 
 
@@ -53,7 +53,7 @@ class Merger:
     def __init__(
         self,
         series: Mapping[Series, list[TimedCount]],
-        values: Mapping[Cell, float],
+        values: Mapping[SheetCell, float],
         is_average_day: bool,
         dialogue: Dialogue,
     ) -> None:
@@ -81,8 +81,8 @@ class Merger:
             flows[start_s, end_s], busy_until_s, previous = flow, end_s, cell
         return flows
 
-    def _by_interval(self, rows: list[TimedCount]) -> dict[Interval, list[Count]]:
-        by_interval: dict[Interval, list[Count]] = defaultdict(list)
+    def _by_interval(self, rows: list[TimedCount]) -> dict[TimeInterval, list[Count]]:
+        by_interval: dict[TimeInterval, list[Count]] = defaultdict(list)
         shift_s = 0.0
         for (start_s, end_s), count in rows:
             if (
@@ -112,7 +112,7 @@ class Merger:
 
     def _ask_about_blanks(self, series: Mapping[Series, list[TimedCount]]) -> str:
         """A sheet of turns may leave a turn that nobody can make empty, or every cell of 0."""
-        blanks: list[tuple[Series, Cell]] = []
+        blanks: list[tuple[Series, SheetCell]] = []
         for key, rows in series.items():
             cells = [row.counted.cell for row in rows if row.counted.cell not in self._values]
             is_no_turn = len(key.route) > 1 and len(cells) == len(rows)
@@ -128,7 +128,7 @@ class Merger:
     def _ask_about_repeats(self, series: Mapping[Series, list[TimedCount]]) -> str:
         pairs = []
         for rows in series.values():
-            seen: dict[tuple[Interval, str], Count] = {}
+            seen: dict[tuple[TimeInterval, str], Count] = {}
             for interval, count in rows:
                 if (first := seen.setdefault((interval, self._day(count)), count)) is not count:
                     pairs.append((first, count, interval))
@@ -152,7 +152,7 @@ class Merger:
         return self._dialogue.ask("repeats", places, options)
 
 
-def too_large(cell: Cell) -> InputError:
+def too_large(cell: SheetCell) -> InputError:
     return cell.refusal(f"gives a flow past the limit of {limits.MAX_FLOW:,} veh/h")
 
 

@@ -6,10 +6,10 @@ from functools import cache
 from gsomviewer.formats.counts import vocabulary as known
 from gsomviewer.formats.counts.names import NameIndex
 from gsomviewer.formats.counts.vocabulary import Role, is_only_role, role_of
-from gsomviewer.formats.tables.cells import Row, filled, listed, words_of
+from gsomviewer.formats.tables.cells import SheetRow, filled, listed, words_of
 from gsomviewer.formats.tables.dates import is_clock, is_date
 from gsomviewer.formats.tables.dialogue import Dialogue
-from gsomviewer.formats.tables.table import Table
+from gsomviewer.formats.tables.table import SheetTable
 from solver.errors import InputError
 
 _SPAN = re.compile(r"\d+ ?(hr|hrs|hour|hours|min)", re.IGNORECASE)  # "1 Hr"
@@ -18,7 +18,7 @@ _MAX_LABEL_COLUMNS, _LONGEST_LABEL = 12, 60
 _BESIDE_TOTAL = known.COUNT | known.FROM | known.FILLERS | {"intersection", "legs", "movements"}
 
 
-def without_summaries(table: Table, names: NameIndex, dialogue: Dialogue) -> Table:
+def without_summaries(table: SheetTable, names: NameIndex, dialogue: Dialogue) -> SheetTable:
     """The table with only its rows of counts. A note names the others."""
     header, first = table.header, table.body[0]
     times = [i for i, cell in enumerate(first) if is_clock(cell.text) or is_date(cell.text)]
@@ -44,7 +44,7 @@ def without_summaries(table: Table, names: NameIndex, dialogue: Dialogue) -> Tab
     ]
     has_only_times = labels == times != [] and not any(is_only_role(c.text) for c in header)
 
-    def summary_column(row: Row) -> int | None:
+    def summary_column(row: SheetRow) -> int | None:
         has_time = any(is_clock(row[index].text) for index in times)
         for index in labels:
             text = row[index].text
@@ -56,8 +56,8 @@ def without_summaries(table: Table, names: NameIndex, dialogue: Dialogue) -> Tab
                 return index
         return labels[-1] if has_only_times and not any(row[i].text for i in labels) else None
 
-    body: list[Row] = []
-    left_out: list[Row] = []
+    body: list[SheetRow] = []
+    left_out: list[SheetRow] = []
     column: int | None = None
     for row in table.body:
         # A summary goes on for as long as its label would, were it a merged cell.

@@ -11,7 +11,7 @@ from gsomviewer.formats.detectors.grid import read_grid
 from gsomviewer.formats.detectors.headings import VOCABULARY, role_of
 from gsomviewer.formats.tables.dialogue import LEAVE_OUT, Dialogue, OpenQuestions, Question
 from gsomviewer.formats.tables.sheets import read_sheets
-from gsomviewer.formats.tables.table import Table, check_widths, find_tables
+from gsomviewer.formats.tables.table import SheetTable, check_widths, find_tables
 from solver.analysis.measurements import Measurements, find_faults
 from solver.errors import InputError
 from solver.files import read_bytes
@@ -88,7 +88,7 @@ def read_detector_table(
     return result
 
 
-def _the_table(content: bytes, dialogue: Dialogue) -> Table:
+def _the_table(content: bytes, dialogue: Dialogue) -> SheetTable:
     """The rows of one sheet. Its header may recur, as where files were joined."""
     sheets = read_sheets(content, dialogue, MAX_CELLS, MAX_BYTES)
     found = {name: t for name, rows in sheets.items() if (t := find_tables(rows, VOCABULARY))}

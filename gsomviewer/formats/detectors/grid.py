@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from gsomviewer.formats.detectors import headings
-from gsomviewer.formats.tables.cells import Row, filled_down
+from gsomviewer.formats.tables.cells import SheetRow, filled_down
 from gsomviewer.formats.tables.dialogue import Dialogue
-from gsomviewer.formats.tables.table import Table
+from gsomviewer.formats.tables.table import SheetTable
 from gsomviewer.formats.tables.time_columns import Stamp, find_time_columns
 from gsomviewer.formats.tables.times import read_times
 from gsomviewer.formats.tables.units import is_per_lane
@@ -29,7 +29,7 @@ _CRAWL_KMH = 25.0
 _MAX_JITTER = 0.25  # of an interval
 
 
-def read_grid(table: Table, dialogue: Dialogue) -> Measurements:
+def read_grid(table: SheetTable, dialogue: Dialogue) -> Measurements:
     """Every station of a table, in order of rising position."""
     columns = headings.find_columns(table, dialogue)
     table = _one_direction(table, columns, dialogue)
@@ -60,10 +60,10 @@ def read_grid(table: Table, dialogue: Dialogue) -> Measurements:
     return Measurements(names, position_m, interval_s, flow, _standstills(speed_kmh), lane_count)
 
 
-def _one_direction(table: Table, columns: dict[str, int], dialogue: Dialogue) -> Table:
+def _one_direction(table: SheetTable, columns: dict[str, int], dialogue: Dialogue) -> SheetTable:
     if (index := columns.get("direction")) is None:
         return table
-    rows: dict[str, list[Row]] = {}
+    rows: dict[str, list[SheetRow]] = {}
     for cell, row in zip(filled_down(table.column(index)), table.body, strict=True):
         rows.setdefault(cell.text, []).append(row)
     if len(rows) == 1:
@@ -71,7 +71,7 @@ def _one_direction(table: Table, columns: dict[str, int], dialogue: Dialogue) ->
     return table._replace(body=dialogue.choose("carriageway", "Which direction?", rows))
 
 
-def _numbers(cells: Row, what: str, dialogue: Dialogue) -> Floats:
+def _numbers(cells: SheetRow, what: str, dialogue: Dialogue) -> Floats:
     """Each cell's value or NaN. A text is read once, however often it recurs."""
     firsts = {(cell.text, cell.is_exact): cell for cell in reversed(cells)}
     values = read_values(reversed(firsts.values()), what, dialogue)
@@ -79,7 +79,7 @@ def _numbers(cells: Row, what: str, dialogue: Dialogue) -> Floats:
 
 
 def _stations(
-    cells: Row, heading: str, dialogue: Dialogue
+    cells: SheetRow, heading: str, dialogue: Dialogue
 ) -> tuple[tuple[str, ...], Floats, Integers]:
     """The stations' names and distances from the first, and each row's station."""
     cells = filled_down(cells)
@@ -130,7 +130,7 @@ def _intervals(stamps: Sequence[Stamp], dialogue: Dialogue) -> tuple[Integers, f
 
 
 def _flow_and_speed(
-    cells: dict[str, Row], heading: dict[str, str], interval_s: float, dialogue: Dialogue
+    cells: dict[str, SheetRow], heading: dict[str, str], interval_s: float, dialogue: Dialogue
 ) -> tuple[Floats, Floats]:
     """Each row's flow in veh/h and speed in km/h. Either may be derived from the density."""
     units = {
@@ -208,7 +208,7 @@ def _lanes_together(flow: Floats, speed_kmh: Floats) -> tuple[Floats, Floats]:
     return total, np.where(is_timed, flow, 0.0).sum(axis=2) / np.where(density, density, np.nan)
 
 
-def _lane_count(cells: dict[str, Row], lanes_named: int, dialogue: Dialogue) -> int | None:
+def _lane_count(cells: dict[str, SheetRow], lanes_named: int, dialogue: Dialogue) -> int | None:
     if lanes_named > 1:
         return lanes_named
     if "lanes" not in cells:

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 from gsomviewer.formats.tables.cells import listed, words_of
 from gsomviewer.formats.tables.dialogue import Dialogue
-from gsomviewer.formats.tables.table import Table, Vocabulary
+from gsomviewer.formats.tables.table import SheetTable, Vocabulary
 from gsomviewer.formats.tables.time_columns import is_time_heading
 from gsomviewer.formats.tables.units import rate_period_s, says_per_interval
 from solver.errors import InputError
@@ -50,7 +50,7 @@ VOCABULARY = Vocabulary(
 )
 
 
-def find_columns(table: Table, dialogue: Dialogue) -> dict[str, int]:
+def find_columns(table: SheetTable, dialogue: Dialogue) -> dict[str, int]:
     """The index of the column that has each role."""
     found: dict[str, dict[str, int]] = {}
     for index in range(len(table.header)):

@@ -11,7 +11,7 @@ from gsomviewer.formats.gmns.signal_tables import read_signals
 from gsomviewer.formats.networks.blame import errors_prefixed_with
 from gsomviewer.formats.networks.graph import Graph
 from gsomviewer.formats.networks.progress import Progress
-from gsomviewer.formats.networks.report import Report, Section, shortened
+from gsomviewer.formats.networks.report import ImportReport, Section, shortened
 
 _UNUSED_TABLES = (
     *("link_tod", "lane_tod", "segment_tod", "segment_lane_tod", "movement_tod"),
@@ -23,7 +23,7 @@ def read_gmns(path: Path, progress: Progress) -> Graph:
     """Read the network in a folder."""
     folder = Folder(path, progress)
     name = shortened(folder.config["dataset_name"] or path.resolve().name, 80).replace("_", " ")
-    graph = Graph(name, Report(f"Data: the GMNS network {name}, under its own licence."))
+    graph = Graph(name, ImportReport(f"Data: the GMNS network {name}, under its own licence."))
     roads = add_links(graph, folder)
     with errors_prefixed_with(path):
         graph.allow_turns()

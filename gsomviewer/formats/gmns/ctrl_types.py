@@ -4,11 +4,11 @@ import re
 from collections.abc import Mapping, Sequence
 from enum import Enum
 
-from gsomviewer.formats.gmns.folder import Folder, Row
-from gsomviewer.formats.gmns.movement_table import Movements
-from gsomviewer.formats.networks.graph import Graph, Link, Precedence
+from gsomviewer.formats.gmns.folder import Folder, GmnsRow
+from gsomviewer.formats.gmns.movement_table import GmnsMovements
+from gsomviewer.formats.networks.graph import Graph, GraphLink, Precedence
 from gsomviewer.formats.networks.lights import UNTIMED
-from gsomviewer.formats.networks.report import Report, Section
+from gsomviewer.formats.networks.report import ImportReport, Section
 
 
 class CtrlType(Enum):
@@ -26,7 +26,7 @@ _STATED_IN = ("ctrl_type", "control_type", "control", "is_signalized", "signaliz
 _NAMED_IN = ("osm_highway", "node_type")
 
 
-def read_controls(graph: Graph, folder: Folder, movements: Movements) -> None:
+def read_controls(graph: Graph, folder: Folder, movements: GmnsMovements) -> None:
     """Mark each signal as untimed, and each sign on its approach."""
     for place, meeting in graph.meetings().items():
         control = _control(folder.nodes[place.id], graph.report)
@@ -47,7 +47,7 @@ def read_controls(graph: Graph, folder: Folder, movements: Movements) -> None:
             _set_signs(by_link, graph.report)
 
 
-def _control(row: Row, report: Report) -> CtrlType | None:
+def _control(row: GmnsRow, report: ImportReport) -> CtrlType | None:
     for column in (*_STATED_IN, *_NAMED_IN):
         text = row[column].lower()[:60] if column in row else ""
         if not text or (column in _NAMED_IN and not text[0].isalpha()):
@@ -60,7 +60,9 @@ def _control(row: Row, report: Report) -> CtrlType | None:
     return None
 
 
-def _set_signs(by_link: Mapping[Link, Sequence[CtrlType | None]], report: Report) -> None:
+def _set_signs(
+    by_link: Mapping[GraphLink, Sequence[CtrlType | None]], report: ImportReport
+) -> None:
     """An approach has a sign if all its movements do. A major road's left turn gives way anyway."""
     signed = [link for link, own in by_link.items() if set(own) == {CtrlType.GIVE_WAY}]
     if not signed:

@@ -36,7 +36,7 @@ class Quantity(NamedTuple):
     is_one_of_several: bool = False
 
 
-class Row:
+class GmnsRow:
     """One line of a table. A missing column reads as a blank cell."""
 
     __slots__ = ("_cells", "_columns", "_line", "_path")
@@ -113,12 +113,12 @@ class Folder:
                 check_count(lines - _HEADER_WITHIN_LINES, MAX_TABLE_ROWS, f"rows in {file}")
 
     @cached_property
-    def config(self) -> Row:
+    def config(self) -> GmnsRow:
         rows = self.table("config")
-        return rows[0] if rows else Row(self.path / "config.csv", 1, {}, [])
+        return rows[0] if rows else GmnsRow(self.path / "config.csv", 1, {}, [])
 
     @cached_property
-    def nodes(self) -> dict[str, Row]:
+    def nodes(self) -> dict[str, GmnsRow]:
         return self.by_id("node", "x_coord", "y_coord")
 
     @cached_property
@@ -129,13 +129,13 @@ class Folder:
             car_uses |= wider
         return car_uses
 
-    def admits_cars(self, row: Row) -> bool:
+    def admits_cars(self, row: GmnsRow) -> bool:
         """Whether a link, lane or movement lists cars in its `allowed_uses`, or lists nothing."""
         uses = _uses(row["allowed_uses"])
         return not uses or not uses.isdisjoint(self._car_uses)
 
-    def by_id(self, name: str, *needed: str) -> dict[str, Row]:
-        rows: dict[str, Row] = {}
+    def by_id(self, name: str, *needed: str) -> dict[str, GmnsRow]:
+        rows: dict[str, GmnsRow] = {}
         for row in self.table(name, f"{name}_id", *needed):
             if rows.setdefault(id := row[f"{name}_id"], row) is not row:
                 raise row.fault(f'{name}_id "{id[:40]}" is used twice.')
@@ -144,11 +144,11 @@ class Folder:
     def has(self, name: str) -> bool:
         return f"{name}.csv" in self._files
 
-    def table(self, name: str, *needed: str) -> list[Row]:
+    def table(self, name: str, *needed: str) -> list[GmnsRow]:
         """All of a table's rows; none if the folder lacks it."""
         return list(self.rows(name, *needed))
 
-    def rows(self, name: str, *needed: str) -> Iterable[Row]:
+    def rows(self, name: str, *needed: str) -> Iterable[GmnsRow]:
         """A table's rows, each read as it is asked for."""
         if (path := self._files.get(f"{name}.csv")) is None:
             return []
@@ -163,7 +163,7 @@ def _uses(text: str) -> set[str]:
     return set(re.findall(r"\w+", text.lower()))
 
 
-def _rows(path: Path, text: str, needed: tuple[str, ...], progress: Progress) -> Iterator[Row]:
+def _rows(path: Path, text: str, needed: tuple[str, ...], progress: Progress) -> Iterator[GmnsRow]:
     above, delimiter, header = _find_header(path, text, needed)
     columns = {name: index for index, name in enumerate(header)}
     body = "".join(text.split("\n", above)[above:])
@@ -172,7 +172,7 @@ def _rows(path: Path, text: str, needed: tuple[str, ...], progress: Progress) ->
     try:
         for cells in tracked(reader, progress, f"Reading {path.name}"):
             if "".join(cells).strip():
-                row = Row(path, above + reader.line_num, columns, cells)
+                row = GmnsRow(path, above + reader.line_num, columns, cells)
                 if "".join(cells[len(header) :]).strip():
                     raise row.fault("there are more cells than the header has columns.")
                 yield row

@@ -10,11 +10,11 @@ from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 
-from gsomviewer.formats.gmns.folder import Folder, Row
+from gsomviewer.formats.gmns.folder import Folder, GmnsRow
 from gsomviewer.formats.gmns.link_table import Roads
-from gsomviewer.formats.gmns.movement_table import Movement, Movements
-from gsomviewer.formats.networks.graph import Graph, Lane, Link
-from gsomviewer.formats.networks.report import Report, Section
+from gsomviewer.formats.gmns.movement_table import GmnsMovement, GmnsMovements
+from gsomviewer.formats.networks.graph import Graph, GraphLane, GraphLink
+from gsomviewer.formats.networks.report import ImportReport, Section
 from solver import limits
 from solver.schema import Model
 
@@ -34,7 +34,9 @@ class _Listed:
     right_pocket_m: float = 0.0
 
 
-def read_lanes(folder: Folder, roads: Roads, movements: Movements, report: Report) -> None:
+def read_lanes(
+    folder: Folder, roads: Roads, movements: GmnsMovements, report: ImportReport
+) -> None:
     """Set each link's lanes, and its stop line where its movements name their lanes."""
     listed = _read_tables(folder, roads, report)
     for link in (link for each in roads.by_id.values() for link in each):
@@ -54,7 +56,7 @@ def read_lanes(folder: Folder, roads: Roads, movements: Movements, report: Repor
             link.stop_line = _stop_line(own, whole, known, report)
 
 
-def read_capacities(graph: Graph, roads: Roads, movements: Movements) -> None:
+def read_capacities(graph: Graph, roads: Roads, movements: GmnsMovements) -> None:
     """Make each stated capacity a saturation flow. A movement's overrides its link's."""
     signalised = {link.end for link in graph.links if link.light}
     for link in graph.links:
@@ -71,7 +73,7 @@ def read_capacities(graph: Graph, roads: Roads, movements: Movements) -> None:
     graph.report.count(Section.READ, "Capacities, as saturation flows", rated)
 
 
-def _carry_as_a_whole(link: Link, capacity: float, report: Report) -> None:
+def _carry_as_a_whole(link: GraphLink, capacity: float, report: ImportReport) -> None:
     """Take a capacity as the whole link's, and add the lanes that it needs.
 
     Models without lanes give capacities in this way, with 99,999 or the like for no limit.
@@ -92,7 +94,7 @@ def _carry_as_a_whole(link: Link, capacity: float, report: Report) -> None:
     link.saturation_flow = capacity / lanes
 
 
-def _through_flow(movements: Sequence[Movement], report: Report) -> float | None:
+def _through_flow(movements: Sequence[GmnsMovement], report: ImportReport) -> float | None:
     flow = None
     for each in movements:
         if capacity := each.row.amount("capacity"):
@@ -103,8 +105,8 @@ def _through_flow(movements: Sequence[Movement], report: Report) -> float | None
     return flow
 
 
-def _read_tables(folder: Folder, roads: Roads, report: Report) -> Mapping[Link, _Listed]:
-    listed: dict[Link, _Listed] = defaultdict(_Listed)
+def _read_tables(folder: Folder, roads: Roads, report: ImportReport) -> Mapping[GraphLink, _Listed]:
+    listed: dict[GraphLink, _Listed] = defaultdict(_Listed)
     for row in folder.table("lane"):
         links = roads.by_id.get(row["link_id"], ())
         if len(links) == 1 and (number := _lane_number(row, "lane_num")) is not None:
@@ -131,14 +133,14 @@ def _read_tables(folder: Folder, roads: Roads, report: Report) -> Mapping[Link, 
     return listed
 
 
-def _length_at_end_m(segment: Row, link: Link, metres: float) -> float:
+def _length_at_end_m(segment: GmnsRow, link: GraphLink, metres: float) -> float:
     """A segment's length if it reaches the link's stop line, and otherwise 0."""
     near_m, far_m = sorted((segment.amount(key) or 0) * metres for key in ("start_lr", "end_lr"))
     gap_m = near_m if segment["ref_node_id"] == link.end.id else link.length_m - far_m
     return far_m - near_m if gap_m <= _AT_THE_END_WITHIN_M else 0.0
 
 
-def _infer_lanes(link: Link, movements: Sequence[Movement], report: Report) -> None:
+def _infer_lanes(link: GraphLink, movements: Sequence[GmnsMovement], report: ImportReport) -> None:
     through = []
     for movement in filter(_is_through, movements):
         through += _lane_numbers(movement)
@@ -149,13 +151,13 @@ def _infer_lanes(link: Link, movements: Sequence[Movement], report: Report) -> N
 
 
 def _stop_line(
-    movements: Sequence[Movement], whole: Collection[int], known: _Listed, report: Report
-) -> list[Lane]:
+    movements: Sequence[GmnsMovement], whole: Collection[int], known: _Listed, report: ImportReport
+) -> list[GraphLane]:
     closed = known.closed_pockets | {n for n, is_open in known.for_cars.items() if not is_open}
-    numbers: dict[Link, set[int]] = defaultdict(set)
+    numbers: dict[GraphLink, set[int]] = defaultdict(set)
     for each in movements:
         numbers[each.onto] |= set(_lane_numbers(each)) - (closed - set(whole))
-    leads: dict[int, list[Link]] = {number: [] for number in whole}
+    leads: dict[int, list[GraphLink]] = {number: [] for number in whole}
     for onto, own in numbers.items():
         # A lane far out from a turn's others is a cycle lane that the tables do not mark as one.
         strays = {n for n in own if n > max(whole) and n - 1 not in own and min(own) < n}
@@ -171,11 +173,11 @@ def _stop_line(
             what = f"Turn pockets with no segment, given {_USUAL_POCKET_M:g} m"
             report.count(Section.ASSUMED, what, not length_m)
             length_m = length_m or _USUAL_POCKET_M
-        stop_line.append(Lane(tuple(to), length_m=length_m))
+        stop_line.append(GraphLane(tuple(to), length_m=length_m))
     return stop_line
 
 
-def _lane_numbers(movement: Movement) -> list[int]:
+def _lane_numbers(movement: GmnsMovement) -> list[int]:
     """The numbers of the inbound lanes that a movement uses.
 
     GMNS gives the first and the last. utdf2gmns lists them all, counting from 0 on the right.
@@ -190,12 +192,12 @@ def _lane_numbers(movement: Movement) -> list[int]:
     return [number for number in range(first, last + 1) if number]
 
 
-def _lane_number(row: Row, column: str) -> int | None:
+def _lane_number(row: GmnsRow, column: str) -> int | None:
     number = row.number(column)
     if number is not None and abs(number) > 2 * limits.MAX_LANES:
         raise row.fault(f"{column}: there can be no lane {number:g}.")
     return None if number is None else round(number)
 
 
-def _is_through(movement: Movement) -> bool:
+def _is_through(movement: GmnsMovement) -> bool:
     return movement.row["type"].lower() in ("thru", "through")

@@ -4,9 +4,9 @@ import math
 from collections.abc import Mapping, Sequence
 from statistics import median
 
-from gsomviewer.formats.gmns.folder import Quantity, Row
+from gsomviewer.formats.gmns.folder import GmnsRow, Quantity
 from gsomviewer.formats.gmns.shapes import METRES, LinkShapes
-from gsomviewer.formats.networks.report import Report, Section
+from gsomviewer.formats.networks.report import ImportReport, Section
 from gsomviewer.formats.networks.road_classes import KMH_PER_MPH
 from solver.network.geometry import length_of
 
@@ -28,7 +28,7 @@ _AGREEMENT = 1.26
 _SHORTEST_RATIO, _LONGEST_RATIO = 0.5, 20.0
 
 
-def stated_lengths(links: Sequence[Row]) -> list[Quantity]:
+def stated_lengths(links: Sequence[GmnsRow]) -> list[Quantity]:
     """Each link's length, with its unit where its cell or its column names one. A blank is 0."""
     columns = _columns(links[0], "length", _LENGTH_NAMES)
     lengths = []
@@ -41,7 +41,7 @@ def stated_lengths(links: Sequence[Row]) -> list[Quantity]:
 
 
 def measure(
-    stated: Sequence[Quantity], shapes: LinkShapes, config: Row, report: Report
+    stated: Sequence[Quantity], shapes: LinkShapes, config: GmnsRow, report: ImportReport
 ) -> tuple[list[float], float, str]:
     """Each link's length in metres, the metres in one unit of `shapes`, and the lengths' unit."""
     drawn = [length_of(line) for line in shapes.lines]
@@ -63,7 +63,9 @@ def measure(
     return lengths_m, scale, unit or stated[0].unit
 
 
-def speeds_kmh(links: Sequence[Row], config: Row, length_unit: str, report: Report) -> list[float]:
+def speeds_kmh(
+    links: Sequence[GmnsRow], config: GmnsRow, length_unit: str, report: ImportReport
+) -> list[float]:
     """Each link's free speed, or 0 where it gives none."""
     columns = _columns(links[0], "free_speed", _SPEED_NAMES)
     declared = _unit(config, "speed", config["speed"], _SPEED_NAMES)
@@ -80,13 +82,13 @@ def speeds_kmh(links: Sequence[Row], config: Row, length_unit: str, report: Repo
     return speeds
 
 
-def short_length_m(config: Row, length_unit: str) -> float:
+def short_length_m(config: GmnsRow, length_unit: str) -> float:
     """The metres in the unit of positions along a link."""
     usual = "feet" if length_unit in ("feet", "miles") else "metres"
     return METRES[_unit(config, "short_length", config["short_length"], _LENGTH_NAMES) or usual]
 
 
-def _columns(row: Row, stem: str, names: Mapping[str, tuple[str, ...]]) -> dict[str, str]:
+def _columns(row: GmnsRow, stem: str, names: Mapping[str, tuple[str, ...]]) -> dict[str, str]:
     """The columns that may hold a quantity, each with its unit. The one with no unit is last."""
     named = {}
     for unit, spellings in names.items():
@@ -97,7 +99,7 @@ def _columns(row: Row, stem: str, names: Mapping[str, tuple[str, ...]]) -> dict[
     return named | {stem: ""}
 
 
-def _unit(row: Row, column: str, given: str, names: Mapping[str, tuple[str, ...]]) -> str:
+def _unit(row: GmnsRow, column: str, given: str, names: Mapping[str, tuple[str, ...]]) -> str:
     if not (given := given.lower()):
         return ""
     unit = next((name for name, others in names.items() if given in (name, *others)), "")
@@ -106,7 +108,7 @@ def _unit(row: Row, column: str, given: str, names: Mapping[str, tuple[str, ...]
     return unit
 
 
-def _scale(stated_m: Sequence[float], drawn: Sequence[float], report: Report) -> float:
+def _scale(stated_m: Sequence[float], drawn: Sequence[float], report: ImportReport) -> float:
     if not (ratios := [d / s for s, d in zip(stated_m, drawn, strict=True) if s and d]):
         report.say(Section.ASSUMED, "No crs or lengths are given; the coordinates are metres.")
         return 1.0
@@ -137,7 +139,7 @@ def _unit_by_size(typical: float, drawn_per_unit: float, declared: str) -> str:
     return "miles" if _agree(METRES["miles"], drawn_per_unit) else "kilometres"
 
 
-def _report_unit(unit: str, declared: str, report: Report) -> None:
+def _report_unit(unit: str, declared: str, report: ImportReport) -> None:
     if not unit:
         report.say(Section.ASSUMED, "No unit makes the lengths fit the map, so they are ignored.")
     elif unit == declared:
@@ -149,7 +151,7 @@ def _report_unit(unit: str, declared: str, report: Report) -> None:
         report.say(Section.ASSUMED, f"No unit of length is given; lengths are in {unit}.")
 
 
-def _length_m(stated_m: float, drawn_m: float, is_checked: bool, report: Report) -> float:
+def _length_m(stated_m: float, drawn_m: float, is_checked: bool, report: ImportReport) -> float:
     if not stated_m:
         report.count(Section.ASSUMED, "Links with no length, measured on the map")
         return drawn_m

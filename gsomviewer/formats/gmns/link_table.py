@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from gsomviewer.formats.gmns.folder import Folder, Quantity, Row
+from gsomviewer.formats.gmns.folder import Folder, GmnsRow, Quantity
 from gsomviewer.formats.gmns.lengths_and_speeds import (
     SEVERAL_VALUES,
     measure,
@@ -14,10 +14,10 @@ from gsomviewer.formats.gmns.lengths_and_speeds import (
     stated_lengths,
 )
 from gsomviewer.formats.gmns.shapes import METRES, read_shapes
-from gsomviewer.formats.networks.graph import Graph, Link, Place
+from gsomviewer.formats.networks.graph import Graph, GraphLink, GraphNode
 from gsomviewer.formats.networks.limits import MAX_LINKS, check_approaches, check_count
 from gsomviewer.formats.networks.progress import tracked, within
-from gsomviewer.formats.networks.report import Report, Section
+from gsomviewer.formats.networks.report import ImportReport, Section
 from gsomviewer.formats.networks.road_classes import CLASSES, CONNECTOR, RoadClass, class_by_speed
 
 _ENDS = ("from_node_id", "to_node_id")
@@ -45,10 +45,10 @@ _MAX_DANGLING = 0.02
 class Roads(NamedTuple):
     """What link.csv gave, for the tables that refer to it."""
 
-    by_id: dict[str, list[Link]]  # an undirected link is two
+    by_id: dict[str, list[GraphLink]]  # an undirected link is two
     zones: set[str]  # the nodes where trips begin and end
-    without_lanes: set[Link]  # whose lanes are a default
-    capacities: dict[Link, float]
+    without_lanes: set[GraphLink]  # whose lanes are a default
+    capacities: dict[GraphLink, float]
     short_length_m: float
 
 
@@ -68,12 +68,12 @@ def add_links(graph: Graph, folder: Folder) -> Roads:
     speeds = speeds_kmh(rows, folder.config, length_unit, report)
     zones = _zones(rows, folder.nodes, report)
     roads = Roads({}, zones, set(), {}, short_length_m(folder.config, length_unit))
-    places: dict[str, Place] = {}
+    places: dict[str, GraphNode] = {}
     measured = list(zip(rows, shapes.lines, lengths_m, speeds, strict=True))
     progress = within(folder.progress, 0.6, 1)
     for row, line, length_m, speed_kmh in tracked(measured, progress, "Reading links"):
         start, end = (
-            places.setdefault(row[key], Place(point * scale, row[key]))
+            places.setdefault(row[key], GraphNode(point * scale, row[key]))
             for key, point in zip(_ENDS, (line[0], line[-1]), strict=True)
         )
         lanes = row.quantity("lanes") or Quantity(0)
@@ -81,7 +81,7 @@ def add_links(graph: Graph, folder: Folder) -> Roads:
         report.count(Section.ASSUMED, "Links given the usual speed of their class", not speed_kmh)
         report.count(Section.ASSUMED, SEVERAL_VALUES, lanes.is_one_of_several)
         report.count(Section.ASSUMED, _BLANK_DIRECTED, not row["directed"])
-        link = Link(
+        link = GraphLink(
             id=row["link_id"],
             name=row["name"],
             start=start,
@@ -104,13 +104,13 @@ def add_links(graph: Graph, folder: Folder) -> Roads:
     return roads
 
 
-def _reversed(link: Link) -> Link:
+def _reversed(link: GraphLink) -> GraphLink:
     turned = replace(link, start=link.end, end=link.start, via=link.via[::-1])
     return replace(turned, id=f"-{link.id}", source_ids=(link.id,), turns={}, stop_line=[])
 
 
-def _for_cars(folder: Folder, report: Report) -> list[Row]:
-    def is_for_cars(row: Row) -> bool:
+def _for_cars(folder: Folder, report: ImportReport) -> list[GmnsRow]:
+    def is_for_cars(row: GmnsRow) -> bool:
         if row["lanes"] in ("0", "0.0", "0,0"):
             return False
         if row["allowed_uses"]:
@@ -127,7 +127,9 @@ def _for_cars(folder: Folder, report: Report) -> list[Row]:
     return kept
 
 
-def _with_nodes(rows: Sequence[Row], nodes: Mapping[str, Row], report: Report) -> list[Row]:
+def _with_nodes(
+    rows: Sequence[GmnsRow], nodes: Mapping[str, GmnsRow], report: ImportReport
+) -> list[GmnsRow]:
     dangling = {}
     for row in rows:
         for key in _ENDS:
@@ -141,7 +143,7 @@ def _with_nodes(rows: Sequence[Row], nodes: Mapping[str, Row], report: Report) -
     return [row for row in rows if row not in dangling]
 
 
-def _zones(rows: Sequence[Row], nodes: Mapping[str, Row], report: Report) -> set[str]:
+def _zones(rows: Sequence[GmnsRow], nodes: Mapping[str, GmnsRow], report: ImportReport) -> set[str]:
     """The zone centroids. Planning models give each its zone's id, and never link two of them."""
     numbered = {id for id, node in nodes.items() if node["zone_id"] == id}
     if any(all(row[key] in numbered for key in _ENDS) for row in rows):
@@ -152,11 +154,11 @@ def _zones(rows: Sequence[Row], nodes: Mapping[str, Row], report: Report) -> set
     return numbered | typed
 
 
-def _facility(row: Row) -> str:
+def _facility(row: GmnsRow) -> str:
     return (row["facility_type"] or row["link_type_name"]).lower()
 
 
-def _class(row: Row, speed_kmh: float, is_at_zone: bool) -> RoadClass:
+def _class(row: GmnsRow, speed_kmh: float, is_at_zone: bool) -> RoadClass:
     """A link's class. A link of an unknown type at a zone is taken as a centroid connector."""
     unknown = (
         CONNECTOR if is_at_zone and _facility(row) else class_by_speed(speed_kmh or _USUAL_KMH)
@@ -164,7 +166,7 @@ def _class(row: Row, speed_kmh: float, is_at_zone: bool) -> RoadClass:
     return _FACILITIES.get(_facility(row), unknown)
 
 
-def _is_two_way(row: Row) -> bool:
+def _is_two_way(row: GmnsRow) -> bool:
     given = row["directed"].lower()
     if given not in _DIRECTED:
         raise row.fault(f'directed must be true or false, not "{given[:40]}".')

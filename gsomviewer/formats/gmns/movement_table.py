@@ -4,27 +4,27 @@ from collections import defaultdict
 from itertools import product
 from typing import NamedTuple
 
-from gsomviewer.formats.gmns.folder import Folder, Row
+from gsomviewer.formats.gmns.folder import Folder, GmnsRow
 from gsomviewer.formats.gmns.link_table import Roads
-from gsomviewer.formats.networks.graph import Link
-from gsomviewer.formats.networks.report import Report, Section
+from gsomviewer.formats.networks.graph import GraphLink
+from gsomviewer.formats.networks.report import ImportReport, Section
 
 _MAX_VOLUME = 100_000
 
 
-class Movement(NamedTuple):
+class GmnsMovement(NamedTuple):
     """One row. Several may describe the same turn, each from its own lanes."""
 
-    link: Link
-    onto: Link
-    row: Row
+    link: GraphLink
+    onto: GraphLink
+    row: GmnsRow
 
 
 # The movements of each link that has any.
-Movements = dict[Link, list[Movement]]
+GmnsMovements = dict[GraphLink, list[GmnsMovement]]
 
 
-def read_movements(folder: Folder, roads: Roads, report: Report) -> Movements:
+def read_movements(folder: Folder, roads: Roads, report: ImportReport) -> GmnsMovements:
     """Read the movements that are open to cars. A link that lists any may make no other turn."""
     listed = defaultdict(list)
     for row in folder.table("movement", "node_id", "ib_link_id", "ob_link_id"):
@@ -32,7 +32,7 @@ def read_movements(folder: Folder, roads: Roads, report: Report) -> Movements:
         found = []
         for link, onto in product(inbound, outbound):
             if link.end is onto.start and link.end.id == row["node_id"]:
-                found.append(Movement(link, onto, row))
+                found.append(GmnsMovement(link, onto, row))
         if inbound and outbound and not found:
             report.name(Section.DROPPED, "Movements whose links do not meet there", row["mvmt_id"])
         for movement in found:
@@ -52,7 +52,7 @@ def read_movements(folder: Folder, roads: Roads, report: Report) -> Movements:
     return movements
 
 
-def _set_volumes(movements: Movements) -> None:
+def _set_volumes(movements: GmnsMovements) -> None:
     """`volume` is no column of the specification, but converters from Synchro write it in veh/h."""
     for link, own in movements.items():
         if any(_volume(each.row) for each in own):
@@ -61,7 +61,7 @@ def _set_volumes(movements: Movements) -> None:
                 turn.volume = (turn.volume or 0.0) + _volume(each.row)
 
 
-def _volume(row: Row) -> float:
+def _volume(row: GmnsRow) -> float:
     if (volume := row.amount("volume") or 0.0) > _MAX_VOLUME:
         raise row.fault(f"volume is past the limit of {_MAX_VOLUME:,} veh/h.")
     return volume

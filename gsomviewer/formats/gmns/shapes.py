@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gsomviewer.formats.gmns.folder import Folder, Row
+from gsomviewer.formats.gmns.folder import Folder, GmnsRow
 from gsomviewer.formats.networks.blame import errors_prefixed_with
 from gsomviewer.formats.networks.graph import Graph
 from gsomviewer.formats.networks.progress import tracked, within
@@ -33,7 +33,7 @@ class LinkShapes(NamedTuple):
 
 
 def read_shapes(
-    folder: Folder, links: Sequence[Row], lengths: Sequence[float], graph: Graph
+    folder: Folder, links: Sequence[GmnsRow], lengths: Sequence[float], graph: Graph
 ) -> LinkShapes:
     """Each link's line. The stated `lengths` tell degrees from small coordinates."""
     shared = folder.by_id("geometry") if any(row["geometry_id"] for row in links) else {}
@@ -76,7 +76,7 @@ def _lengths_rule_out_degrees(lengths: Sequence[float], lines: Sequence[list[com
     return bool(high < 2 * low and not could_be_a_unit)
 
 
-def _point(node: Row) -> complex:
+def _point(node: GmnsRow) -> complex:
     x, y = node.number("x_coord"), node.number("y_coord")
     if x is None or y is None:
         raise node.fault("the node needs both x_coord and y_coord.")
@@ -105,7 +105,7 @@ def _fits(shape: Sequence[complex], start: complex, end: complex) -> bool:
     return min(_gap(shape, start, end), _gap(shape, end, start)) <= 2 * size
 
 
-def _lon_lats(points: np.ndarray, config: Row, graph: Graph) -> np.ndarray | None:
+def _lon_lats(points: np.ndarray, config: GmnsRow, graph: Graph) -> np.ndarray | None:
     if not (name := config["crs"]):
         return points if _look_like_degrees(points) else None
     pyproj = require("pyproj", "maps", "Importing a GMNS network")

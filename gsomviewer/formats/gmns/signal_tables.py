@@ -3,10 +3,10 @@
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 
-from gsomviewer.formats.gmns.folder import Folder, Row
-from gsomviewer.formats.gmns.movement_table import Movement, Movements
-from gsomviewer.formats.networks.graph import Graph, Link, Place, Side
-from gsomviewer.formats.networks.report import Report, Section
+from gsomviewer.formats.gmns.folder import Folder, GmnsRow
+from gsomviewer.formats.gmns.movement_table import GmnsMovement, GmnsMovements
+from gsomviewer.formats.networks.graph import Graph, GraphLink, GraphNode, Side
+from gsomviewer.formats.networks.report import ImportReport, Section
 from gsomviewer.formats.networks.ring_barrier import (
     SAME_TIME_S,
     GivenPhase,
@@ -21,20 +21,20 @@ from solver.network.turns import Turn, turn_by_angle
 _AMBER_S = 3.0
 
 
-def read_signals(graph: Graph, folder: Folder, movements: Movements) -> None:
+def read_signals(graph: Graph, folder: Folder, movements: GmnsMovements) -> None:
     """Each junction runs the first plan that serves it. Those that share a plan share its clock."""
     phases = {row["timing_phase_id"]: row for row in folder.table("signal_timing_phase")}
     plans = {row["timing_plan_id"]: row for row in folder.table("signal_timing_plan")}
     offsets = {row["timing_plan_id"]: row for row in folder.table("signal_coordination")}
     uses = _uses(folder.table("signal_phase_mvmt"), phases, plans)
-    by_plan: dict[str, dict[str, Row]] = defaultdict(dict)
+    by_plan: dict[str, dict[str, GmnsRow]] = defaultdict(dict)
     for id, row in phases.items():
         by_plan[row["timing_plan_id"]][id] = row
     order = {plan: index for index, plan in enumerate(by_plan)}
-    at_place: dict[Place, list[Movement]] = defaultdict(list)
+    at_place: dict[GraphNode, list[GmnsMovement]] = defaultdict(list)
     for link, own in movements.items():
         at_place[link.end] += own
-    served: dict[str, list[Movement]] = defaultdict(list)
+    served: dict[str, list[GmnsMovement]] = defaultdict(list)
     for own in at_place.values():
         ids = {id for each in own for id in uses.get(each.row["mvmt_id"] or None, ())}
         if found := {phases[id]["timing_plan_id"] for id in ids}:
@@ -50,7 +50,7 @@ def read_signals(graph: Graph, folder: Folder, movements: Movements) -> None:
 
 
 def _uses(
-    rows: Sequence[Row], phases: Mapping[str, Row], plans: Mapping[str, Row]
+    rows: Sequence[GmnsRow], phases: Mapping[str, GmnsRow], plans: Mapping[str, GmnsRow]
 ) -> dict[str | None, dict[str, str]]:
     """For each movement, its protection in each of its phases. Crosswalks come under ""."""
     by_number = defaultdict(list)  # as older versions of GMNS refer to a phase
@@ -66,7 +66,9 @@ def _uses(
     return uses
 
 
-def _without_spares(rows: Mapping[str, Row], in_use: set[str], report: Report) -> dict[str, Row]:
+def _without_spares(
+    rows: Mapping[str, GmnsRow], in_use: set[str], report: ImportReport
+) -> dict[str, GmnsRow]:
     """A phase that serves nothing still takes its time, unless another stands in its place."""
     taken = Counter(_slot(row) for id, row in rows.items() if id in in_use and row["position"])
     kept = {id: row for id, row in rows.items() if id in in_use or _slot(row) not in taken}
@@ -75,7 +77,10 @@ def _without_spares(rows: Mapping[str, Row], in_use: set[str], report: Report) -
 
 
 def _plan(
-    rows: Mapping[str, Row], settings: Row | None, coordination: Row | None, report: Report
+    rows: Mapping[str, GmnsRow],
+    settings: GmnsRow | None,
+    coordination: GmnsRow | None,
+    report: ImportReport,
 ) -> PhaseLayout:
     phases = {id: _phase(row, index, report) for index, (id, row) in enumerate(rows.items())}
     number = coordination.number("coord_phase") if coordination else None
@@ -100,7 +105,7 @@ def _plan(
     return plan.shifted((coordination.number("offset") or 0) - moment_s)
 
 
-def _phase(row: Row, index: int, report: Report) -> GivenPhase:
+def _phase(row: GmnsRow, index: int, report: ImportReport) -> GivenPhase:
     """A fixed-time phase has only a min_green. An actuated one runs to its maximum."""
     least_s, most_s, extension_s, clearance_s, walk_s, crossing_s = (
         row.amount(column) or 0.0
@@ -127,15 +132,15 @@ def _phase(row: Row, index: int, report: Report) -> GivenPhase:
     return GivenPhase(number, slot, green_s, amber_s, clearance_s - amber_s, minimum_s or None)
 
 
-def _slot(row: Row) -> Slot:
+def _slot(row: GmnsRow) -> Slot:
     return Slot(row.number("barrier") or 0, row["ring"], row.number("position") or 0)
 
 
 def _services(
-    movements: Sequence[Movement], uses: Mapping[str | None, Mapping[str, str]], side: Side
+    movements: Sequence[GmnsMovement], uses: Mapping[str | None, Mapping[str, str]], side: Side
 ) -> list[Service]:
     """With no `protection` given, a turn across oncoming traffic gives way to any that moves."""
-    by_turn: dict[tuple[Link, Link], list[Row]] = defaultdict(list)
+    by_turn: dict[tuple[GraphLink, GraphLink], list[GmnsRow]] = defaultdict(list)
     for link, onto, row in movements:
         by_turn[link, onto].append(row)
     services = []

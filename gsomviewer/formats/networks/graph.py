@@ -8,7 +8,7 @@ from typing import Any, Literal, NamedTuple
 
 from gsomviewer.formats.networks.lights import UNTIMED, Program
 from gsomviewer.formats.networks.limits import MAX_LINKS, check_count
-from gsomviewer.formats.networks.report import Report, Section
+from gsomviewer.formats.networks.report import ImportReport, Section
 from solver import limits
 from solver.network.geometry import angle_deg, first_heading, last_heading, length_of
 from solver.network.turns import U_TURN_BEYOND_DEG, Side, Turn, turn_by_angle
@@ -33,7 +33,7 @@ class Precedence(IntEnum):
 
 
 @dataclass(eq=False, slots=True)
-class Place:
+class GraphNode:
     """A node. At a mini-roundabout, which has no ring of links, no approach outranks another."""
 
     at: complex
@@ -42,7 +42,7 @@ class Place:
     is_crossing: bool = False  # its signal is for those on foot, and serves no junction nearby
 
 
-class Lane(NamedTuple):
+class GraphLane(NamedTuple):
     """One lane at the end of a link, and where it leads: give either `to` or `arrows`.
 
     Arrows are matched to links after the clean-up, so they may stand on a link that ends short of
@@ -50,14 +50,14 @@ class Lane(NamedTuple):
     goes straight on. Neighbours that are alike become one lane group.
     """
 
-    to: tuple["Link", ...] = ()
+    to: tuple["GraphLink", ...] = ()
     arrows: tuple[Arrow, ...] = ()
-    length_m: float | None = None  # makes it a pocket, which `Link.lanes` does not count
+    length_m: float | None = None  # makes it a pocket, which `GraphLink.lanes` does not count
 
 
 @dataclass(eq=False, slots=True)
 class TurnDetails:
-    """What a file says of one movement. Get it with `Link.turn`, and set only what is known."""
+    """What a file says of a movement. Get it with `GraphLink.turn`, and set only what is known."""
 
     # A letter of `lights` for each phase of the link's program. With none it is never stopped.
     lights: str = ""
@@ -73,11 +73,11 @@ class TurnDetails:
 
 
 @dataclass(eq=False, slots=True, kw_only=True)
-class Link:
+class GraphLink:
     """One direction of a road. `precedence`, `light`, `stop_line` and `turns` hold at its end."""
 
-    start: Place
-    end: Place
+    start: GraphNode
+    end: GraphNode
     via: list[complex] = field(default_factory=list)
     length_m: float
     lanes: int  # along its whole length
@@ -92,19 +92,19 @@ class Link:
     light: Program | None = None  # UNTIMED for a signal with no plan
     caveats: tuple[str, ...] = ()  # report lines, each of which lists the nodes where it holds
     # The links that its traffic may take next. With none, it leaves the network.
-    onward: list["Link"] = field(default_factory=list, repr=False)
+    onward: list["GraphLink"] = field(default_factory=list, repr=False)
     # Its lanes from left to right, pockets included. With none, all lanes lead everywhere.
-    stop_line: list[Lane] = field(default_factory=list, repr=False)
-    turns: dict["Link", TurnDetails] = field(
+    stop_line: list[GraphLane] = field(default_factory=list, repr=False)
+    turns: dict["GraphLink", TurnDetails] = field(
         default_factory=dict, repr=False
     )  # only `onward` ones count
     # Restrictions that reach past the next link: True for "only to this", False for "not to this".
-    far_turns: dict["Link", bool] = field(default_factory=dict, repr=False)
+    far_turns: dict["GraphLink", bool] = field(default_factory=dict, repr=False)
     # The veh/h that start on it. Unless `Graph.has_demand`, only a constant at a source counts.
     inflow: Schedule | None = None
     trips_end: Schedule = 0.0  # the share that goes no further, where `Graph.has_demand`
 
-    def turn(self, onto: "Link") -> TurnDetails:
+    def turn(self, onto: "GraphLink") -> TurnDetails:
         """The movement from this link onto another, made on first use."""
         return self.turns.setdefault(onto, TurnDetails())
 
@@ -129,16 +129,16 @@ class Link:
     def last_heading(self) -> complex:
         return last_heading(self.line)
 
-    def turn_deg(self, onto: "Link") -> float:
+    def turn_deg(self, onto: "GraphLink") -> float:
         return angle_deg(self.last_heading, first_heading(onto.line))
 
-    def turn_class(self, onto: "Link", side: Side) -> Turn:
+    def turn_class(self, onto: "GraphLink", side: Side) -> Turn:
         """Which way the movement onto another link turns, by the model's angles."""
         if self.is_u_turn(onto):
             return Turn.U_TURN
         return turn_by_angle(self.turn_deg(onto), side)
 
-    def is_u_turn(self, onto: "Link") -> bool:
+    def is_u_turn(self, onto: "GraphLink") -> bool:
         if onto.end is not self.start:
             return abs(self.turn_deg(onto)) > U_TURN_BEYOND_DEG
         is_mirrored = onto is not self and onto.via == self.via[::-1]
@@ -149,8 +149,8 @@ class Link:
 class Meeting:
     """The links at one place."""
 
-    incoming: list[Link] = field(default_factory=list)
-    outgoing: list[Link] = field(default_factory=list)
+    incoming: list[GraphLink] = field(default_factory=list)
+    outgoing: list[GraphLink] = field(default_factory=list)
 
     @property
     def is_crossed(self) -> bool:
@@ -173,8 +173,8 @@ class Graph:
     """A network as it was read."""
 
     name: str
-    report: Report
-    links: list[Link] = field(default_factory=list)
+    report: ImportReport
+    links: list[GraphLink] = field(default_factory=list)
     driving_side: Side = "right"
     # Whether the links' `inflow` and `trips_end` and the turns' `share` are the whole demand.
     has_demand: bool = False
@@ -188,7 +188,7 @@ class Graph:
     def lane_km(self) -> float:
         return sum(link.lane_km for link in self.links)
 
-    def add(self, link: Link) -> Link:
+    def add(self, link: GraphLink) -> GraphLink:
         """Take a link from a reader, bringing its lanes and speed within a scenario's limits."""
         check_count(len(self.links) + 1, MAX_LINKS, "links")
         lanes = min(link.lanes, limits.MAX_LANES)
@@ -201,14 +201,14 @@ class Graph:
         self.links.append(link)
         return link
 
-    def remove(self, links: Iterable[Link]) -> None:
+    def remove(self, links: Iterable[GraphLink]) -> None:
         gone = set(links)
         self.links = [link for link in self.links if link not in gone]
         for link in self.links:
             link.onward = [onto for onto in link.onward if onto not in gone]
 
-    def meetings(self) -> dict[Place, Meeting]:
-        meetings: dict[Place, Meeting] = defaultdict(Meeting)
+    def meetings(self) -> dict[GraphNode, Meeting]:
+        meetings: dict[GraphNode, Meeting] = defaultdict(Meeting)
         for link in self.links:
             meetings[link.start].outgoing.append(link)
             meetings[link.end].incoming.append(link)

@@ -23,7 +23,7 @@ class Section(Enum):
     RESULT = "Result"
 
 
-class Report:
+class ImportReport:
     def __init__(self, credit: str) -> None:
         self.credit = credit  # a sentence on the data and its licence
         self._topics: dict[Section, dict[str, None]] = {section: {} for section in Section}

@@ -9,7 +9,7 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from itertools import combinations, count, groupby, pairwise
 from typing import NamedTuple
 
-from gsomviewer.formats.networks.graph import Link, Place
+from gsomviewer.formats.networks.graph import GraphLink, GraphNode
 from gsomviewer.formats.networks.lights import (
     AMBER,
     GREEN,
@@ -75,8 +75,8 @@ class PhaseLayout(NamedTuple):
 class Service(NamedTuple):
     """The phases in which one movement goes."""
 
-    link: Link
-    onto: Link
+    link: GraphLink
+    onto: GraphLink
     protected: Collection[str]
     permitted: Collection[str]
     crosses_oncoming: bool
@@ -223,7 +223,7 @@ def _rings(layout: PhaseLayout, services: Sequence[Service]) -> dict[str, int]:
     runs: dict[tuple[float, str], list[str]] = defaultdict(list)
     for name, phase in layout.phases.items():
         runs[phase.slot.barrier, phase.slot.ring].append(name)
-    extra_rings: dict[tuple[str, frozenset[Place]], int] = {}
+    extra_rings: dict[tuple[str, frozenset[GraphNode]], int] = {}
     for (_, ring), run in runs.items():
         groups = list(dict.fromkeys(served[name] for name in run if served[name]))
         in_slot = Counter(layout.phases[name].slot for name in run)

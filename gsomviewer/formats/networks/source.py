@@ -44,7 +44,7 @@ SUMO_CONFIG_ROOTS = ("configuration", "sumoConfiguration")
 SUMO_ROOTS = ("net", *SUMO_CONFIG_ROOTS)
 
 
-class Source(NamedTuple):
+class SourceFile(NamedTuple):
     """A network file, unpacked."""
 
     path: Path
@@ -63,7 +63,7 @@ def title_of(path: Path) -> str:
     return words[:1].upper() + words[1:]
 
 
-def load_source(path: Path, progress: Progress, *, any_root: bool = False) -> Source:
+def load_source(path: Path, progress: Progress, *, any_root: bool = False) -> SourceFile:
     """Read a file of XML, JSON or PBF, which may be packed."""
     if path.exists() and not path.is_file():
         raise InputError(f"{path} is not an ordinary file.")
@@ -74,13 +74,13 @@ def load_source(path: Path, progress: Progress, *, any_root: bool = False) -> So
         except _DAMAGE as error:
             raise InputError(f"{path} is damaged or cut short: {error}.") from None
     if _is_pbf(data):
-        return Source(path, data, "pbf", {})
+        return SourceFile(path, data, "pbf", {})
     if _is_json(data):
-        return Source(path, data, "json", {})
+        return SourceFile(path, data, "json", {})
     if not data or data.isspace():
         raise InputError(f"{path} is empty.")
     data = _as_parsers_want(data)
-    return Source(path, data, *_root(path, data, any_root))
+    return SourceFile(path, data, *_root(path, data, any_root))
 
 
 def _is_pbf(data: bytes) -> bool:

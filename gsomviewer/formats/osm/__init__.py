@@ -3,8 +3,8 @@
 from gsomviewer.formats.networks.blame import errors_prefixed_with
 from gsomviewer.formats.networks.graph import Graph
 from gsomviewer.formats.networks.progress import Progress, within
-from gsomviewer.formats.networks.report import Report, Section
-from gsomviewer.formats.networks.source import Source
+from gsomviewer.formats.networks.report import ImportReport, Section
+from gsomviewer.formats.networks.source import SourceFile
 from gsomviewer.formats.osm.extract import Extract
 from gsomviewer.formats.osm.overpass_json import read_json
 from gsomviewer.formats.osm.restrictions import restrict_turns
@@ -15,10 +15,10 @@ from solver.schema.provenance import OSM_CREDIT, OSM_LICENCE, Provenance
 _CREDIT = f"Data: {OSM_CREDIT}, under the {OSM_LICENCE}."
 
 
-def read_osm(source: Source, progress: Progress) -> Graph:
+def read_osm(source: SourceFile, progress: Progress) -> Graph:
     """Read the roads that cars may use."""
     provenance = Provenance(kind="openstreetmap", credit=OSM_CREDIT, licence=OSM_LICENCE)
-    graph = Graph(source.title, Report(_CREDIT), provenance=provenance)
+    graph = Graph(source.title, ImportReport(_CREDIT), provenance=provenance)
     with errors_prefixed_with(source.path):
         extract = Extract(graph.report)
         read = read_json if source.kind == "json" else read_xml_or_pbf

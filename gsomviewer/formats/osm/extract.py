@@ -7,7 +7,7 @@ from itertools import chain
 from typing import NamedTuple
 
 from gsomviewer.formats.networks.limits import MAX_LINKS, MAX_ROADS, check_count
-from gsomviewer.formats.networks.report import Report, Section, shortened
+from gsomviewer.formats.networks.report import ImportReport, Section, shortened
 from gsomviewer.formats.networks.road_classes import CLASSES
 from gsomviewer.formats.osm import tags as reading
 from gsomviewer.formats.osm.tags import Tags
@@ -32,7 +32,7 @@ class Restriction(NamedTuple):
 class Extract:
     """What the readers of XML, PBF and JSON each fill."""
 
-    report: Report
+    report: ImportReport
     ways: dict[int, OsmWay] = field(default_factory=dict)
     restrictions: dict[int, Restriction] = field(default_factory=dict)
     lon_lats: dict[int, complex] = field(default_factory=dict)

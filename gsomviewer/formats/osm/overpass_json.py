@@ -6,13 +6,13 @@ from itertools import zip_longest
 from typing import Any
 
 from gsomviewer.formats.networks.progress import Progress, tracked
-from gsomviewer.formats.networks.source import Source
+from gsomviewer.formats.networks.source import SourceFile
 from gsomviewer.formats.osm.extract import Extract, Restriction
 from solver.errors import InputError
 from solver.files import decoded
 
 
-def read_json(source: Source, extract: Extract, progress: Progress) -> None:
+def read_json(source: SourceFile, extract: Extract, progress: Progress) -> None:
     """Fill the extract from `out`, `out center` or `out geom`, with the elements in any order."""
     answer = _parsed(source.data)
     if not isinstance(elements := answer.get("elements"), list):

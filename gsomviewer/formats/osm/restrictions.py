@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable, Mapping
 
-from gsomviewer.formats.networks.graph import Link
-from gsomviewer.formats.networks.report import Report, Section
+from gsomviewer.formats.networks.graph import GraphLink
+from gsomviewer.formats.networks.report import ImportReport, Section
 from gsomviewer.formats.osm.extract import Restriction
 from gsomviewer.formats.osm.tags import Tags
 from gsomviewer.formats.osm.ways import place_id
@@ -13,7 +13,7 @@ _CARS = frozenset({"motorcar", "motor_vehicle", "vehicle"})
 
 
 def restrict_turns(
-    restrictions: Iterable[Restriction], links: Mapping[int, list[Link]], report: Report
+    restrictions: Iterable[Restriction], links: Mapping[int, list[GraphLink]], report: ImportReport
 ) -> None:
     for restriction in restrictions:
         rule = _rule_for_cars(restriction.tags)
@@ -31,8 +31,8 @@ def _rule_for_cars(tags: Tags) -> str:
     return rule if is_for_cars and is_a_ban else ""
 
 
-def _apply(restriction: Restriction, rule: str, links: Mapping[int, list[Link]]) -> bool:
-    def links_of(role: str) -> list[Link]:
+def _apply(restriction: Restriction, rule: str, links: Mapping[int, list[GraphLink]]) -> bool:
+    def links_of(role: str) -> list[GraphLink]:
         ways = (id for each, kind, id in restriction.members if (each, kind) == (role, "w"))
         return [link for id in ways for link in links.get(id, ())]
 

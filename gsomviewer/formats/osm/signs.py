@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 from scipy.spatial import KDTree
 
-from gsomviewer.formats.networks.graph import Graph, Link, Meeting, Place, Precedence
+from gsomviewer.formats.networks.graph import Graph, GraphLink, GraphNode, Meeting, Precedence
 from gsomviewer.formats.networks.lights import UNTIMED
-from gsomviewer.formats.networks.report import Report, Section
+from gsomviewer.formats.networks.report import ImportReport, Section
 from gsomviewer.formats.osm import tags as reading
 from gsomviewer.formats.osm.tags import Direction, Tags
 from solver.network.geometry import length_of
@@ -21,7 +21,7 @@ _SAME_SIGNAL_M, _CROSSINGS_OF_A_JUNCTION = 60.0, 3
 class WayPiece(NamedTuple):
     """A link, with the nodes that it passes."""
 
-    link: Link
+    link: GraphLink
     direction: Direction
     nodes: Sequence[int]
 
@@ -58,7 +58,7 @@ def read_nodes(
 ) -> None:
     """Give each link the light, sign or barrier at its end. Its turns must be allowed first."""
     meetings = graph.meetings()
-    stopping: dict[Link, bool] = {}  # True for a stop sign, and False for give way
+    stopping: dict[GraphLink, bool] = {}  # True for a stop sign, and False for give way
     for piece in pieces:
         link, end = piece.link, piece.nodes[-1]
         tags = node_tags.get(end, {})
@@ -92,8 +92,8 @@ def _is_for_all(tags: Tags) -> bool:
 
 
 def _signs(
-    piece: WayPiece, node_tags: Mapping[int, Tags], meetings: Mapping[Place, Meeting]
-) -> list[tuple[Link, Tags]]:
+    piece: WayPiece, node_tags: Mapping[int, Tags], meetings: Mapping[GraphNode, Meeting]
+) -> list[tuple[GraphLink, Tags]]:
     """The signs along a piece, each with the approach to the junction that it stands before."""
     link, found = piece.link, []
     for index, node in enumerate(piece.nodes[1:], start=1):
@@ -113,8 +113,8 @@ def _signs(
 
 
 def _junction_ahead(
-    link: Link, distance_m: float, meetings: Mapping[Place, Meeting]
-) -> tuple[Link, float]:
+    link: GraphLink, distance_m: float, meetings: Mapping[GraphNode, Meeting]
+) -> tuple[GraphLink, float]:
     seen = set()
     while meetings[link.end].is_mid_road and distance_m <= _SIGN_REACH_M and link not in seen:
         seen.add(link)
@@ -123,14 +123,14 @@ def _junction_ahead(
     return link, distance_m
 
 
-def _rank_approaches(approaches: Sequence[Link], stopping: Mapping[Link, bool]) -> None:
+def _rank_approaches(approaches: Sequence[GraphLink], stopping: Mapping[GraphLink, bool]) -> None:
     """Stop signs on every approach make an all-way stop."""
     if len(approaches) > 1 and all(stopping.get(link) for link in approaches):
         for link in approaches:
             link.precedence = Precedence.ALL_WAY_STOP
 
 
-def _report_unused(node_tags: Mapping[int, Tags], stops: Stops, report: Report) -> None:
+def _report_unused(node_tags: Mapping[int, Tags], stops: Stops, report: ImportReport) -> None:
     for node, tags in node_tags.items():
         if tags.get("railway") == "level_crossing":
             report.count(Section.DROPPED, "Level crossings, which never close")

@@ -4,11 +4,11 @@ from collections import Counter
 from collections.abc import Container, Iterator, Mapping, Sequence
 from itertools import groupby, pairwise
 
-from gsomviewer.formats.networks.graph import Arrow, Graph, Lane, Link, Place, Side
+from gsomviewer.formats.networks.graph import Arrow, Graph, GraphLane, GraphLink, GraphNode, Side
 from gsomviewer.formats.networks.limits import MAX_LINKS, check_count
 from gsomviewer.formats.networks.progress import Progress, tracked, within
 from gsomviewer.formats.networks.projection import driving_side_at, flattened, median_of
-from gsomviewer.formats.networks.report import Report, Section
+from gsomviewer.formats.networks.report import ImportReport, Section
 from gsomviewer.formats.osm import tags as reading
 from gsomviewer.formats.osm.extract import Extract, OsmWay
 from gsomviewer.formats.osm.lane_tags import arrows, car_lanes, reserved_lanes, stated_lanes
@@ -28,7 +28,7 @@ _WIDEST_JUNCTION_M = 35.0
 _TRAFFIC_RULES = ("access", "motor", "vehicle", "oneway", "maxspeed", "lanes", "turn", "bus", "psv")
 
 
-def add_ways(graph: Graph, extract: Extract, progress: Progress) -> dict[int, list[Link]]:
+def add_ways(graph: Graph, extract: Extract, progress: Progress) -> dict[int, list[GraphLink]]:
     """Add the roads for cars with their lanes, signs and turns. Returns each way's links."""
     points = dict(zip(extract.lon_lats, flattened(list(extract.lon_lats.values())), strict=True))
     roads = {
@@ -44,14 +44,14 @@ def add_ways(graph: Graph, extract: Extract, progress: Progress) -> dict[int, li
     stops = find_stops(node_tags, points)
     cuts = set().union(*stops)
     places = {
-        node: Place(points[node], place_id(node))
+        node: GraphNode(points[node], place_id(node))
         for node, count in uses.items()
         if count > 1 or node in cuts
     }
     # Counting the links takes far less time than making them.
     count = sum(_link_count(way, runs[id], places) for id, way in roads.items())
     check_count(count, MAX_LINKS, "links")
-    links: dict[int, list[Link]] = {id: [] for id in roads}
+    links: dict[int, list[GraphLink]] = {id: [] for id in roads}
     pieces = []
     for id, way in tracked(roads.items(), within(progress, 0.2, 1), "Cutting ways at junctions"):
         _report_gaps(way, points, graph.report)
@@ -83,7 +83,7 @@ def driving_side(graph: Graph, extract: Extract) -> Side:
     return driving_side_at(median_of(list(extract.lon_lats.values())))
 
 
-def _is_kept(way: OsmWay, points: Mapping[int, complex], report: Report) -> bool:
+def _is_kept(way: OsmWay, points: Mapping[int, complex], report: ImportReport) -> bool:
     if way.tags.get("area") == "yes":
         report.count(Section.DROPPED, "Squares and other areas")
         return False
@@ -127,7 +127,7 @@ def _link_count(way: OsmWay, runs: Sequence[list[int]], places: Container[int]) 
     return pieces * len(reading.open_directions(way.tags))
 
 
-def _report_gaps(way: OsmWay, points: Mapping[int, complex], report: Report) -> None:
+def _report_gaps(way: OsmWay, points: Mapping[int, complex], report: ImportReport) -> None:
     directions = reading.open_directions(way.tags)
     if not all(node in points for node in way.nodes):
         report.count(Section.DROPPED, "Ways cut off at the edge of the extract, beyond the edge")
@@ -149,13 +149,13 @@ def _links(
     direction: Direction,
     pieces: Sequence[list[int]],
     points: Mapping[int, complex],
-    places: Mapping[int, Place],
-) -> Iterator[Link]:
+    places: Mapping[int, GraphNode],
+) -> Iterator[GraphLink]:
     tags, road_class = way.tags, reading.road_class(way.tags)
     lanes, limit_kmh = car_lanes(tags, direction), speed_kmh(tags, direction)
     for nodes in pieces:
         line = [points[node] for node in nodes]
-        yield Link(
+        yield GraphLink(
             source_ids=(f"way {id}",),
             name=tags.get("name") or tags.get("ref", ""),
             start=places[nodes[0]],
@@ -169,7 +169,9 @@ def _links(
         )
 
 
-def _paint_arrows(links: Sequence[Link], words: Sequence[set[str]], report: Report) -> None:
+def _paint_arrows(
+    links: Sequence[GraphLink], words: Sequence[set[str]], report: ImportReport
+) -> None:
     if not (links and words):
         return
     if len(words) != links[0].lanes:
@@ -180,5 +182,5 @@ def _paint_arrows(links: Sequence[Link], words: Sequence[set[str]], report: Repo
     left_m = 0.0
     for link in reversed(links):
         if left_m <= _WIDEST_JUNCTION_M:
-            link.stop_line = [Lane(arrows=each) for each in painted]
+            link.stop_line = [GraphLane(arrows=each) for each in painted]
         left_m += link.length_m

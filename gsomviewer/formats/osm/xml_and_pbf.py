@@ -8,7 +8,7 @@ from typing import Any
 from gsomviewer.formats.networks.limits import MAX_LINKS, MAX_OSM_OBJECTS, check_count
 from gsomviewer.formats.networks.progress import Progress, tracked
 from gsomviewer.formats.networks.report import Section, shortened
-from gsomviewer.formats.networks.source import Source
+from gsomviewer.formats.networks.source import SourceFile
 from gsomviewer.formats.osm.extract import ROAD_KINDS, Extract, Restriction
 from solver.errors import InputError
 from solver.extras import require
@@ -27,7 +27,7 @@ _LONGEST_START_TAG = 2000
 _TAIL_BYTES = 4000
 
 
-def read_xml_or_pbf(source: Source, extract: Extract, progress: Progress) -> None:
+def read_xml_or_pbf(source: SourceFile, extract: Extract, progress: Progress) -> None:
     """Fill the extract in two passes, so that any order will do and only roads' nodes are kept.
 
     osmium's location index goes unused, since it refuses the negative ids of an editor's new nodes.
@@ -90,7 +90,7 @@ def _without_leading_nodes(xml: bytes) -> bytes:
     return xml[:start] + b"\n" * xml.count(b"\n", start, first.start()) + xml[first.start() :]
 
 
-def _as_osmium_wants(source: Source) -> bytes:
+def _as_osmium_wants(source: SourceFile) -> bytes:
     data = _CENTRE.sub(b"", source.data)
     if b"</member>" in data:
         data = _MEMBER_SHAPE.sub(rb"\1/>", data)

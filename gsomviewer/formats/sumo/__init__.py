@@ -7,14 +7,14 @@ from statistics import fmean
 
 from gsomviewer.formats.networks.graph import Graph
 from gsomviewer.formats.networks.progress import Progress, within
-from gsomviewer.formats.networks.report import Report, Section, shortened
-from gsomviewer.formats.networks.source import SUMO_CONFIG_ROOTS, Source
+from gsomviewer.formats.networks.report import ImportReport, Section, shortened
+from gsomviewer.formats.networks.source import SUMO_CONFIG_ROOTS, SourceFile
 from gsomviewer.formats.sumo.config import load_named, read_config
 from gsomviewer.formats.sumo.demand import DemandReader
 from gsomviewer.formats.sumo.demand_files import DemandFiles
 from gsomviewer.formats.sumo.driving import TOWN_SPEED_MS, Drivers
 from gsomviewer.formats.sumo.emission_classes import fleet_shares
-from gsomviewer.formats.sumo.links import Links
+from gsomviewer.formats.sumo.links import SumoLinks
 from gsomviewer.formats.sumo.net import CAR, Net, read_net
 from gsomviewer.formats.sumo.programs import programs_in_force
 from gsomviewer.formats.sumo.routing import Journey, routed
@@ -32,19 +32,19 @@ _IGNORED_OPTIONS = {
 }
 
 
-def read_sumo(source: Source, progress: Progress) -> Graph:
+def read_sumo(source: SourceFile, progress: Progress) -> Graph:
     """The graph of a .net.xml, or of the simulation that a .sumocfg describes."""
     if source.kind in SUMO_CONFIG_ROOTS:
         return _read_simulation(source, progress)
     net = read_net(source, within(progress, 0, 0.7))
     graph, drivers = _empty_graph(source, net), Drivers({}, _approach_ms(net, []))
     graph.model, graph.sumo = drivers.model(), SumoOrigin()
-    links = Links(net, programs_in_force(net.programs), [], graph)
+    links = SumoLinks(net, programs_in_force(net.programs), [], graph)
     links.add_all(drivers, 0.0, within(progress, 0.7, 1))
     return graph
 
 
-def _read_simulation(source: Source, progress: Progress) -> Graph:
+def _read_simulation(source: SourceFile, progress: Progress) -> Graph:
     config = read_config(source)
     files = DemandFiles(config.additional_files + config.route_files, source.path, progress)
     network = load_named(config.net_file, source.path, progress)
@@ -59,14 +59,19 @@ def _read_simulation(source: Source, progress: Progress) -> Graph:
 
     demand, logics = DemandReader(net, config, graph.report), list(net.programs)
     for element in files.elements(within(progress, 0.3, 0.6)):
-        logics.append(element) if element.tag == "tlLogic" else demand.read(element)
+        if element.tag == "tlLogic":
+            logics.append(element)
+        else:
+            demand.read(element)
     journeys = routed(net, demand.journeys, graph.report, within(progress, 0.6, 0.7))
     vehicles: dict[VehicleType, float] = defaultdict(float)
     for journey in journeys:
         vehicles[journey.kind] += journey.vehicles
     drivers = Drivers(vehicles, _approach_ms(net, journeys))
     graph.model = drivers.model()
-    links = Links(net, {} if config.signals_are_off else programs_in_force(logics), journeys, graph)
+    links = SumoLinks(
+        net, {} if config.signals_are_off else programs_in_force(logics), journeys, graph
+    )
     links.add_all(drivers, config.begin_s, within(progress, 0.7, 0.8))
     if journeys:
         graph.has_demand = True
@@ -78,13 +83,15 @@ def _read_simulation(source: Source, progress: Progress) -> Graph:
     return graph
 
 
-def _empty_graph(network: Source, net: Net) -> Graph:
+def _empty_graph(network: SourceFile, net: Net) -> Graph:
     credit = f"Data: the SUMO network {shortened(network.path.name, 80)}, under its own licence."
     provenance = Provenance(kind="sumo")
     if re.search(b'[Oo]pen[Ss]treet[Mm]ap|type="highway\\.', network.data):
         credit += f" Made from OpenStreetMap: {OSM_CREDIT}, ODbL."
         provenance = provenance.replace(credit=OSM_CREDIT, licence=OSM_LICENCE)
-    graph = Graph(network.title, Report(credit), fleet=Fleet(preset="sumo"), provenance=provenance)
+    graph = Graph(
+        network.title, ImportReport(credit), fleet=Fleet(preset="sumo"), provenance=provenance
+    )
     graph.driving_side = "left" if net.is_left_hand else "right"
     return graph
 
@@ -105,7 +112,7 @@ def _approach_ms(net: Net, journeys: Sequence[Journey]) -> float:
 
 
 def _fleet(
-    vehicles: Mapping[VehicleType, float], drivers: Drivers, from_rest: float, report: Report
+    vehicles: Mapping[VehicleType, float], drivers: Drivers, from_rest: float, report: ImportReport
 ) -> Fleet:
     cars = sum(count * drivers.car_equivalent(kind) for kind, count in vehicles.items())
     return Fleet(

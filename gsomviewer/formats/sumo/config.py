@@ -6,7 +6,7 @@ from typing import NamedTuple
 from urllib.parse import unquote
 
 from gsomviewer.formats.networks.progress import Progress, silently
-from gsomviewer.formats.networks.source import Source, load_source
+from gsomviewer.formats.networks.source import SourceFile, load_source
 from gsomviewer.formats.sumo.elements import Element, is_true, top_elements
 from solver.errors import InputError
 
@@ -37,7 +37,7 @@ class Config(NamedTuple):
     options: Mapping[str, str]  # all that are set
 
 
-def read_config(source: Source) -> Config:
+def read_config(source: SourceFile) -> Config:
     """The options of a configuration. Its files are not opened."""
     given = {
         _SYNONYMS.get(option.tag, option.tag): option
@@ -84,7 +84,7 @@ def is_file(path: Path) -> bool:
         return False
 
 
-def load_named(path: Path, named_by: Path, progress: Progress) -> Source:
+def load_named(path: Path, named_by: Path, progress: Progress) -> SourceFile:
     """Open a file that a configuration names, whatever its root element is called."""
     try:
         source = load_source(path, progress, any_root=True)

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple, TypeVar
 
-from gsomviewer.formats.networks.report import Report, Section
+from gsomviewer.formats.networks.report import ImportReport, Section
 from gsomviewer.formats.sumo.config import Config
 from gsomviewer.formats.sumo.elements import Element
 from gsomviewer.formats.sumo.net import Net
@@ -55,7 +55,7 @@ class Departures(NamedTuple):
 class DemandReader:
     """Takes the top elements of the files in the order in which SUMO loads them."""
 
-    def __init__(self, net: Net, config: Config, report: Report) -> None:
+    def __init__(self, net: Net, config: Config, report: ImportReport) -> None:
         self.journeys: dict[tuple[Itinerary, VehicleType], list[Departures]] = defaultdict(list)
         self._config, self._report = config, report
         self._vehicles = self._from_rest = 0.0

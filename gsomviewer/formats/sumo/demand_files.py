@@ -5,7 +5,7 @@ from pathlib import Path
 
 from gsomviewer.formats.networks.limits import MAX_ROUTE_BYTES, MAX_VEHICLES
 from gsomviewer.formats.networks.progress import Progress, silently, within
-from gsomviewer.formats.networks.source import Source
+from gsomviewer.formats.networks.source import SourceFile
 from gsomviewer.formats.sumo.config import beside, is_file, load_named
 from gsomviewer.formats.sumo.elements import Element, top_elements
 from solver.errors import InputError
@@ -30,7 +30,7 @@ class DemandFiles:
             done += len(source.data)
 
     def _elements_of(
-        self, source: Source, progress: Progress, within_files: tuple[Path, ...]
+        self, source: SourceFile, progress: Progress, within_files: tuple[Path, ...]
     ) -> Iterator[Element]:
         for element in top_elements(source, progress):
             if element.tag != "include":
@@ -44,7 +44,7 @@ class DemandFiles:
             )
             yield from self._elements_of(included, silently, (*within_files, source.path))
 
-    def _opened(self, path: Path, named_by: Path, progress: Progress) -> Source:
+    def _opened(self, path: Path, named_by: Path, progress: Progress) -> SourceFile:
         self._check_size(path, path.stat().st_size if is_file(path) else 0)
         source = load_named(path, named_by, progress)
         self._check_size(path, len(source.data))

@@ -12,7 +12,7 @@ from xml.parsers import expat
 
 from gsomviewer.formats.networks.progress import Progress
 from gsomviewer.formats.networks.report import shortened
-from gsomviewer.formats.networks.source import Source
+from gsomviewer.formats.networks.source import SourceFile
 from solver import limits
 from solver.errors import InputError
 
@@ -100,7 +100,7 @@ def seconds_text(seconds: float) -> str:
     return f"{seconds:.3f}".rstrip("0").removesuffix(".")
 
 
-def top_elements(source: Source, progress: Progress) -> Iterator[Element]:
+def top_elements(source: SourceFile, progress: Progress) -> Iterator[Element]:
     """The children of a file's root, each one whole. `load_source` has refused any DOCTYPE."""
     parser, path = expat.ParserCreate(), source.path
     stack: list[Element] = []

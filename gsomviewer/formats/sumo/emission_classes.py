@@ -4,7 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Mapping
 
-from gsomviewer.formats.networks.report import Report, Section, shortened
+from gsomviewer.formats.networks.report import ImportReport, Section, shortened
 from gsomviewer.formats.sumo.vehicle_types import VehicleType, usual_type
 from solver.emissions.hbefa import SUMO_CLASSES
 
@@ -26,7 +26,7 @@ _NORM = re.compile(r"eu(?:ro-?)?(\d|vi|iv|v|i+)(d-?temp|d|c)?")
 _ROMAN = {"i": "1", "ii": "2", "iii": "3", "iv": "4", "v": "5", "vi": "6"}
 
 
-def fleet_shares(vehicles: Mapping[VehicleType, float], report: Report) -> dict[str, float]:
+def fleet_shares(vehicles: Mapping[VehicleType, float], report: ImportReport) -> dict[str, float]:
     """Each of our classes' share of these vehicles. The report names every substitute."""
     total, shares = sum(vehicles.values()), defaultdict[str, float](float)
     for kind, count in vehicles.items():

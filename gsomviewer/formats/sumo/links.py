@@ -6,7 +6,7 @@ from itertools import pairwise
 from statistics import fmean
 
 from gsomviewer.formats.networks import graph as plain
-from gsomviewer.formats.networks.graph import Graph, Link, Place, Precedence
+from gsomviewer.formats.networks.graph import Graph, GraphLink, GraphNode, Precedence
 from gsomviewer.formats.networks.lights import GREEN, PERMITTED, UNTIMED, UNUSABLE, Program
 from gsomviewer.formats.networks.progress import Progress, tracked
 from gsomviewer.formats.networks.report import Section
@@ -14,7 +14,7 @@ from gsomviewer.formats.networks.road_classes import CLASSES, class_by_speed
 from gsomviewer.formats.sumo.driving import Drivers
 from gsomviewer.formats.sumo.elements import Element
 from gsomviewer.formats.sumo.nema import NemaError, is_nema, read_nema
-from gsomviewer.formats.sumo.net import CAR, Connection, Edge, Lane, Net, points
+from gsomviewer.formats.sumo.net import CAR, Edge, Net, SumoConnection, SumoLane, points
 from gsomviewer.formats.sumo.programs import read_program
 from gsomviewer.formats.sumo.routing import Journey
 from solver import limits
@@ -26,16 +26,16 @@ _STOP_SIGN, _ALL_WAY_STOP, _ZIP_MERGE = "s", "w", "Z"
 _SHARE_THAT_FILLS_A_LANE = 1 / 3
 
 
-class Links:
+class SumoLinks:
     """The links for the edges that cars may use, and for those that other traffic does use."""
 
     def __init__(
         self, net: Net, logics: Mapping[str, Element], journeys: Sequence[Journey], graph: Graph
     ) -> None:
-        self.by_edge: dict[Edge, Link] = {}
+        self.by_edge: dict[Edge, GraphLink] = {}
         self._net, self._logics, self._graph = net, logics, graph
-        self._places: dict[str, Place] = {}
-        self._connections: dict[tuple[Edge, Edge], list[Connection]] = {}
+        self._places: dict[str, GraphNode] = {}
+        self._connections: dict[tuple[Edge, Edge], list[SumoConnection]] = {}
         self._traffic: dict[Edge, dict[str, float]] = defaultdict(lambda: defaultdict(float))
         self._turning: dict[tuple[Edge, Edge], set[str]] = defaultdict(set)
         for journey in journeys:
@@ -81,19 +81,19 @@ class Links:
             if link.light and link.light is not UNTIMED:
                 _keep_foes_while_permitted(link, link.light)
 
-    def _light_of(self, connection: Connection) -> tuple[str, int] | None:
+    def _light_of(self, connection: SumoConnection) -> tuple[str, int] | None:
         """The signal that controls a connection, and the place of its light in a state."""
         element = connection.element
         if element.get("tl") not in self._logics or element.get("linkIndex").startswith("-"):
             return None
         return element.get("tl"), int(element.number("linkIndex"))
 
-    def _turns_on_red(self, connection: Connection) -> bool:
+    def _turns_on_red(self, connection: SumoConnection) -> bool:
         id, index = self._light_of(connection) or ("", 0)
         phases = self._logics[id].named("phase") if id in self._logics else []
         return any(phase.get("state")[index : index + 1] == _STOP_SIGN for phase in phases)
 
-    def _kept_lanes(self, edge: Edge) -> list[Lane]:
+    def _kept_lanes(self, edge: Edge) -> list[SumoLane]:
         """Chooses the edge's connections too. A lane with none is of no use at the stop line."""
         traffic = self._traffic.get(edge, {})
         least = _SHARE_THAT_FILLS_A_LANE * sum(traffic.values())
@@ -124,15 +124,15 @@ class Links:
     def _onward(self, edge: Edge) -> list[Edge]:
         return [onto for onto in edge.onward if (edge, onto) in self._connections]
 
-    def _stop_line_lane(self, lane: Lane) -> plain.Lane:
+    def _stop_line_lane(self, lane: SumoLane) -> plain.GraphLane:
         used = [c for c in lane.connections if c in self._connections.get((c.edge, c.onto), ())]
-        return plain.Lane(tuple(self.by_edge[connection.onto] for connection in used))
+        return plain.GraphLane(tuple(self.by_edge[connection.onto] for connection in used))
 
-    def _link(self, edge: Edge, lanes: Sequence[Lane]) -> Link:
+    def _link(self, edge: Edge, lanes: Sequence[SumoLane]) -> GraphLink:
         element = edge.element
         speed_kmh = 3.6 * max(lane.speed_ms for lane in lanes)
         kind = element.get("type").partition("|")[0].removeprefix("highway.")
-        return Link(
+        return GraphLink(
             id=edge.id,
             name=element.get("name"),
             start=self._place(element, "from"),
@@ -145,14 +145,14 @@ class Links:
             is_ring=edge.id in self._net.rings,
         )
 
-    def _place(self, edge: Element, end: str) -> Place:
+    def _place(self, edge: Element, end: str) -> GraphNode:
         id = edge.text(end)
         if id not in self._net.junctions:
             raise edge.error(f'there is no junction "{id[:40]}"')
         if id not in self._places:
             junction = self._net.junctions[id]
             x, y = (junction.parsed(key, junction.text(key), -limits.MAX_METRES) for key in "xy")
-            self._places[id] = Place(complex(x, y), id)
+            self._places[id] = GraphNode(complex(x, y), id)
         return self._places[id]
 
     def _describe_turn(self, edge: Edge, onto: Edge, drivers: Drivers) -> None:
@@ -227,8 +227,8 @@ def _program(
 
 
 def _usable(
-    connections: Sequence[Connection], general: Sequence[Lane], users: Iterable[str]
-) -> list[Connection]:
+    connections: Sequence[SumoConnection], general: Sequence[SumoLane], users: Iterable[str]
+) -> list[SumoConnection]:
     """A movement's connections from the general lanes, or failing that from its users' own.
 
     A U-turn is there only if some route makes it.
@@ -239,11 +239,11 @@ def _usable(
     return from_general or for_users or (list(connections) if users else [])
 
 
-def _states(connections: Iterable[Connection]) -> set[str]:
+def _states(connections: Iterable[SumoConnection]) -> set[str]:
     return {connection.element.get("state") for connection in connections}
 
 
-def _precedence(connections: Iterable[Connection]) -> Precedence:
+def _precedence(connections: Iterable[SumoConnection]) -> Precedence:
     states = _states(connections)
     if _ALL_WAY_STOP in states:
         return Precedence.ALL_WAY_STOP
@@ -254,7 +254,7 @@ def _is_switched_off(logic: Element) -> bool:
     return all(set(phase.get("state")) <= set("oO") for phase in logic.named("phase"))
 
 
-def _keep_foes_while_permitted(link: Link, program: Program) -> None:
+def _keep_foes_while_permitted(link: GraphLink, program: Program) -> None:
     """Under a full green, SUMO's drivers give way to nobody."""
     for turn in link.turns.values():
         if not turn.lights or turn.gives_way_to is None:

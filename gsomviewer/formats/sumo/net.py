@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from gsomviewer.formats.networks.limits import MAX_LINKS, MAX_ROADS, check_approaches, check_count
 from gsomviewer.formats.networks.progress import Progress
-from gsomviewer.formats.networks.source import Source
+from gsomviewer.formats.networks.source import SourceFile
 from gsomviewer.formats.sumo.elements import Element, is_true, top_elements
 from solver import limits
 from solver.errors import InputError
@@ -33,19 +33,19 @@ class Permissions(NamedTuple):
 
 
 @dataclass(eq=False, slots=True)
-class Lane:
+class SumoLane:
     speed_ms: float
     length_m: float
     permissions: Permissions
-    connections: list["Connection"] = field(default_factory=list, repr=False)
+    connections: list["SumoConnection"] = field(default_factory=list, repr=False)
 
 
 @dataclass(eq=False, slots=True)
 class Edge:
     element: Element
-    lanes: list[Lane]  # from the kerb outwards
+    lanes: list[SumoLane]  # from the kerb outwards
     # The connections to each edge that follows it.
-    onward: dict["Edge", list["Connection"]] = field(default_factory=dict, repr=False)
+    onward: dict["Edge", list["SumoConnection"]] = field(default_factory=dict, repr=False)
 
     @property
     def id(self) -> str:
@@ -61,17 +61,17 @@ class Edge:
 
 
 @dataclass(eq=False, slots=True)
-class Connection:
+class SumoConnection:
     """From one lane, through a junction, to a lane of another edge."""
 
     element: Element
     edge: Edge
     onto: Edge
-    lane: Lane
-    onto_lane: Lane
-    inside: list[Lane] = field(default_factory=list)  # its lanes within the junction
+    lane: SumoLane
+    onto_lane: SumoLane
+    inside: list[SumoLane] = field(default_factory=list)  # its lanes within the junction
     # Those that it gives way to, or None where the junction does not say.
-    foes: list["Connection"] | None = field(default=None, repr=False)
+    foes: list["SumoConnection"] | None = field(default=None, repr=False)
 
     @property
     def turns_round(self) -> bool:
@@ -100,13 +100,13 @@ class Net:
     rings: set[str] = field(default_factory=set)  # the edges of roundabouts
 
 
-def read_net(source: Source, progress: Progress) -> Net:
+def read_net(source: SourceFile, progress: Progress) -> Net:
     """Parse a network. One with too many edges is refused with most of it unread."""
     if source.kind != "net":
         raise InputError(f"{source.path} is not a SUMO network.")
     _check_size(source)
     net = Net(is_true(source.root.get("lefthand", "")))
-    inner_lanes: dict[str, Lane] = {}
+    inner_lanes: dict[str, SumoLane] = {}
     walking_areas, connections = set(), []
     for element in top_elements(source, progress):
         match element.tag:
@@ -151,7 +151,7 @@ def _ends_of_car_edges(data: bytes) -> list[tuple[bytes, bytes]]:
     return [(start, end) for start, end, lanes in _EDGE.findall(data) if is_for_cars(lanes)]
 
 
-def _check_size(source: Source) -> None:
+def _check_size(source: SourceFile) -> None:
     count = source.data.count
     edges = count(b"<edge ") - sum(count(f'function="{f}"'.encode()) for f in _INSIDE_A_JUNCTION)
     try:
@@ -166,21 +166,21 @@ def _permissions(element: Element) -> Permissions:
     return Permissions(element.get("allow"), element.get("disallow"))
 
 
-def _lane(element: Element) -> Lane:
-    return Lane(element.number("speed"), element.number("length"), _permissions(element))
+def _lane(element: Element) -> SumoLane:
+    return SumoLane(element.number("speed"), element.number("length"), _permissions(element))
 
 
-def _connect(net: Net, elements: list[Element], inner_lanes: dict[str, Lane]) -> None:
+def _connect(net: Net, elements: list[Element], inner_lanes: dict[str, SumoLane]) -> None:
     """Join the lanes, and give each connection its foes from its junction's requests."""
     leaving: dict[str, list[Element]] = defaultdict(list)
     for element in elements:
         leaving[f"{element.text('from')}_{element.text('fromLane')}"].append(element)
-    made: dict[int, Connection] = {}
+    made: dict[int, SumoConnection] = {}
     for element in elements:
         edge, onto = net.edges.get(element.get("from")), net.edges.get(element.text("to"))
         if edge and onto and edge.element.get("to") == onto.element.get("from"):
             lanes = _lane_of(element, edge, "fromLane"), _lane_of(element, onto, "toLane")
-            made[id(element)] = connection = Connection(element, edge, onto, *lanes)
+            made[id(element)] = connection = SumoConnection(element, edge, onto, *lanes)
             connection.lane.connections.append(connection)
             edge.onward.setdefault(onto, []).append(connection)
             via = element.get("via")
@@ -196,7 +196,7 @@ def _connect(net: Net, elements: list[Element], inner_lanes: dict[str, Lane]) ->
                 asking.foes = [foe for foe, bit in bits if foe and bit == "1"]
 
 
-def _lane_of(element: Element, edge: Edge, name: str) -> Lane:
+def _lane_of(element: Element, edge: Edge, name: str) -> SumoLane:
     index = int(element.number(name))
     if index >= len(edge.lanes):
         raise element.error(f'edge "{edge.id}" has no lane {index}')

@@ -10,7 +10,7 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
 from gsomviewer.formats.networks.progress import Progress, tracked
-from gsomviewer.formats.networks.report import Report, Section
+from gsomviewer.formats.networks.report import ImportReport, Section
 from gsomviewer.formats.sumo.demand import Departures, Itinerary
 from gsomviewer.formats.sumo.net import Edge, Net
 from gsomviewer.formats.sumo.vehicle_types import VehicleType
@@ -37,7 +37,7 @@ class Journey(NamedTuple):
 def routed(
     net: Net,
     wanted: Mapping[tuple[Itinerary, VehicleType], Sequence[Departures]],
-    report: Report,
+    report: ImportReport,
     progress: Progress,
 ) -> list[Journey]:
     """The journeys that can be made. The report counts the others, and names what they lack."""
@@ -65,7 +65,7 @@ def _route(
     itinerary: Itinerary,
     vehicle_class: str,
     paths: Mapping[TripLeg, list[Edge]],
-    report: Report,
+    report: ImportReport,
 ) -> list[Edge]:
     named = [*itinerary.edges, *(place[0] for place in itinerary.places if len(place) == 1)]
     if missing := [id for id in named if id not in net.edges]:

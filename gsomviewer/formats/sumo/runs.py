@@ -123,7 +123,7 @@ def run_sumo(
     """
     if seeds < 1:
         raise InputError("SUMO needs at least one seed.")
-    program, simulation = sumo_program(), _Simulation(config, progress)
+    program, simulation = sumo_program(), _SumoSimulation(config, progress)
     with tempfile.TemporaryDirectory() as scratch:
         folders = []
         for number, plans in enumerate(alternatives):
@@ -135,7 +135,7 @@ def run_sumo(
     return [results[start : start + seeds] for start in range(0, len(results), seeds)]
 
 
-class _Simulation:
+class _SumoSimulation:
     """A configuration that can be written out again with other plans, and with no outputs."""
 
     def __init__(self, path: Path, progress: Progress) -> None:

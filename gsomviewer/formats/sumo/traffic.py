@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from gsomviewer.formats.networks.graph import Link
+from gsomviewer.formats.networks.graph import GraphLink
 from gsomviewer.formats.networks.progress import Progress, tracked
 from gsomviewer.formats.sumo.driving import Drivers
 from gsomviewer.formats.sumo.net import Edge
@@ -22,7 +22,7 @@ _MAX_ENTRIES = 120_000
 
 def add_traffic(
     journeys: Sequence[Journey],
-    links: Mapping[Edge, Link],
+    links: Mapping[Edge, GraphLink],
     drivers: Drivers,
     duration_s: float,
     progress: Progress,

@@ -21,7 +21,7 @@ _INVISIBLE = dict.fromkeys(
 )
 
 
-class Cell(NamedTuple):
+class SheetCell(NamedTuple):
     text: str
     row: int  # both from 0
     column: int
@@ -47,14 +47,14 @@ class Cell(NamedTuple):
     def is_number(self) -> bool:
         return self.text.isdecimal() or bool(_NUMBER.fullmatch(self.text))
 
-    def with_text(self, text: str) -> "Cell":
-        return Cell(text, self.row, self.column, self.is_exact, self.sheet)
+    def with_text(self, text: str) -> "SheetCell":
+        return SheetCell(text, self.row, self.column, self.is_exact, self.sheet)
 
     def refusal(self, reason: str) -> InputError:
         return InputError(f"{self.place}: “{self.text[:60]}” {reason}.")
 
 
-Row = list[Cell]
+SheetRow = list[SheetCell]
 
 
 def column_letters(column: int) -> str:
@@ -62,11 +62,11 @@ def column_letters(column: int) -> str:
     return (column_letters(before - 1) if before else "") + chr(ord("A") + last)
 
 
-def filled(row: Iterable[Cell]) -> Row:
+def filled(row: Iterable[SheetCell]) -> SheetRow:
     return [cell for cell in row if cell.text]
 
 
-def filled_down(cells: Iterable[Cell]) -> Row:
+def filled_down(cells: Iterable[SheetCell]) -> SheetRow:
     """A column in which each empty cell repeats the one above, as a merged cell does."""
     column, above = [], ""
     for cell in cells:
@@ -96,7 +96,7 @@ def listed(texts: Iterable[str], most: int = 6) -> str:
     return ", ".join(quoted[:most]) + rest
 
 
-def read_each(cells: Iterable[Cell], read: Callable[[Cell], T]) -> dict[Cell, T]:
+def read_each(cells: Iterable[SheetCell], read: Callable[[SheetCell], T]) -> dict[SheetCell, T]:
     """Read every cell, and refuse the bad ones together, so that they can be mended in one go."""
     values, refusals = {}, {}
     for cell in cells:
@@ -117,7 +117,9 @@ def check_size(cells: int, max_cells: int) -> None:
         raise InputError(f"The table is past the limit of {max_cells:,} cells.")
 
 
-def rows_of(lines: Iterable[Sequence[str | float]], max_cells: int, sheet: str = "") -> list[Row]:
+def rows_of(
+    lines: Iterable[Sequence[str | float]], max_cells: int, sheet: str = ""
+) -> list[SheetRow]:
     """The rows that hold anything, trimmed and of one width. Cells remember where they stood."""
     kept: dict[int, Sequence[str | float]] = {}
     width = 0
@@ -137,11 +139,11 @@ def rows_of(lines: Iterable[Sequence[str | float]], max_cells: int, sheet: str =
     return [row for row in rows if any(cell.text for cell in row)]
 
 
-def _cell(value: str | float, row: int, column: int, sheet: str) -> Cell:
+def _cell(value: str | float, row: int, column: int, sheet: str) -> SheetCell:
     if not isinstance(value, str):
-        return Cell(repr(value).removesuffix(".0"), row, column, True, sheet)
+        return SheetCell(repr(value).removesuffix(".0"), row, column, True, sheet)
     if not value.isalnum():
         value = " ".join(unicodedata.normalize("NFC", value.translate(_INVISIBLE)).split())
         if escaped := _KEPT_AS_TEXT.fullmatch(value):
             value = (escaped[1] or escaped[2] or "").strip()
-    return Cell(value[:_LONGEST_CELL], row, column, False, sheet)
+    return SheetCell(value[:_LONGEST_CELL], row, column, False, sheet)

@@ -10,7 +10,7 @@ from gsomviewer.formats.tables.time_columns import Stamp, says_end
 from gsomviewer.formats.tables.times import DAY_S, Times, read_times
 from solver.text import span_text
 
-Interval = tuple[float, float]
+TimeInterval = tuple[float, float]
 
 _BEGINS, _ENDS = "Begins its interval", "Ends its interval"
 _QUARTER_S = 900.0
@@ -19,7 +19,7 @@ _LEAST_BREAK_S = 3600.0  # a shorter gap may be a row that was lost
 
 class Intervals(NamedTuple):
     # In seconds, from midnight if they are clock times. A lone time has no length, and has None.
-    by_stamp: dict[Stamp, Interval | None]
+    by_stamp: dict[Stamp, TimeInterval | None]
     is_clock: bool
     is_average_day: bool
 
@@ -29,7 +29,7 @@ def find_intervals(
 ) -> Intervals:
     """Each row's interval. Rows of other days, and rows that sum up others, are left out."""
     times = read_times(stamps, dialogue, one_day_each=one_day_each)
-    by_stamp: dict[Stamp, Interval | None]
+    by_stamp: dict[Stamp, TimeInterval | None]
     if times.ends_s:
         by_stamp = {**_without_sums(_as_given(times, dialogue), dialogue)}
     elif len(set(times.starts_s.values())) == 1:
@@ -40,7 +40,7 @@ def find_intervals(
     return Intervals(by_stamp, times.is_clock, times.is_average_day)
 
 
-def _as_given(times: Times, dialogue: Dialogue) -> dict[Stamp, Interval]:
+def _as_given(times: Times, dialogue: Dialogue) -> dict[Stamp, TimeInterval]:
     intervals, starts_s = {}, set(times.starts_s.values())
     for stamp, start_s in times.starts_s.items():
         if (end_s := times.ends_s.get(stamp)) is None:
@@ -53,7 +53,9 @@ def _as_given(times: Times, dialogue: Dialogue) -> dict[Stamp, Interval]:
     return intervals
 
 
-def _without_sums(intervals: dict[Stamp, Interval], dialogue: Dialogue) -> dict[Stamp, Interval]:
+def _without_sums(
+    intervals: dict[Stamp, TimeInterval], dialogue: Dialogue
+) -> dict[Stamp, TimeInterval]:
     """Leave out a row for 07:00–08:00 that stands among the rows for its quarters."""
     spans = set(intervals.values())
     first_ends_s = dict(sorted(spans, reverse=True))
@@ -64,7 +66,7 @@ def _without_sums(intervals: dict[Stamp, Interval], dialogue: Dialogue) -> dict[
     return {stamp: span for stamp, span in intervals.items() if span not in sums}
 
 
-def _between(times: Times, heading: str, dialogue: Dialogue) -> dict[float, Interval]:
+def _between(times: Times, heading: str, dialogue: Dialogue) -> dict[float, TimeInterval]:
     marks_s = sorted(set(times.starts_s.values()))
     if times.is_clock and (quarters := _quarters_ending(marks_s)):
         dialogue.note("A time such as 07:14 is taken as the last minute of its quarter of an hour.")
@@ -93,7 +95,7 @@ def _between(times: Times, heading: str, dialogue: Dialogue) -> dict[float, Inte
     return dict(zip(marks_s, options[answer], strict=True))
 
 
-def _quarters_ending(marks_s: Sequence[float]) -> dict[float, Interval]:
+def _quarters_ending(marks_s: Sequence[float]) -> dict[float, TimeInterval]:
     """The 15-minute interval of each time, if all are like 07:14, as some loggers stamp them."""
     starts_s = [mark_s // _QUARTER_S * _QUARTER_S for mark_s in marks_s]
     is_late = all(mark_s % _QUARTER_S >= _QUARTER_S - 180 for mark_s in marks_s)

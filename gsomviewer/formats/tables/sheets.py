@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable, Iterator
 from itertools import islice
 
-from gsomviewer.formats.tables.cells import Row, rows_of
+from gsomviewer.formats.tables.cells import SheetRow, rows_of
 from gsomviewer.formats.tables.dialogue import Dialogue
 from gsomviewer.formats.tables.workbook import read_workbook
 from solver.errors import InputError
@@ -35,7 +35,7 @@ _CODE_PAGES = {
 
 def read_sheets(
     data: bytes, dialogue: Dialogue, max_cells: int = MAX_CELLS, max_bytes: int = MAX_BYTES
-) -> dict[str, list[Row]]:
+) -> dict[str, list[SheetRow]]:
     """The sheets that hold anything, by name. Text is one sheet with no name."""
     if len(data) > max_bytes:
         raise InputError(f"The table is larger than the limit of {max_bytes / 1e6:g} MB.")

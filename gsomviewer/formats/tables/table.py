@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import NamedTuple
 
-from gsomviewer.formats.tables.cells import Cell, Row, column_letters, filled
+from gsomviewer.formats.tables.cells import SheetCell, SheetRow, column_letters, filled
 from gsomviewer.formats.tables.dates import is_clock, is_date
 from gsomviewer.formats.tables.time_columns import find_time_columns
 from gsomviewer.formats.tables.units import is_unit
@@ -32,12 +32,12 @@ class Vocabulary(NamedTuple):
     heads_groups: Callable[[str], bool] = lambda text: False  # begins an upper row, as "Arm:" does
 
 
-class Table(NamedTuple):
-    titles: list[Row]  # the rows above the header
-    header: Row  # its lowest row, with empty cells if the table has none
+class SheetTable(NamedTuple):
+    titles: list[SheetRow]  # the rows above the header
+    header: SheetRow  # its lowest row, with empty cells if the table has none
     groups: list[tuple[str, ...]]  # for each column, the headings above that row, from the top
-    body: list[Row]
-    remarks: list[Row]  # rows of text in or below the body
+    body: list[SheetRow]
+    remarks: list[SheetRow]  # rows of text in or below the body
     # Where times ran across the top, each row is now one time, and this column holds its value.
     value_column: int | None = None
 
@@ -49,7 +49,7 @@ class Table(NamedTuple):
     def has_times(self) -> bool:
         return find_time_columns(self.header, self.body[:1]).stamps is not None
 
-    def column(self, index: int) -> Row:
+    def column(self, index: int) -> SheetRow:
         return [row[index] for row in self.body]
 
     def heading(self, index: int) -> str:
@@ -60,22 +60,22 @@ class Table(NamedTuple):
 
 @dataclass
 class _RawTable:
-    above: list[Row]
-    header: Row | None
-    body: list[Row] = field(default_factory=list)
-    remarks: list[Row] = field(default_factory=list)
+    above: list[SheetRow]
+    header: SheetRow | None
+    body: list[SheetRow] = field(default_factory=list)
+    remarks: list[SheetRow] = field(default_factory=list)
 
 
-def find_tables(rows: Sequence[Row], vocabulary: Vocabulary) -> list[Table]:
+def find_tables(rows: Sequence[SheetRow], vocabulary: Vocabulary) -> list[SheetTable]:
     """Every header of a sheet with the rows of values below it, from the top."""
     if rows and len(rows[0]) > MAX_COLUMNS:
         raise InputError(f"The table is past the limit of {MAX_COLUMNS:,} columns.")
     return [_table(block, vocabulary) for block in _blocks(rows, vocabulary) if block.body]
 
 
-def _blocks(rows: Sequence[Row], vocabulary: Vocabulary) -> list[_RawTable]:
+def _blocks(rows: Sequence[SheetRow], vocabulary: Vocabulary) -> list[_RawTable]:
     blocks: list[_RawTable] = []
-    texts: list[Row] = []  # since the last row of values
+    texts: list[SheetRow] = []  # since the last row of values
     is_values = [*map(_holds_values, rows)]
     units = -1
     for index, row in enumerate(rows):
@@ -115,20 +115,20 @@ def _blocks(rows: Sequence[Row], vocabulary: Vocabulary) -> list[_RawTable]:
     return blocks
 
 
-def _goes_on(block: _RawTable, row: Row) -> bool:
+def _goes_on(block: _RawTable, row: SheetRow) -> bool:
     """Whether a row with numbers surely belongs to the long body above it."""
     repeats_header = block.header is not None and block.header[0].text == row[0].text != ""
     return len(block.body) > _MAX_DETAIL_ROWS and not repeats_header
 
 
-def _is_upper_half(block: _RawTable, header: Row) -> bool:
+def _is_upper_half(block: _RawTable, header: SheetRow) -> bool:
     """Whether a block is really a header's top row, followed by numbers such as lane counts."""
     if block.header is None or len(block.body) != 1 or any(is_clock(c.text) for c in block.body[0]):
         return False
     return 2 * len(filled(block.header)) <= len(filled(header))
 
 
-def check_widths(table: Table) -> None:
+def check_widths(table: SheetTable) -> None:
     """Refuse a number beyond the last heading, which is how an unquoted comma shows."""
     headed = [i for i, cell in enumerate(table.header) if cell.text or table.groups[i]]
     if not headed or table.value_column is not None:
@@ -142,7 +142,7 @@ def check_widths(table: Table) -> None:
                 )
 
 
-def _holds_values(row: Row) -> bool:
+def _holds_values(row: SheetRow) -> bool:
     cells = filled(row)
     if cells[0].text.endswith(":") or cells[0].text.startswith("# "):
         return False
@@ -153,13 +153,18 @@ def _holds_values(row: Row) -> bool:
     return any(cell.is_number or is_clock(cell.text) for cell in reversed(cells))
 
 
-def _is_aside(row: Row) -> bool:
+def _is_aside(row: SheetRow) -> bool:
     is_numbers = row[0].text.endswith(":") and sum(cell.is_number for cell in row) > 2
     return is_numbers or all(cell.is_blank or is_unit(cell.text) for cell in row)
 
 
 def _is_header(
-    row: Row, has_values: bool, below: Row, is_fresh: bool, is_first: bool, vocabulary: Vocabulary
+    row: SheetRow,
+    has_values: bool,
+    below: SheetRow,
+    is_fresh: bool,
+    is_first: bool,
+    vocabulary: Vocabulary,
 ) -> bool:
     """Whether a row heads the row of values below it. Roads may be named by numbers."""
     if has_values and not is_fresh and row[0].text[:1].isdigit():
@@ -183,14 +188,14 @@ def _is_header(
     return has_empty_corner or (is_in_line and vocabulary.heads_labels(first))
 
 
-def _with_units(header: Row, units: Row) -> Row:
+def _with_units(header: SheetRow, units: SheetRow) -> SheetRow:
     pairs = zip(header, units, strict=True)
     return [h.with_text(f"{h.text} ({u.text})") if is_unit(u.text) else h for h, u in pairs]
 
 
-def _table(block: _RawTable, vocabulary: Vocabulary) -> Table:
+def _table(block: _RawTable, vocabulary: Vocabulary) -> SheetTable:
     header = block.header or [cell.with_text("") for cell in block.body[0]]
-    titles, upper = list(block.above), list[Row]()
+    titles, upper = list(block.above), list[SheetRow]()
     while block.header and titles and len(upper) < _MAX_UPPER_ROWS:
         if not _is_upper_header(titles[-1], upper[0] if upper else header, header, vocabulary):
             break
@@ -198,11 +203,13 @@ def _table(block: _RawTable, vocabulary: Vocabulary) -> Table:
     header, groups = _stacked(upper, header)
     margin = min(filled(row)[0].column for row in (*block.body, *filter(filled, [header])))
     body = [row[margin:] for row in block.body] if margin else block.body
-    table = Table(titles, header[margin:], groups[margin:], body, block.remarks)
+    table = SheetTable(titles, header[margin:], groups[margin:], body, block.remarks)
     return _one_time_a_row(table)
 
 
-def _is_upper_header(row: Row, below: Row, header: Row, vocabulary: Vocabulary) -> bool:
+def _is_upper_header(
+    row: SheetRow, below: SheetRow, header: SheetRow, vocabulary: Vocabulary
+) -> bool:
     """Whether a row names groups of columns, as "Northbound" does above "Left, Thru, Right"."""
     cells, texts = filled(row), [cell.text for cell in filled(header)]
     inner = [cell for cell in cells if cell.column > 0]
@@ -217,7 +224,7 @@ def _is_upper_header(row: Row, below: Row, header: Row, vocabulary: Vocabulary) 
     return len(inner) > 1 and len(set(texts)) < len(texts)
 
 
-def _stacked(upper: list[Row], header: Row) -> tuple[Row, list[tuple[str, ...]]]:
+def _stacked(upper: list[SheetRow], header: SheetRow) -> tuple[SheetRow, list[tuple[str, ...]]]:
     """The lowest heading of each column, and those above it, spread as merged cells are."""
     stacks: list[list[str]] = [[] for _ in header]
     starts: set[int] = set()
@@ -234,7 +241,7 @@ def _stacked(upper: list[Row], header: Row) -> tuple[Row, list[tuple[str, ...]]]
     return lowest, [tuple(stack) for stack in stacks]
 
 
-def _spread(row: Row, header: Row, starts: set[int]) -> list[str]:
+def _spread(row: SheetRow, header: SheetRow, starts: set[int]) -> list[str]:
     """Copy each heading across its group of columns. It may stand at their start or middle."""
     counted = Counter(cell.text for cell in filled(header))
     first = next((cell for cell in header if counted[cell.text] > 1), None)
@@ -248,7 +255,7 @@ def _spread(row: Row, header: Row, starts: set[int]) -> list[str]:
     return texts
 
 
-def _filled_right(row: Row, starts: set[int]) -> list[str]:
+def _filled_right(row: SheetRow, starts: set[int]) -> list[str]:
     """Copy each heading rightwards, up to the next heading or to a column in `starts`.
 
     The heading of the first column is not copied.
@@ -259,7 +266,7 @@ def _filled_right(row: Row, starts: set[int]) -> list[str]:
     return texts
 
 
-def _times_across(header: Row) -> dict[int, str]:
+def _times_across(header: SheetRow) -> dict[int, str]:
     """The time of each column, if times run across the top."""
     clocks = {index: cell.text for index, cell in enumerate(header) if is_clock(cell.text)}
     if len(clocks) > 1 and not any(cell.is_number for cell in header):
@@ -278,7 +285,7 @@ def _times_across(header: Row) -> dict[int, str]:
     }
 
 
-def _one_time_a_row(table: Table) -> Table:
+def _one_time_a_row(table: SheetTable) -> SheetTable:
     times = _times_across(table.header)
     if not times:
         return table
@@ -290,13 +297,13 @@ def _one_time_a_row(table: Table) -> Table:
     ]
     stamps = {index: table.header[index].with_text(text) for index, text in times.items()}
 
-    def rows() -> Iterator[Row]:
+    def rows() -> Iterator[SheetRow]:
         for row in table.body:
             named = [row[index] for index in labels]
             yield from ([*named, stamp, row[index]] for index, stamp in stamps.items())
 
     first = table.header[min(times)]
-    unit: Cell = first.with_text(" ".join(table.groups[min(times)]))
+    unit: SheetCell = first.with_text(" ".join(table.groups[min(times)]))
     header = [*(table.header[index] for index in labels), first.with_text("time"), unit]
     groups = [() for _ in header]
-    return Table(table.titles, header, [*groups], list(rows()), table.remarks, len(header) - 1)
+    return SheetTable(table.titles, header, [*groups], list(rows()), table.remarks, len(header) - 1)

@@ -4,7 +4,7 @@ import re
 from collections.abc import Container, Sequence
 from typing import NamedTuple
 
-from gsomviewer.formats.tables.cells import Cell, Row, filled, filled_down, words_of
+from gsomviewer.formats.tables.cells import SheetCell, SheetRow, filled, filled_down, words_of
 from gsomviewer.formats.tables.dates import is_clock, is_date, split_date
 from gsomviewer.formats.tables.units import SECONDS_IN
 
@@ -35,8 +35,8 @@ _MIDNIGHT = re.compile(r"(0?0:00(:00(\.0+)?)?z?|12:00(:00)? ?am)?")
 class Stamp(NamedTuple):
     """When a row was measured, as the table gives it."""
 
-    time: Cell
-    end: Cell | None
+    time: SheetCell
+    end: SheetCell | None
     day: str
     heading: str
 
@@ -59,7 +59,7 @@ def says_end(heading: str) -> bool:
 
 
 def find_time_columns(
-    header: Row, body: Sequence[Row], not_times: Container[int] = ()
+    header: SheetRow, body: Sequence[SheetRow], not_times: Container[int] = ()
 ) -> TimeColumns:
     """Find times by their cells, or else by their headings, in one column or in several.
 
@@ -91,7 +91,7 @@ def find_time_columns(
         }
     used = {*clocks, *numbers, *parts.values()}
 
-    def column(index: int) -> Row:
+    def column(index: int) -> SheetRow:
         return filled_down(row[index] for row in body)
 
     # A workbook's dates come with a midnight.
@@ -111,12 +111,12 @@ def find_time_columns(
     start, *others = sorted(timed, key=lambda index: says_end(header[index].text))
     ends = [index for index in others if says_end(header[index].text)]
     ends += [i for i in others if clocks and i == start + 1 and not is_time_heading(header[i].text)]
-    end_cells: Sequence[Cell | None] = column(ends[0]) if ends else [None] * len(body)
+    end_cells: Sequence[SheetCell | None] = column(ends[0]) if ends else [None] * len(body)
     rows = zip(column(start), end_cells, days, strict=True)
     return TimeColumns(used, [Stamp(*row, header[start].text) for row in rows])
 
 
-def _holds_only_days(cells: Row) -> bool:
+def _holds_only_days(cells: SheetRow) -> bool:
     split = (split_date(cell.text) for cell in cells)
     return all(day and _MIDNIGHT.fullmatch(rest) for day, rest in split)
 
@@ -130,7 +130,7 @@ def _part_named(heading: str) -> str | None:
     return next(named, None)
 
 
-def _days(parts: dict[str, Row], rows: int) -> list[str]:
+def _days(parts: dict[str, SheetRow], rows: int) -> list[str]:
     if "date" in parts:
         return [split_date(cell.text)[0] or cell.text for cell in parts["date"]]
     given = [parts[part] for part in ("year", "month", "day") if part in parts]

@@ -7,7 +7,7 @@ from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
-from gsomviewer.formats.tables.cells import Cell, plain, read_each
+from gsomviewer.formats.tables.cells import SheetCell, plain, read_each
 from gsomviewer.formats.tables.dates import day_numbers, is_clock, split_date
 from gsomviewer.formats.tables.dialogue import Dialogue
 from gsomviewer.formats.tables.time_columns import Stamp
@@ -37,7 +37,7 @@ class Times(NamedTuple):
 
 class _SplitTime(NamedTuple):
     day: str
-    times: list[Cell]  # one, or the two of a range
+    times: list[SheetCell]  # one, or the two of a range
     zone_s: float | None
 
 
@@ -98,7 +98,7 @@ def _taken_apart(stamp: Stamp, has_ranges: bool) -> _SplitTime:
     return _SplitTime(day or stamp.day, times, zone_s)
 
 
-def _cell_apart(cell: Cell, has_ranges: bool) -> _SplitTime:
+def _cell_apart(cell: SheetCell, has_ranges: bool) -> _SplitTime:
     if cell.is_number and (len(cell.text) < 6 or not split_date(cell.text)[0]):
         return _SplitTime("", [cell], None)
     if cell.is_blank:
@@ -127,7 +127,7 @@ def _has_ranges(times: list[str]) -> bool:
     return len({end for _, end in pairs}) == len({start for start, _ in pairs})
 
 
-def _in_same_half_of_day(start: str, half: str, end: Cell) -> str:
+def _in_same_half_of_day(start: str, half: str, end: SheetCell) -> str:
     """The start of "4:00-4:15 pm", or of "11:45-12:00 pm", which is still in the morning."""
     if "m" in start:
         return start
@@ -156,8 +156,8 @@ def _chosen_days(
 
 
 def _seconds(
-    cells: list[Cell], heading: str, is_dated: bool, dialogue: Dialogue
-) -> tuple[dict[Cell, float], bool]:
+    cells: list[SheetCell], heading: str, is_dated: bool, dialogue: Dialogue
+) -> tuple[dict[SheetCell, float], bool]:
     """Each cell in seconds, and whether they are clock times."""
     if any(is_clock(cell.text) for cell in cells):
         seconds = read_each(cells, _clock_s)
@@ -193,7 +193,7 @@ def _seconds(
     return seconds, units[answer] == DAY_S
 
 
-def _dated_s(values: Mapping[Cell, float], dialogue: Dialogue) -> dict[Cell, float]:
+def _dated_s(values: Mapping[SheetCell, float], dialogue: Dialogue) -> dict[SheetCell, float]:
     """Read Unix times or spreadsheet dates as seconds from their first midnight. Empty if not."""
     low, high = min(values.values()), max(values.values())
     if low > 1e9 and high < 3e9:
@@ -208,7 +208,7 @@ def _dated_s(values: Mapping[Cell, float], dialogue: Dialogue) -> dict[Cell, flo
     return {cell: round(value * unit_s) - midnight_s for cell, value in values.items()}
 
 
-def _bare_clock_s(cells: list[Cell]) -> dict[Cell, float]:
+def _bare_clock_s(cells: list[SheetCell]) -> dict[SheetCell, float]:
     """Read clock times such as 0715 and 7.15 as seconds. Empty unless all the cells are such."""
     seconds = {}
     for cell in cells:
@@ -236,7 +236,7 @@ def _evident_clock(heading: str, times_s: Iterable[float]) -> str | None:
     return _CLOCK_TIMES if first_s > 0 or fills_a_day else None
 
 
-def _clock_s(cell: Cell) -> float:
+def _clock_s(cell: SheetCell) -> float:
     if (time_s := _time_of_day_s(cell.text)) is None:
         raise cell.refusal("is not a clock time such as 07:15")
     return time_s

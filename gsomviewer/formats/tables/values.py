@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 
-from gsomviewer.formats.tables.cells import Cell, read_each
+from gsomviewer.formats.tables.cells import SheetCell, read_each
 from gsomviewer.formats.tables.dialogue import Dialogue
 
 _LARGEST = 1e12
@@ -18,7 +18,9 @@ _FORMS = {
 }
 
 
-def read_values(cells: Iterable[Cell], what: str, dialogue: Dialogue) -> dict[Cell, float]:
+def read_values(
+    cells: Iterable[SheetCell], what: str, dialogue: Dialogue
+) -> dict[SheetCell, float]:
     """The value of each cell that is not missing. `what` names them, as "count" or "time" does."""
     whole, given = {}, []
     for cell in cells:
@@ -40,12 +42,12 @@ def read_values(cells: Iterable[Cell], what: str, dialogue: Dialogue) -> dict[Ce
     return whole | {c: found.get(mark, next(iter(found.values()))) for c, found in readings.items()}
 
 
-def is_missing(cell: Cell) -> bool:
+def is_missing(cell: SheetCell) -> bool:
     """Whether a cell is blank, or holds what loggers write for no value: -1, -99 or -999."""
     return cell.is_blank or bool(_NOT_MEASURED.fullmatch(cell.text))
 
 
-def _readings(cell: Cell, what: str) -> dict[str, float]:
+def _readings(cell: SheetCell, what: str) -> dict[str, float]:
     """The cell's value under each decimal mark that could have been meant."""
     text = cell.text.replace("−", "-").removesuffix("%").strip()
     found = {

@@ -7,7 +7,7 @@ import zipfile
 from datetime import datetime, time, timedelta
 from functools import lru_cache
 
-from gsomviewer.formats.tables.cells import Row, check_size, rows_of
+from gsomviewer.formats.tables.cells import SheetRow, check_size, rows_of
 from solver.errors import InputError
 
 MAX_UNPACKED_BYTES = 20_000_000
@@ -21,7 +21,7 @@ _FILLED_CELL = re.compile(rb'<(?:\w+:)?c [^<>]*?\br="([A-Z]{1,3})(\d+)"[^<>/]*><
 
 
 @lru_cache(maxsize=1)  # the same file is read again after every answer
-def read_workbook(data: bytes, max_cells: int) -> dict[str, list[Row]]:
+def read_workbook(data: bytes, max_cells: int) -> dict[str, list[SheetRow]]:
     """The visible sheets that hold anything, by name. A formula gives its last saved value."""
     try:
         extent = _checked_extent(data, max_cells)
@@ -74,7 +74,7 @@ def _column_number(letters: bytes) -> int:
 
 def _read(
     data: bytes, height: int | None, width: int | None, max_cells: int
-) -> dict[str, list[Row]]:
+) -> dict[str, list[SheetRow]]:
     import openpyxl
 
     book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)

@@ -5,7 +5,7 @@ from pathlib import Path
 from gsomviewer.formats.networks.blame import errors_prefixed_with
 from gsomviewer.formats.networks.graph import Graph
 from gsomviewer.formats.networks.progress import Progress, tracked, within
-from gsomviewer.formats.networks.report import Report
+from gsomviewer.formats.networks.report import ImportReport
 from gsomviewer.formats.networks.source import title_of
 from gsomviewer.formats.utdf.approaches import read_junction, report_unused
 from gsomviewer.formats.utdf.nodes_and_links import add_layout
@@ -16,7 +16,7 @@ from gsomviewer.formats.utdf.timeplans import read_timeplans
 def read_utdf(path: Path, progress: Progress) -> Graph:
     """Read the combined file that Synchro 7 and later write."""
     title = title_of(path)
-    graph = Graph(title, Report(f"Data: the Synchro network {title}, under its own licence."))
+    graph = Graph(title, ImportReport(f"Data: the Synchro network {title}, under its own licence."))
     file = read_sections(path, within(progress, 0, 0.5))
     with errors_prefixed_with(path):
         links = add_layout(graph, file)

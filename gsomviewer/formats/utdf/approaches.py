@@ -5,10 +5,10 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
-from gsomviewer.formats.networks.graph import Lane, Link, Meeting, Place, Precedence
-from gsomviewer.formats.networks.report import Report, Section
-from gsomviewer.formats.utdf.nodes_and_links import Links, NodeType, node_type
-from gsomviewer.formats.utdf.sections import Records, UtdfFile
+from gsomviewer.formats.networks.graph import GraphLane, GraphLink, GraphNode, Meeting, Precedence
+from gsomviewer.formats.networks.report import ImportReport, Section
+from gsomviewer.formats.utdf.nodes_and_links import NodeType, UtdfLinks, node_type
+from gsomviewer.formats.utdf.sections import UtdfFile, UtdfRecords
 from solver import limits
 from solver.schema import Model
 
@@ -25,16 +25,16 @@ _UNUSED = {
 
 
 @dataclass(eq=False)
-class Movement:
+class UtdfMovement:
     """One column of [Lanes]. One with no lanes of its own uses those of its `host`."""
 
-    records: Records
+    records: UtdfRecords
     column: str
-    link: Link
-    onto: Link
+    link: GraphLink
+    onto: GraphLink
     lanes: int
     volume: float
-    host: "Movement | None" = field(default=None, repr=False)
+    host: "UtdfMovement | None" = field(default=None, repr=False)
 
     @property
     def turn(self) -> str:
@@ -49,8 +49,8 @@ class Movement:
 
 
 def read_junction(
-    file: UtdfFile, place: Place, meeting: Meeting, links: Links, report: Report
-) -> list[Movement]:
+    file: UtdfFile, place: GraphNode, meeting: Meeting, links: UtdfLinks, report: ImportReport
+) -> list[UtdfMovement]:
     """Describe the approaches of one node, and return the movements that can be made there."""
     kind = node_type(file, place.id)
     if kind == NodeType.EXTERNAL:
@@ -77,7 +77,7 @@ def read_junction(
     return made
 
 
-def report_unused(movements: Mapping[str, Sequence[Movement]], report: Report) -> None:
+def report_unused(movements: Mapping[str, Sequence[UtdfMovement]], report: ImportReport) -> None:
     """Say what [Lanes] holds that could change the traffic, and is not simulated."""
     for node, own in movements.items():
         for record, what in _UNUSED.items():
@@ -92,7 +92,9 @@ def report_unused(movements: Mapping[str, Sequence[Movement]], report: Report) -
             report.name(Section.READ, what, node)
 
 
-def _approaches(file: UtdfFile, node: str, links: Links, report: Report) -> list[list[Movement]]:
+def _approaches(
+    file: UtdfFile, node: str, links: UtdfLinks, report: ImportReport
+) -> list[list[UtdfMovement]]:
     """The columns that lead from one link onto another, by approach and from left to right."""
     records = file.records("lanes", node)
     columns = [name for name in records.filled("Dest Node") if _COLUMN.fullmatch(name)]
@@ -106,7 +108,7 @@ def _approaches(file: UtdfFile, node: str, links: Links, report: Report) -> list
             raise records.fault("Volume", column, f"it is past the limit of {_MAX_VOLUME:,} veh/h.")
         if link and onto:
             lanes = min(round(records.amount("Lanes", column)), limits.MAX_LANES)
-            approaches[link].append(Movement(records, column, link, onto, lanes, volume))
+            approaches[link].append(UtdfMovement(records, column, link, onto, lanes, volume))
         elif volume:
             what = "Volumes from or onto a link that has no lanes"
             report.name(Section.DROPPED, what, f"{node} {column}")
@@ -117,8 +119,8 @@ def _approaches(file: UtdfFile, node: str, links: Links, report: Report) -> list
 
 
 def _set_lanes(
-    approach: Sequence[Movement], metres_per_unit: float, report: Report
-) -> list[Movement]:
+    approach: Sequence[UtdfMovement], metres_per_unit: float, report: ImportReport
+) -> list[UtdfMovement]:
     """Lay out an approach's stop line, and return the movements that have a lane in it."""
     link = approach[0].link
     serving = {each: [[each] for _ in range(each.lanes)] for each in approach if each.lanes}
@@ -135,7 +137,7 @@ def _set_lanes(
             what = "Volumes with no lane, assigned to the nearest lane"
             report.name(Section.ASSUMED, what, f"{link.end.id} {each.column}")
     stop_line = [
-        Lane(tuple(each.onto for each in users), length_m=length_m)
+        GraphLane(tuple(each.onto for each in users), length_m=length_m)
         for host, lanes in serving.items()
         for users, length_m in zip(lanes, _pockets_m(host, metres_per_unit), strict=True)
     ]
@@ -148,9 +150,9 @@ def _set_lanes(
     return movements
 
 
-def _guests(host: Movement, outwards: Iterable[Movement]) -> list[Movement]:
+def _guests(host: UtdfMovement, outwards: Iterable[UtdfMovement]) -> list[UtdfMovement]:
     """The movements that share the host's lane: its neighbour, and any laneless ones beyond."""
-    guests: list[Movement] = []
+    guests: list[UtdfMovement] = []
     for each in outwards:
         if guests and (guests[-1].lanes or each.lanes or each.turn == "U"):
             break
@@ -159,7 +161,7 @@ def _guests(host: Movement, outwards: Iterable[Movement]) -> list[Movement]:
     return guests
 
 
-def _pockets_m(group: Movement, metres_per_unit: float) -> list[float | None]:
+def _pockets_m(group: UtdfMovement, metres_per_unit: float) -> list[float | None]:
     """For each of a group's lanes, its storage, or None if it runs the length of the link."""
     storage_m = group.amount("Storage") * metres_per_unit
     if group.turn == "T" or not 0 < storage_m < group.link.length_m:
@@ -169,7 +171,7 @@ def _pockets_m(group: Movement, metres_per_unit: float) -> list[float | None]:
     return lanes if group.crosses_oncoming else lanes[::-1]
 
 
-def _set_saturation_flow(movements: Sequence[Movement]) -> None:
+def _set_saturation_flow(movements: Sequence[UtdfMovement]) -> None:
     """Set an approach's saturation flow per lane from its busiest lane group.
 
     Synchro's value includes turning factors. They are removed, because the model applies its own.
@@ -189,7 +191,7 @@ def _set_saturation_flow(movements: Sequence[Movement]) -> None:
         host.link.saturation_flow = host.amount("SatFlow") / host.lanes * factor
 
 
-def _set_signs(approaches: Sequence[Sequence[Movement]]) -> None:
+def _set_signs(approaches: Sequence[Sequence[UtdfMovement]]) -> None:
     signed = {each[0].link: _has_sign(each[0]) for each in approaches}
     if any(signed.values()):
         is_all_way = len(signed) > 1 and all(signed.values())
@@ -198,7 +200,7 @@ def _set_signs(approaches: Sequence[Sequence[Movement]]) -> None:
             link.precedence = minor if has_sign else Precedence.HAS_WAY
 
 
-def _has_sign(movement: Movement) -> bool:
+def _has_sign(movement: UtdfMovement) -> bool:
     """Whether an approach has a sign. UTDF gives it in just one column, perhaps an unused one."""
     records, direction = movement.records, movement.column[:2]
     own = (name for name in records.filled("SignControl") if name.startswith(direction))

@@ -2,18 +2,18 @@
 
 from enum import IntEnum
 
-from gsomviewer.formats.networks.graph import Graph, Link, Place
+from gsomviewer.formats.networks.graph import Graph, GraphLink, GraphNode
 from gsomviewer.formats.networks.limits import MAX_ROADS, check_count
 from gsomviewer.formats.networks.report import Section, shortened
 from gsomviewer.formats.networks.road_classes import class_by_speed
-from gsomviewer.formats.utdf.sections import Records, UtdfFile
+from gsomviewer.formats.utdf.sections import UtdfFile, UtdfRecords
 from solver.network.geometry import length_of
 
 _USUAL_KMH = 50.0
 _CURVE_PIECES = 8
 
 # By the node that each comes from, and the node that it goes to.
-Links = dict[tuple[str, str], Link]
+UtdfLinks = dict[tuple[str, str], GraphLink]
 
 
 class NodeType(IntEnum):
@@ -28,7 +28,7 @@ def node_type(file: UtdfFile, node: str) -> float | None:
     return file.records("nodes", node).number("", "TYPE")
 
 
-def add_layout(graph: Graph, file: UtdfFile) -> Links:
+def add_layout(graph: Graph, file: UtdfFile) -> UtdfLinks:
     """Add every link that has lanes, each leading to all but the way back."""
     places = {node: _place(file, node) for node in file.sections["nodes"]}
     columns = {}
@@ -45,7 +45,7 @@ def add_layout(graph: Graph, file: UtdfFile) -> Links:
         (up, node): _point(file, file.records("links", node), "Curve Pt X", "Curve Pt Y", column)
         for (up, node), column in columns.items()
     }
-    links: Links = {}
+    links: UtdfLinks = {}
     for (up, node), column in columns.items():
         records, start, end = file.records("links", node), places[up], places[node]
         if not (lanes := _lanes(file, node, column)):
@@ -54,7 +54,7 @@ def add_layout(graph: Graph, file: UtdfFile) -> Links:
         length_m = records.amount("Distance", column) * file.metres_per_unit
         speed_kmh = records.amount("Speed", column) * file.kmh_per_unit
         graph.report.count(Section.ASSUMED, "Links with no speed, given 50 km/h", not speed_kmh)
-        link = Link(
+        link = GraphLink(
             id=f"{up}_{node}",
             name=records.text("Name", column),
             start=start,
@@ -75,16 +75,16 @@ def add_layout(graph: Graph, file: UtdfFile) -> Links:
     return links
 
 
-def _place(file: UtdfFile, node: str) -> Place:
+def _place(file: UtdfFile, node: str) -> GraphNode:
     records = file.records("nodes", node)
     x, y = records.number("", "X"), records.number("", "Y")
     if x is None or y is None:
         raise records.fault("", "X", "the node needs both X and Y.")
     is_roundabout = node_type(file, node) == NodeType.ROUNDABOUT
-    return Place(complex(x, y) * file.metres_per_unit, node, is_mini_roundabout=is_roundabout)
+    return GraphNode(complex(x, y) * file.metres_per_unit, node, is_mini_roundabout=is_roundabout)
 
 
-def _point(file: UtdfFile, records: Records, x: str, y: str, column: str) -> complex | None:
+def _point(file: UtdfFile, records: UtdfRecords, x: str, y: str, column: str) -> complex | None:
     """Some tools write 0, 0 for no point."""
     point = complex(records.number(x, column) or 0, records.number(y, column) or 0)
     return point * file.metres_per_unit or None

@@ -35,7 +35,7 @@ class UtdfLine(NamedTuple):
     cells: list[str]
 
 
-class Records:
+class UtdfRecords:
     """One node's lines in one section, by their RECORDNAME. What is missing reads as blank."""
 
     __slots__ = ("lines",)
@@ -91,10 +91,10 @@ _KEYS = ("RECORDNAME", "INTID")
 class UtdfFile:
     """Each section's records by node. A node's one line in [Nodes] is the record ""."""
 
-    sections: dict[str, dict[str, Records]] = field(default_factory=lambda: defaultdict(dict))
+    sections: dict[str, dict[str, UtdfRecords]] = field(default_factory=lambda: defaultdict(dict))
 
-    def records(self, section: str, node: str = "") -> Records:
-        return self.sections[section].get(node) or Records()
+    def records(self, section: str, node: str = "") -> UtdfRecords:
+        return self.sections[section].get(node) or UtdfRecords()
 
     @property
     def is_metric(self) -> bool:
@@ -149,7 +149,7 @@ def _parsed(text: str, progress: Progress) -> UtdfFile:
     return file
 
 
-def _add(section: dict[str, Records], line: UtdfLine) -> None:
+def _add(section: dict[str, UtdfRecords], line: UtdfLine) -> None:
     def cell(key: str) -> str:
         index = line.columns.get(key, _MAX_COLUMNS)
         return line.cells[index] if index < len(line.cells) else ""
@@ -157,7 +157,7 @@ def _add(section: dict[str, Records], line: UtdfLine) -> None:
     record, node = cell("RECORDNAME"), _id(cell("INTID"))
     if node not in section:
         check_count(len(section) + 1, MAX_UTDF_NODES, "nodes")
-        section[node] = Records()
+        section[node] = UtdfRecords()
     section[node].lines[_plain(record)] = line
 
 

@@ -7,7 +7,7 @@ from enum import IntEnum
 
 from gsomviewer.formats.networks.graph import Graph
 from gsomviewer.formats.networks.lights import UNTIMED
-from gsomviewer.formats.networks.report import Report, Section
+from gsomviewer.formats.networks.report import ImportReport, Section
 from gsomviewer.formats.networks.ring_barrier import (
     SAME_TIME_S,
     GivenPhase,
@@ -17,9 +17,9 @@ from gsomviewer.formats.networks.ring_barrier import (
     lay_out,
     set_lights,
 )
-from gsomviewer.formats.utdf.approaches import Movement
+from gsomviewer.formats.utdf.approaches import UtdfMovement
 from gsomviewer.formats.utdf.nodes_and_links import NodeType, node_type
-from gsomviewer.formats.utdf.sections import Records, UtdfFile
+from gsomviewer.formats.utdf.sections import UtdfFile, UtdfRecords
 from solver.schema import Model
 
 _PHASE_COLUMN = re.compile(r"D([1-9][0-9]?)")
@@ -49,7 +49,7 @@ class Reference(IntEnum):
 
 
 def read_timeplans(
-    graph: Graph, file: UtdfFile, movements: Mapping[str, Sequence[Movement]]
+    graph: Graph, file: UtdfFile, movements: Mapping[str, Sequence[UtdfMovement]]
 ) -> None:
     """Give every signalised node its controller's program, or the default plan if it has none."""
     signalised = {node for node in movements if node_type(file, node) == NodeType.SIGNALISED}
@@ -75,7 +75,7 @@ def read_timeplans(
     )
 
 
-def _services(movements: Sequence[Movement]) -> list[Service]:
+def _services(movements: Sequence[UtdfMovement]) -> list[Service]:
     """A movement with no phase of its own goes with the lane that it shares."""
     services = []
     for each in movements:
@@ -96,7 +96,7 @@ def _services(movements: Sequence[Movement]) -> list[Service]:
     return services
 
 
-def _phases(movement: Movement) -> tuple[set[str], set[str]]:
+def _phases(movement: UtdfMovement) -> tuple[set[str], set[str]]:
     protected, permitted = (
         {movement.records.id(f"{kind}{n}", movement.column) for n in _PHASES_OF_A_MOVEMENT} - {""}
         for kind in ("Phase", "PermPhase")
@@ -104,7 +104,9 @@ def _phases(movement: Movement) -> tuple[set[str], set[str]]:
     return protected, permitted
 
 
-def _plan(settings: Records, records: Records, controller: str, report: Report) -> PhaseLayout:
+def _plan(
+    settings: UtdfRecords, records: UtdfRecords, controller: str, report: ImportReport
+) -> PhaseLayout:
     """Start and End are on the common clock, and as in Synchro they overrule an earlier Offset."""
     in_use = dict.fromkeys([*records.filled("MaxGreen"), *records.filled("Start")])
     columns = {match[1]: name for name in in_use if (match := _PHASE_COLUMN.fullmatch(name))}
@@ -136,7 +138,7 @@ def _plan(settings: Records, records: Records, controller: str, report: Report) 
     return plan
 
 
-def _phase(records: Records, column: str) -> GivenPhase:
+def _phase(records: UtdfRecords, column: str) -> GivenPhase:
     green_s, amber_s, all_red_s, least_s = (
         records.amount(record, column) for record in ("MaxGreen", "Yellow", "AllRed", "MinGreen")
     )
@@ -146,14 +148,14 @@ def _phase(records: Records, column: str) -> GivenPhase:
     return GivenPhase(int(column[1:]), slot, green_s, amber_s, all_red_s, least_s or None)
 
 
-def _timed(phase: GivenPhase, records: Records, column: str, cycle_s: float) -> GivenPhase:
+def _timed(phase: GivenPhase, records: UtdfRecords, column: str, cycle_s: float) -> GivenPhase:
     start_s = records.amount("Start", column)
     split_s = round(records.amount("End", column) - start_s, 3) % cycle_s or cycle_s
     green_s = max(split_s - phase.amber_s - phase.all_red_s, 0)
     return phase._replace(start_s=start_s, green_s=green_s)
 
 
-def _slot(records: Records, column: str) -> Slot:
+def _slot(records: UtdfRecords, column: str) -> Slot:
     """BRP is three digits. Without it, the phases stand as in the standard eight-phase plan."""
     if code := round(records.amount("BRP", column)):
         return Slot(code // 100, str(code // 10 % 10), code % 10)
@@ -162,7 +164,7 @@ def _slot(records: Records, column: str) -> Slot:
 
 
 def _moment_s(
-    plan: PhaseLayout, references: Sequence[str], records: Records, reference: float
+    plan: PhaseLayout, references: Sequence[str], records: UtdfRecords, reference: float
 ) -> float:
     """When, on the plan's clock, the reference phases reach the moment that the offset gives."""
 
@@ -196,7 +198,7 @@ def _lag_s(first: GivenPhase, second: GivenPhase, cycle_s: float) -> float:
     return lag_s - cycle_s
 
 
-def _set_lost_time(graph: Graph, movements: Sequence[Movement]) -> None:
+def _set_lost_time(graph: Graph, movements: Sequence[UtdfMovement]) -> None:
     """Lost Time Adjust is the start-up loss less the green extension. A scenario has just one."""
     stated = Counter(
         each.records.number("Lost Time Adjust", each.column) or 0

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from solver.analysis.junction import has_plane, junction_state
+from solver.analysis.junction_state import has_plane, junction_state
 from solver.models import FAMILIES
 from solver.simulation import Run
 from tests.support.small_networks import junction, signal

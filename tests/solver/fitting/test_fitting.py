@@ -7,7 +7,7 @@ from solver.analysis.detectors import Detector, read_detectors
 from solver.fitting.comparison import fit_families
 from solver.fitting.diagram import KEYS_OF, Diagram
 from solver.fitting.estimation import fit_to_scatter, with_jam_at, with_peak_at
-from solver.fitting.replay import Replay
+from solver.fitting.replay import RoadReplay
 from solver.models import FAMILIES
 from tests.support.detectors import TRIANGLE, read, road, table_of, usual_table
 
@@ -48,7 +48,9 @@ def test_the_fit_sees_nothing_later_and_the_replay_nothing_between_the_ends(data
     flow[50:, 1:-1] = speed_kmh[50:, 1:-1] = np.nan
     blind = fit_families(replace(data, flow=flow, speed_kmh=speed_kmh), ["triangular"], 2, 500)
     assert blind.scenario == fitted.scenario
-    assert Replay(data.at([0, 4]), 2).scenario(blind.chosen.diagram).nodes == blind.scenario.nodes
+    assert (
+        RoadReplay(data.at([0, 4]), 2).scenario(blind.chosen.diagram).nodes == blind.scenario.nodes
+    )
     assert blind.chosen.unseen is None and "Nothing is left to test" in blind.verdict
 
 
@@ -90,7 +92,7 @@ def test_every_family_can_be_fitted_and_dragged(kind, data):
     diagram = fit_to_scatter(kind, data, 2)
     assert tuple(diagram.values) == KEYS_OF[kind]
     assert Diagram.of(diagram.model, diagram.drivers).values == pytest.approx(diagram.values, 1e-3)
-    assert Replay(data, 2).scenario(diagram).lengths_m == (600,)
+    assert RoadReplay(data, 2).scenario(diagram).lengths_m == (600,)
     density, flow = diagram.peak
     moved = with_peak_at(diagram, 1.1 * density, 0.9 * flow)
     assert moved.peak == pytest.approx((1.1 * density, 0.9 * flow), rel=0.02)

@@ -8,7 +8,7 @@ import pytest
 import gsomviewer
 from solver.edits import templates
 from solver.scenario import Scenario
-from solver.schema import Node, Road, Simulation, Source, Stretch
+from solver.schema import Node, Road, RunSettings, Source, Stretch
 from solver.simulation import Mesh, Run
 
 
@@ -18,7 +18,7 @@ def line_of_roads(count):
     nodes[0] = nodes[0].replace(source=Source(flow=1200, drivers=0.9))
     jam = [Stretch(density=110, drivers=0.1)]
     roads = [Road(id=str(i), start=str(i), end=str(i + 1), initial=jam) for i in range(count)]
-    return Scenario(simulation=Simulation(duration_s=200, cell_m=50), nodes=nodes, roads=roads)
+    return Scenario(simulation=RunSettings(duration_s=200, cell_m=50), nodes=nodes, roads=roads)
 
 
 @pytest.mark.parametrize("count", [2, 6, 12])

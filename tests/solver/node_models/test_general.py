@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from solver.node_models.general import solve_general
-from solver.reference.diagram import Diagram
+from solver.reference.diagram import PlainDiagram
 from solver.reference.junctions import ap, rp
 from solver.schema import Model
 from tests.support.tampere import tampere
@@ -54,7 +54,7 @@ def test_the_worked_example():
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize("definition", [rp, ap])
 def test_two_into_one_is_the_papers_merge(kind, definition):
-    rng, diagram = np.random.default_rng(2), Diagram(kind)
+    rng, diagram = np.random.default_rng(2), PlainDiagram(kind)
     for _ in range(300):
         demands, drivers, (beta, _), shares, speeds = random_node(rng, 2, 1)
 
@@ -69,7 +69,7 @@ def test_two_into_one_is_the_papers_merge(kind, definition):
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_one_into_two_is_the_papers_diverge(kind):
-    rng, diagram = np.random.default_rng(3), Diagram(kind)
+    rng, diagram = np.random.default_rng(3), PlainDiagram(kind)
     for _ in range(200):
         demands, drivers, _, shares, speeds = node = random_node(rng, 1, 2)
         turns = zip(speeds, shares[0], strict=True)
@@ -79,7 +79,7 @@ def test_one_into_two_is_the_papers_diverge(kind):
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_equal_drivers_follow_the_published_algorithm(kind):
-    rng, diagram = np.random.default_rng(4), Diagram(kind)
+    rng, diagram = np.random.default_rng(4), PlainDiagram(kind)
     for _ in range(200):
         demands, drivers, priorities, shares, speeds = random_node(rng, *rng.integers(1, 6, 2))
         drivers[:] = drivers[0]
@@ -91,7 +91,7 @@ def test_equal_drivers_follow_the_published_algorithm(kind):
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize("strict", [False, True])
 def test_mixed_drivers_keep_within_every_demand_and_supply(kind, strict):
-    rng, diagram = np.random.default_rng(5), Diagram(kind)
+    rng, diagram = np.random.default_rng(5), PlainDiagram(kind)
     for _ in range(500):
         node = demands, drivers, priorities, shares, speeds = random_node(
             rng, *rng.integers(1, 6, 2)

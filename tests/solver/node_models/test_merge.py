@@ -5,7 +5,7 @@ import pytest
 
 from solver.node_models.merge import Arrival, merge_flows
 from solver.node_models.supply import Entry
-from solver.reference.diagram import Diagram
+from solver.reference.diagram import PlainDiagram
 from solver.reference.junctions import ap, rp
 from solver.schema import Model
 
@@ -25,7 +25,12 @@ def solve(first, second, beta, *, strict):
     [(rp, {"neither", "first", "second"}), (ap, {"neither", "first", "second", "both"})],
 )
 def test_every_case_of_the_papers_definition(kind, definition, cases):
-    rng, diagram, family, met = random.Random(1), Diagram(kind), Model(kind=kind).family, Counter()
+    rng, diagram, family, met = (
+        random.Random(1),
+        PlainDiagram(kind),
+        Model(kind=kind).family,
+        Counter(),
+    )
     for _ in range(1000):
         d1, d2, speed = rng.uniform(1, 1500), rng.uniform(1, 1500), rng.uniform(0, 70)
         w1, w2, beta = (rng.choice([0.0, 1.0, *[rng.random()] * 4]) for _ in range(3))

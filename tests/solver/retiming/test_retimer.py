@@ -13,7 +13,7 @@ from solver.retiming.request import Request
 from solver.retiming.results import could_be_chance, objection
 from solver.retiming.retimer import Retimer
 from solver.retiming.timings import timed_nodes
-from solver.retiming.trials import Outcome, RandomTrial, SteadyTrial, TrialEvaluator
+from solver.retiming.trials import RandomTrial, SteadyTrial, TrialEvaluator, TrialOutcome
 from tests.support.arterials import arterial
 from tests.support.controllers import on_one_controller
 from tests.support.counts import counted_crossroads
@@ -201,8 +201,8 @@ def test_cancelling_stops_it():
     ],
 )
 def test_only_a_sure_gain_is_clearly_better(after, busier_after, arrived, reason):
-    before = Outcome(100, 1, 1, 1000, 1000)
-    given = [(before, Outcome(hours, 1, 1, 1000, arrived)) for hours in after]
+    before = TrialOutcome(100, 1, 1, 1000, 1000)
+    given = [(before, TrialOutcome(hours, 1, 1, 1000, arrived)) for hours in after]
     found = objection(
         "delay_hours", given, [(before, before._replace(delay_hours=busier_after))], 1
     )
@@ -227,7 +227,10 @@ def test_of_cycles_that_cost_about_the_same_the_shorter_is_taken():
 
 
 def test_a_plan_that_costs_more_under_steady_demand_is_not_clearly_better():
-    pairs = [(Outcome(100, 1, 1, 1000, 1000), Outcome(h, 1, 1, 1000, 1000)) for h in (80, 81, 82)]
+    pairs = [
+        (TrialOutcome(100, 1, 1, 1000, 1000), TrialOutcome(h, 1, 1, 1000, 1000))
+        for h in (80, 81, 82)
+    ]
     assert "room for surges" in objection("delay_hours", pairs, pairs, steady_saving=-1)
 
 

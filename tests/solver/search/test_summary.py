@@ -7,7 +7,7 @@ import gsomviewer
 from solver.edits import templates
 from solver.errors import InputError
 from solver.schema import Objective
-from solver.search import Goal, Plan, Runs, summarise
+from solver.search import Goal, Runs, SearchedSetting, summarise
 from solver.search.ranking import best_along, pareto_front, slice_through
 from solver.search.runs import TOTALS
 from solver.search.summary import compare, kept_out
@@ -115,13 +115,13 @@ def test_slices_are_in_order_and_the_dots_are_the_best_at_each_value():
 
 
 def test_plans_are_compared_by_both_weights_and_against_the_other_plan():
-    new, old = (Plan({}, totals) for totals in totals_with(F_E=[1, 1], F_T=[1, 2]))
+    new, old = (SearchedSetting({}, totals) for totals in totals_with(F_E=[1, 1], F_T=[1, 2]))
     goal = Goal("F", Objective(emission_weight=2, time_weight=3))
     assert compare(goal, "New", new, "old", old) == "New gives 37.50 % less F than old."
 
 
 def test_a_plan_that_holds_vehicles_on_the_network_is_warned_of():
-    new, old = (Plan({}, t) for t in totals_with(entered=[200, 200], exited=[150, 200]))
+    new, old = (SearchedSetting({}, t) for t in totals_with(entered=[200, 200], exited=[150, 200]))
     assert "holds vehicles back: 50 fewer" in kept_out("It", new, old)[0]
     assert not kept_out("It", old, new)
 

@@ -23,7 +23,7 @@ _TAPER_M, WIDENING_M = 12.0, 30.0
 _WRONG_SIDE_M = 3.0
 
 
-class Axis:
+class RoadAxis:
     """A road's centre line in short even steps."""
 
     def __init__(self, corners: Points, side: float) -> None:
@@ -44,7 +44,7 @@ class Axis:
         return self.stations[nearest] + along_m, (away / self.to_kerb[nearest]).real
 
 
-class Group(NamedTuple):
+class DrawnGroup(NamedTuple):
     """A lane group as it is drawn."""
 
     place: int  # in `movements.lane_groups`
@@ -55,7 +55,9 @@ class Group(NamedTuple):
 class Widths:
     """How wide each of a road's lane groups is, at every station of its axis."""
 
-    def __init__(self, axis: Axis, groups: Sequence[Group], start_m: float, end_m: float) -> None:
+    def __init__(
+        self, axis: RoadAxis, groups: Sequence[DrawnGroup], start_m: float, end_m: float
+    ) -> None:
         self.axis, self.groups, self.start_m, self.end_m = axis, groups, start_m, end_m
         self.full_from_m = [start_m + (g.opens_at or 0.0) * (end_m - start_m) for g in groups]
         self.of_groups = self._opened(_TAPER_M)
@@ -75,7 +77,7 @@ class Widths:
         return np.array(rows)
 
 
-class Lane(NamedTuple):
+class DrawnLane(NamedTuple):
     group: int  # its group's place in `movements.lane_groups`
     is_pocket: bool
     opens_m: float  # the station at which it begins to open
@@ -100,14 +102,14 @@ class Carriageway:
             shift, hatched = np.maximum(shift, needed), np.maximum(hatched, spare)
         edge = shift - widths.through_m / 2 - widths.inner_pockets
         self.median_edge: Floats = edge - hatched  # the road's half of any painted island
-        self.lanes: list[Lane] = []
+        self.lanes: list[DrawnLane] = []
         for group, full_m, width in zip(
             widths.groups, widths.full_from_m, widths.of_groups, strict=True
         ):
             is_pocket, opens_m = group.opens_at is not None, max(full_m - _TAPER_M, self.start_m)
             for _ in range(group.lanes):
                 outer = edge + width / group.lanes
-                self.lanes.append(Lane(group.place, is_pocket, opens_m, full_m, edge, outer))
+                self.lanes.append(DrawnLane(group.place, is_pocket, opens_m, full_m, edge, outer))
                 edge = outer
         self.inner_edge, self.kerb = self.lanes[0].inner, edge
         # Straight stretches are drawn from their two ends alone.

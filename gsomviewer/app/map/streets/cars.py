@@ -14,7 +14,7 @@ from PySide6.QtGui import QColor, QPainter, QPen, QTransform
 from gsomviewer.app.map import markers
 from gsomviewer.app.map.camera import Camera, Points
 from gsomviewer.app.map.streets.street_plan import (
-    Approach,
+    DrawnApproach,
     StreetPlan,
     Way,
     along_curve,
@@ -46,7 +46,7 @@ class Car(NamedTuple):
     scale: float  # below 1 on a road that is drawn much shorter than it is
 
 
-class _Entry(NamedTuple):
+class _CarEntry(NamedTuple):
     """The ways into a road, and the stretch of its start that is spread out over them."""
 
     ways: list[tuple[int, Way]]  # each with the road that it comes from
@@ -73,7 +73,7 @@ class Cars:
         plan: StreetPlan,
         camera: Camera,
         roads: Sequence[int],
-        approaches: Mapping[int, Approach],
+        approaches: Mapping[int, DrawnApproach],
     ) -> None:
         self._plan, self._camera = plan, camera
         self._mesh = mesh = plan.lines.mesh
@@ -130,14 +130,16 @@ class Cars:
         painter.setTransform(base)
         painter.setOpacity(opacity)
 
-    def _entry_of(self, onto: int, approaches: Mapping[int, Approach]) -> _Entry:
+    def _entry_of(self, onto: int, approaches: Mapping[int, DrawnApproach]) -> _CarEntry:
         ways, cells = self._plan.ways_into(onto, approaches), self._plan.link_cells(onto)
         curves = [self._plan.paths_of(road, way)[0] for road, way in ways]
         path_m = max((float(np.abs(np.diff(curve)).sum()) for curve in curves), default=0.0)
         before_pockets = min((each for each in (cells < 0).sum(axis=1) if each), default=np.inf)
         most_m = min(0.7 * cells.shape[1], before_pockets) * self._mesh.cell_m[onto]
         lines = self._plan.lines
-        return _Entry(ways, path_m, min(3 * path_m, most_m), lines.has_signal[lines.ends[onto, 0]])
+        return _CarEntry(
+            ways, path_m, min(3 * path_m, most_m), lines.has_signal[lines.ends[onto, 0]]
+        )
 
     def _cars_on(
         self, road: int, found: _Markers, scenario: Scenario, frame: Frame, may_go: MayGo

@@ -11,7 +11,7 @@ from gsomviewer.app.map.camera import Camera, Points, as_point
 from gsomviewer.app.map.centre_lines import unit
 from gsomviewer.app.map.road_projection import TRUE_LANE_M
 from gsomviewer.app.map.streets.markings import polygon
-from gsomviewer.app.map.streets.street_plan import Approach, Line, StreetPlan, along_curve
+from gsomviewer.app.map.streets.street_plan import DrawnApproach, Line, StreetPlan, along_curve
 from gsomviewer.app.widgets.shading import Colours
 from solver.arrays import Floats, Integers
 from solver.network.turns import Turn
@@ -22,7 +22,7 @@ _THINNEST_PX = 0.2
 _SEAM_PX = 0.7  # each cell reaches under the next, which leaves no seam
 
 
-class _Piece(NamedTuple):
+class _BandPiece(NamedTuple):
     """One cell of one lane, on screen."""
 
     link_cells: tuple[int, int, int]  # the one before it, its own and the one after
@@ -37,7 +37,7 @@ class LaneBands:
         plan: StreetPlan,
         camera: Camera,
         roads: Sequence[int],
-        approaches: Mapping[int, Approach],
+        approaches: Mapping[int, DrawnApproach],
     ) -> None:
         self._plan, self._camera, self._roads = plan, camera, roads
         pieces = [piece for road in roads for piece in self._pieces_on(road)]
@@ -90,7 +90,7 @@ class LaneBands:
     def _half_px(self, occupancy: Floats) -> Floats:
         return np.interp(occupancy, _OCCUPANCIES, _WIDTHS_M) * self._camera.px_per_m / 2
 
-    def _pieces_on(self, road: int) -> list[_Piece]:
+    def _pieces_on(self, road: int) -> list[_BandPiece]:
         drawn = self._plan.carriageway(road)
         camera = self._camera
         cells = self._plan.link_cells(road)
@@ -108,10 +108,10 @@ class LaneBands:
             lines = camera.to_screen(drawn.at(lane.middle, stations))
             for trio, line in zip(trios, lines, strict=True):
                 if trio[1] >= 0:  # a pocket has no cells before it opens
-                    pieces.append(_Piece(trio, line))
+                    pieces.append(_BandPiece(trio, line))
         return pieces
 
-    def _pieces_into(self, onto: int, approaches: Mapping[int, Approach]) -> list[_Piece]:
+    def _pieces_into(self, onto: int, approaches: Mapping[int, DrawnApproach]) -> list[_BandPiece]:
         """The band through a junction, along the straightest movement that never has to stop."""
         plan, first = self._plan, int(self._plan.link_cells(onto)[:, 0].max())
         free = []
@@ -128,7 +128,7 @@ class LaneBands:
         for lane, path in zip(way.lanes, plan.paths_of(road, way), strict=True):
             last = int(plan.link_cells(road)[lane, -1])
             line = self._camera.to_screen(along_curve(path, steps))
-            pieces.append(_Piece((last, first, first), line))
+            pieces.append(_BandPiece((last, first, first), line))
         return pieces
 
 

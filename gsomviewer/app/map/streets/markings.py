@@ -15,7 +15,7 @@ from PySide6.QtGui import QColor, QPainter, QPainterPath, QPen, QPolygonF
 
 from gsomviewer.app.map.camera import Camera, Points, as_point
 from gsomviewer.app.map.streets.carriageway import WIDENING_M, Carriageway
-from gsomviewer.app.map.streets.street_plan import Approach, Line, along_curve
+from gsomviewer.app.map.streets.street_plan import DrawnApproach, Line, along_curve
 from gsomviewer.app.widgets.theme import Theme
 from solver.network.turns import SLIGHT_TURN_WITHIN_DEG
 
@@ -29,7 +29,7 @@ _NO_CHANGING_M = 18.0  # before a stop line, the line between two lane groups is
 _HATCH_EVERY_M = 2.5
 _ARROWS_BACK_M = (6.0, 30.0)
 _STEPS = np.linspace(0, 1, 9)
-_KEPT: WeakKeyDictionary[Carriageway, tuple[Approach, "Markings"]] = WeakKeyDictionary()
+_KEPT: WeakKeyDictionary[Carriageway, tuple[DrawnApproach, "Markings"]] = WeakKeyDictionary()
 
 
 class Surfaces(NamedTuple):
@@ -93,7 +93,7 @@ def turn_arrow(left_deg: float) -> tuple[Points, Points]:
     return shaft, shaft[-1] + heading * np.array([head_m, 0.48j, -0.48j])
 
 
-def markings_of(road: Carriageway, approach: Approach) -> "Markings":
+def markings_of(road: Carriageway, approach: DrawnApproach) -> "Markings":
     """A road's markings, kept for as long as the road is."""
     if road not in _KEPT or _KEPT[road][0] != approach:
         _KEPT[road] = approach, Markings(road, approach)
@@ -103,7 +103,7 @@ def markings_of(road: Carriageway, approach: Approach) -> "Markings":
 class Markings:
     """The paint on one road. It is laid out once, and drawn for any camera."""
 
-    def __init__(self, road: Carriageway, approach: Approach) -> None:
+    def __init__(self, road: Carriageway, approach: DrawnApproach) -> None:
         # Paths start from the road, since a vector file has too few digits for a map's coordinates.
         self._origin = complex(road.axis.points[-1])
         self._lines: dict[tuple[float, tuple[float, ...]], QPainterPath] = defaultdict(QPainterPath)
@@ -144,7 +144,7 @@ class Markings:
         painter.fillPath(self._solids, QColor(surfaces.paint))
         painter.restore()
 
-    def _lane_lines(self, road: Carriageway, approach: Approach) -> None:
+    def _lane_lines(self, road: Carriageway, approach: DrawnApproach) -> None:
         for inner, outer in pairwise(road.lanes):
             from_m = max(inner.opens_m, outer.opens_m)
             is_solid = inner.group != outer.group or approach.line is Line.STOP
@@ -176,7 +176,7 @@ class Markings:
         for index in range(count):
             self._add_solid(inner + index * step + tooth)
 
-    def _arrows(self, road: Carriageway, approach: Approach) -> None:
+    def _arrows(self, road: Carriageway, approach: DrawnApproach) -> None:
         has_choice = len(approach.ways) > 1
         has_several_groups = len({lane.group for lane in road.lanes}) > 1
         distances_m = _ARROWS_BACK_M if has_several_groups else _ARROWS_BACK_M[:1]

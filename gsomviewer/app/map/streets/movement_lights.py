@@ -13,7 +13,7 @@ from gsomviewer.app.map.camera import Camera, Points, as_point
 from gsomviewer.app.map.signal_heads import LIGHT_COLOURS
 from gsomviewer.app.map.streets.markings import flat_pen, polygon
 from gsomviewer.app.map.streets.street_plan import (
-    Approach,
+    DrawnApproach,
     StreetPlan,
     Way,
     along_curve,
@@ -43,7 +43,7 @@ class _Shapes(NamedTuple):
 class ApproachLights:
     """The lights of one approach to a signal, as one camera sees them."""
 
-    def __init__(self, plan: StreetPlan, approach: Approach, camera: Camera) -> None:
+    def __init__(self, plan: StreetPlan, approach: DrawnApproach, camera: Camera) -> None:
         self._plan, self._approach, self._camera = plan, approach, camera
         self.road = approach.road
         self._drawn = road = plan.carriageway(approach.road)

@@ -23,7 +23,7 @@ from gsomviewer.app.map.streets.markings import (
     polygon,
 )
 from gsomviewer.app.map.streets.movement_lights import ApproachLights
-from gsomviewer.app.map.streets.street_plan import Approach, StreetPlan
+from gsomviewer.app.map.streets.street_plan import DrawnApproach, StreetPlan
 from gsomviewer.app.widgets.shading import Shading
 from gsomviewer.app.widgets.theme import DARK, Theme, appearance
 from solver.network.movements import Movement
@@ -44,7 +44,11 @@ class StreetLayer:
     """Paint the surface, traffic, markings, lights and names, in that order."""
 
     def __init__(
-        self, plan: StreetPlan, projection: Projection, roads: list[int], approaches: list[Approach]
+        self,
+        plan: StreetPlan,
+        projection: Projection,
+        roads: list[int],
+        approaches: list[DrawnApproach],
     ) -> None:
         self._plan, self._camera, self._roads = plan, projection.camera, roads
         self._approaches = {approach.road: approach for approach in approaches}

@@ -14,7 +14,7 @@ import numpy as np
 from gsomviewer.app.map.camera import Points
 from gsomviewer.app.map.centre_lines import CentreLines, unit
 from gsomviewer.app.map.road_projection import TRUE_LANE_M
-from gsomviewer.app.map.streets.carriageway import Axis, Carriageway, Group, Widths
+from gsomviewer.app.map.streets.carriageway import Carriageway, DrawnGroup, RoadAxis, Widths
 from solver.arrays import Floats, Integers
 from solver.network.movements import (
     Movement,
@@ -64,7 +64,7 @@ class Way(NamedTuple):
     gives_way: bool
 
 
-class Approach(NamedTuple):
+class DrawnApproach(NamedTuple):
     """What the end of a road shows. Its ways run from the middle of the street to the kerb."""
 
     road: int
@@ -78,7 +78,7 @@ class StreetPlan:
     def __init__(self, scenario: Scenario, lines: CentreLines) -> None:
         self.lines, self._network, self._roads = lines, scenario.network, scenario.roads
         self._node_ids = list(lines.node_index)
-        self._approaches: dict[str, tuple[Node, tuple[Approach, ...]]] = {}
+        self._approaches: dict[str, tuple[Node, tuple[DrawnApproach, ...]]] = {}
         # Wrapped here, so that the caches go when the plan does.
         self.carriageway, self.outline = cache(self._carriageway), cache(self._outline)
         self.link_cells = cache(self._link_cells)
@@ -93,18 +93,20 @@ class StreetPlan:
         arriving = [End(index[road.id], True) for road in self._network.incoming[id]]
         return arriving + [End(index[road.id], False) for road in self._network.outgoing[id]]
 
-    def approaches_near(self, scenario: Scenario, roads: Sequence[int]) -> list[Approach]:
+    def approaches_near(self, scenario: Scenario, roads: Sequence[int]) -> list[DrawnApproach]:
         """Every approach to the nodes at the ends of these roads."""
         nodes = (scenario.nodes[index] for index in np.unique(self.lines.ends[roads]).tolist())
         return [approach for node in nodes for approach in self.approaches(scenario.network, node)]
 
-    def approaches(self, network: Network, node: Node) -> tuple[Approach, ...]:
+    def approaches(self, network: Network, node: Node) -> tuple[DrawnApproach, ...]:
         """The roads into a node, under its present turning shares and control."""
         if node.id not in self._approaches or self._approaches[node.id][0] is not node:
             self._approaches[node.id] = node, tuple(self._list_approaches(network, node))
         return self._approaches[node.id][1]
 
-    def ways_into(self, onto: int, approaches: Mapping[int, Approach]) -> list[tuple[int, Way]]:
+    def ways_into(
+        self, onto: int, approaches: Mapping[int, DrawnApproach]
+    ) -> list[tuple[int, Way]]:
         """The ways that lead into a road, each with the road that it comes from."""
         arriving = [end.road for end in self.ends_at(self.lines.ends[onto, 0]) if end.arrives]
         ways = ((road, way) for road in arriving for way in approaches[road].ways)
@@ -135,8 +137,8 @@ class StreetPlan:
         """The places of the lanes that run the whole length of a road."""
         return [i for i, lane in enumerate(self.carriageway(road).lanes) if not lane.is_pocket]
 
-    def _axis_of(self, road: int) -> Axis:
-        return Axis(np.array(self._network.street_line(self._roads[road])), self.lines.side)
+    def _axis_of(self, road: int) -> RoadAxis:
+        return RoadAxis(np.array(self._network.street_line(self._roads[road])), self.lines.side)
 
     def _link_cells(self, road: int) -> Integers:
         """The link cell at each of a road's lanes and cells, or -1 before a pocket begins."""
@@ -165,7 +167,7 @@ class StreetPlan:
         for place, group in enumerate(lane_groups(self._network, part)):
             first = min(link.first_cell for link in links if link.group == place)
             opens_at = first / mesh.counts[road] if group.length_m else None
-            groups.append(Group(place, group.lanes, opens_at))
+            groups.append(DrawnGroup(place, group.lanes, opens_at))
         if self.lines.side < 0:
             groups.reverse()
         if not is_trimmed:
@@ -265,7 +267,7 @@ class StreetPlan:
         ]
         return np.concatenate(kerbs) if len(mouths) > 1 else self.lines.nodes[:0]
 
-    def _list_approaches(self, network: Network, node: Node) -> Iterator[Approach]:
+    def _list_approaches(self, network: Network, node: Node) -> Iterator[DrawnApproach]:
         used, index = used_movements(network, node), self.lines.mesh.road_index
         yielding, minor = right_of_way(network, node), minor_roads(network, node)
         for road in network.incoming[node.id]:
@@ -288,7 +290,7 @@ class StreetPlan:
             else:
                 is_minor = road.id in minor or all(way.gives_way for way in ways)
                 line = Line.GIVE_WAY if is_minor else Line.NONE
-            yield Approach(index[road.id], line, ways)
+            yield DrawnApproach(index[road.id], line, ways)
 
     def _lanes_by_movement(
         self, road: int, turns: dict[Movement, float]
@@ -309,7 +311,7 @@ class StreetPlan:
         return {movement: sorted(lanes) for movement, lanes in found.items()}
 
 
-def _from_end(axis: Axis, end: End, back_m: Floats) -> Floats:
+def _from_end(axis: RoadAxis, end: End, back_m: Floats) -> Floats:
     return axis.length_m - back_m if end.arrives else back_m
 
 

@@ -12,7 +12,7 @@ from gsomviewer.app.widgets.text import ElidedLabel, as_rich_text
 from gsomviewer.app.widgets.theme import appearance
 from gsomviewer.features.optimize.search_text import axis_title
 from solver.arrays import Floats, Integers
-from solver.search import Axis, Goal, Plan, Runs, Search, Study
+from solver.search import Axis, Goal, Runs, Search, SearchedSetting, Study
 from solver.search.ranking import best_runs
 from solver.search.summary import current_plan, plan_of
 from solver.simulation.measures import MEASURES
@@ -27,11 +27,11 @@ class SearchSnapshot(NamedTuple):
     skipped: Integers
     goal: Goal
     best: Runs
-    current: Plan | None
-    preview: Plan | None
+    current: SearchedSetting | None
+    preview: SearchedSetting | None
 
     @classmethod
-    def of(cls, search: Search, goal: Goal, preview: Plan | None = None) -> Self:
+    def of(cls, search: Search, goal: Goal, preview: SearchedSetting | None = None) -> Self:
         study, runs = search.study, search.results.runs
         skipped = np.array(list(search.results.skipped), np.int64).reshape(-1, len(study.axes))
         return cls(runs, skipped, goal, best_runs(study, runs, goal), current_plan(search), preview)
@@ -75,7 +75,7 @@ class Chart(PlotView):
         self,
         plot: pg.PlotItem,
         snapshot: SearchSnapshot,
-        place: Callable[[Plan], tuple[float, float]],
+        place: Callable[[SearchedSetting], tuple[float, float]],
     ) -> None:
         if plot not in self._marks:
             self._marks[plot] = pg.ScatterPlotItem(antialias=True)

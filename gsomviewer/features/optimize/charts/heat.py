@@ -8,7 +8,7 @@ from contourpy import contour_generator
 from PySide6.QtCore import QRectF
 from scipy.ndimage import distance_transform_edt, gaussian_filter
 
-from gsomviewer.app.widgets.plot import Figure
+from gsomviewer.app.widgets.plot import PlotGrid
 from gsomviewer.app.widgets.text import as_rich_text
 from gsomviewer.app.widgets.theme import translucent
 from solver.arrays import Floats, Integers
@@ -23,7 +23,7 @@ _BLANK = 255  # the level after the colours
 class Heat:
     """A heat map. A grid point with no value yet takes the value of its nearest neighbour."""
 
-    def __init__(self, figure: Figure, axes: Sequence[Axis], labels: Sequence[str]) -> None:
+    def __init__(self, figure: PlotGrid, axes: Sequence[Axis], labels: Sequence[str]) -> None:
         self._axes = axes
         self._nodes = [_spread(axis.values, _MAX_NODES) for axis in axes]
         self.plot = figure.add_plot(*labels, row=0, col=0)
@@ -79,7 +79,7 @@ class Heat:
         field = field[tuple(nearest)]
         return field, gaussian_filter(field, 1.5 * distances.mean(), mode="nearest")
 
-    def _add_bar(self, figure: Figure) -> pg.PlotItem:
+    def _add_bar(self, figure: PlotGrid) -> pg.PlotItem:
         bar = figure.add_plot(" ", "", row=0, col=1)
         bar.showGrid(False, False)
         bar.showAxes((False, False, True, False), showValues=(False, False, True, False))

@@ -15,7 +15,7 @@ from gsomviewer.features.optimize.charts.chart import (
     steady_range,
 )
 from solver.arrays import Floats
-from solver.search import Plan, Runs, Study
+from solver.search import Runs, SearchedSetting, Study
 from solver.search.ranking import best_along, slice_through
 
 _SLICES_A_PAGE = 6
@@ -46,7 +46,7 @@ class _Profiles(Chart):
         def places(runs: Runs) -> tuple[Floats, Floats]:
             return axis.values[runs.points[:, column]], snapshot.goal.read(runs.totals, key).copy()
 
-        def place_of(plan: Plan) -> tuple[float, float]:
+        def place_of(plan: SearchedSetting) -> tuple[float, float]:
             return plan.setting[axis.controls[0]], snapshot.goal.read(plan.totals, key)
 
         line = slice_through(snapshot.runs, snapshot.best.points[0], column)

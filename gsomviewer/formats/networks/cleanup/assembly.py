@@ -17,7 +17,7 @@ from gsomviewer.formats.networks.cleanup.demand import (
 )
 from gsomviewer.formats.networks.cleanup.lanes import lane_groups
 from gsomviewer.formats.networks.cleanup.naming import short_ids
-from gsomviewer.formats.networks.graph import Graph, Link, Meeting, Place
+from gsomviewer.formats.networks.graph import Graph, GraphLink, GraphNode, Meeting
 from gsomviewer.formats.networks.limits import CUT_IT_DOWN
 from gsomviewer.formats.networks.progress import Progress, tracked, within
 from gsomviewer.formats.networks.report import Section, shortened
@@ -115,7 +115,7 @@ def assemble(graph: Graph, progress: Progress) -> Scenario:
     return scenario
 
 
-def choose_cell_m(links: Sequence[Link]) -> float:
+def choose_cell_m(links: Sequence[GraphLink]) -> float:
     """As coarse as short roads and signals allow, and coarser only where the hour would be slow."""
     lengths_m = np.array([link.length_m for link in links])
     top_speed = max(link.speed_kmh for link in links) / 3.6
@@ -135,7 +135,7 @@ def choose_cell_m(links: Sequence[Link]) -> float:
     return float(max(faithful_m, next(filter(is_quick, _CELL_SIZES_M), _CELL_SIZES_M[-1])))
 
 
-def _surveys(graph: Graph, ids: Mapping[Link, str]) -> list[dict[str, Any]]:
+def _surveys(graph: Graph, ids: Mapping[GraphLink, str]) -> list[dict[str, Any]]:
     """The file's turning volumes as one survey of steady flows, if it gives any."""
     flows = [
         {"road": ids[link], "onto": ids[onto], "veh_h": [volume]}
@@ -147,17 +147,17 @@ def _surveys(graph: Graph, ids: Mapping[Link, str]) -> list[dict[str, Any]]:
     return [{"file": graph.provenance.file if graph.provenance else "", "flows": flows}]
 
 
-def _stated_shares(link: Link) -> Mapping[Link, Schedule]:
+def _stated_shares(link: GraphLink) -> Mapping[GraphLink, Schedule]:
     """Where no vehicle comes, every way on is as likely as another."""
     stated = {onto: share for onto in link.onward if (share := link.turn(onto).share)}
     return stated or {onto: round(1 / len(link.onward), 6) for onto in link.onward}
 
 
 def _behaviour(
-    place: Place,
+    place: GraphNode,
     meeting: Meeting,
-    shares: Mapping[Link, Mapping[Link, Schedule]],
-    ids: Mapping[Link, str],
+    shares: Mapping[GraphLink, Mapping[GraphLink, Schedule]],
+    ids: Mapping[GraphLink, str],
 ) -> dict[str, Any]:
     if not meeting.is_crossed:
         return {"exit": "free"} if meeting.incoming and meeting.outgoing else {}
@@ -176,7 +176,10 @@ def _behaviour(
 
 
 def _add_demand(
-    demand: Demand, sources: set[Link], nodes: dict[Place, Node], roads: dict[Link, Road]
+    demand: Demand,
+    sources: set[GraphLink],
+    nodes: dict[GraphNode, Node],
+    roads: dict[GraphLink, Road],
 ) -> None:
     for link in sources:
         source = {"flow": demand.inflows.get(link, 0.0), "placeholder": link in demand.made_up}
@@ -188,7 +191,7 @@ def _add_demand(
             roads[link] = road.replace(trips_start=starting, trips_end=ending)
 
 
-def _road(link: Link, origin: complex, model: Model) -> dict[str, Any]:
+def _road(link: GraphLink, origin: complex, model: Model) -> dict[str, Any]:
     line = [point - origin for point in simplified(link.line, _SHAPE_TOLERANCE_M)]
     speed_kmh = round(link.speed_kmh, 1)
     flow = link.saturation_flow

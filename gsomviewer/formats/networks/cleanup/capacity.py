@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Mapping
 
-from gsomviewer.formats.networks.graph import Link
+from gsomviewer.formats.networks.graph import GraphLink
 from solver.network.movements import expanded, used_movements
 from solver.network.network import Network
 from solver.schema import Road
@@ -13,7 +13,7 @@ _LEAST_GREEN_SHARE = 0.01
 _GIVING_WAY_FLOW = 500.0
 
 
-def capacities(network: Network, ids: Mapping[Link, str]) -> dict[Link, float]:
+def capacities(network: Network, ids: Mapping[GraphLink, str]) -> dict[GraphLink, float]:
     """Estimate each link's capacity, in veh/h."""
     roads = {link: network.roads[id] for link, id in ids.items()}
     drains = {link: _green_share(network, road) for link, road in roads.items()}
@@ -23,7 +23,7 @@ def capacities(network: Network, ids: Mapping[Link, str]) -> dict[Link, float]:
         for onto in link.onward:
             feeders[onto].append(share)
 
-    def capacity(link: Link, road: Road) -> float:
+    def capacity(link: GraphLink, road: Road) -> float:
         fills, node = max(feeders[link], default=1.0), network.nodes[road.end]
         flow = network.capacity(road) * min(fills, drains[link] * _use_of_lanes(network, road))
         if node.signal and max(fills, drains[link]) < 1:

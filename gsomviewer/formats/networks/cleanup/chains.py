@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from gsomviewer.formats.networks.graph import Graph, Lane, Link, Meeting, Place
+from gsomviewer.formats.networks.graph import Graph, GraphLane, GraphLink, GraphNode, Meeting
 from gsomviewer.formats.networks.report import Section
 from solver.network.geometry import halves
 
@@ -25,7 +25,7 @@ def pair_directions(graph: Graph) -> None:
 def join_chains(graph: Graph) -> None:
     """Remove every place where nothing happens: no junction, no light, no change of road."""
     idle = {place for place, meeting in graph.meetings().items() if _is_idle(meeting)}
-    joined: dict[Link, Link] = {}
+    joined: dict[GraphLink, GraphLink] = {}
     heads = [link for link in graph.links if link.start not in idle]
     # Whatever is left after the heads is a closed ring, which keeps one of its places.
     for link in (*heads, *graph.links):
@@ -55,13 +55,15 @@ def split_loops(graph: Graph) -> None:
     lane_km = sum(link.lane_km for link in specks)
     graph.report.count(Section.DROPPED, "Loops too small to draw", len(specks), lane_km)
     graph.remove(specks)
-    middles: dict[Place, list[Place]] = {}
+    middles: dict[GraphNode, list[GraphNode]] = {}
     for link in loops:
         if link.drawn_m < _SHORTEST_LOOP_M:
             continue
         out, back = halves(link.line)
         known = middles.setdefault(link.start, [])
-        middle = next((place for place in known if abs(place.at - back[0]) < 0.01), Place(back[0]))
+        middle = next(
+            (place for place in known if abs(place.at - back[0]) < 0.01), GraphNode(back[0])
+        )
         known.append(middle)
         link.length_m /= 2
         rest = replace(link, id="", start=middle, inflow=None, via=back[1:-1])
@@ -80,11 +82,11 @@ def _is_idle(meeting: Meeting) -> bool:
     )
 
 
-def _kind(link: Link) -> tuple[object, ...]:
+def _kind(link: GraphLink) -> tuple[object, ...]:
     return link.lanes, round(link.speed_kmh), link.importance, link.is_ring, link.saturation_flow
 
 
-def _joined(chain: Sequence[Link]) -> Link:
+def _joined(chain: Sequence[GraphLink]) -> GraphLink:
     if len(chain) == 1:
         return chain[0]
     return replace(
@@ -101,7 +103,7 @@ def _joined(chain: Sequence[Link]) -> Link:
     )
 
 
-def _last_arrows(chain: Sequence[Link]) -> list[Lane]:
+def _last_arrows(chain: Sequence[GraphLink]) -> list[GraphLane]:
     """Arrows may be marked on a piece that ends short of the junction."""
     marked = (link.stop_line for link in reversed(chain) if any(a.arrows for a in link.stop_line))
     return next(marked, [])

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 
 from gsomviewer.formats.networks.cleanup.connectivity import pieces
-from gsomviewer.formats.networks.graph import Graph, Link, Meeting, Place
+from gsomviewer.formats.networks.graph import Graph, GraphLink, GraphNode, Meeting
 from gsomviewer.formats.networks.report import Section
 
 _TINY_M = 15.0
@@ -25,7 +25,7 @@ def collapse_clusters(graph: Graph) -> None:
         if link.end in clusters and link not in inner:
             _carry_through(link, inner)
     graph.remove(inner)
-    centres: dict[Place, Place] = {}
+    centres: dict[GraphNode, GraphNode] = {}
     for place, cluster in clusters.items():
         if place is cluster[0]:
             centres |= dict.fromkeys(cluster, _centre(cluster, meetings))
@@ -37,26 +37,26 @@ def collapse_clusters(graph: Graph) -> None:
     _restrict_far_turns(graph)
 
 
-def _centre(cluster: Sequence[Place], meetings: Mapping[Place, Meeting]) -> Place:
+def _centre(cluster: Sequence[GraphNode], meetings: Mapping[GraphNode, Meeting]) -> GraphNode:
     """One node for a cluster, at the mean of its junctions. The most signalised one names it."""
     places = [place for place in cluster if not meetings[place].is_mid_road] or cluster
     named = max(places, key=lambda place: sum(bool(a.light) for a in meetings[place].incoming))
     at = sum(place.at for place in places) / len(places)
-    return Place(at, named.id, any(place.is_mini_roundabout for place in cluster))
+    return GraphNode(at, named.id, any(place.is_mini_roundabout for place in cluster))
 
 
-def _is_inner(link: Link) -> bool:
+def _is_inner(link: GraphLink) -> bool:
     """Whether a link within a cluster is short enough to remove. A longer one stays, as a loop."""
     return link.length_m < (_TINY_ON_A_RING_M if link.is_ring else _WIDEST_M)
 
 
 def _find_clusters(
-    links: Sequence[Link], meetings: Mapping[Place, Meeting]
-) -> dict[Place, list[Place]]:
+    links: Sequence[GraphLink], meetings: Mapping[GraphNode, Meeting]
+) -> dict[GraphNode, list[GraphNode]]:
     """Group nodes joined by tiny links, shortest first, so that no cluster swallows a street."""
     ring_of = pieces([link for link in links if link.is_ring])
     ring_sizes = Counter(ring_of.values())
-    clusters: dict[Place, list[Place]] = {}
+    clusters: dict[GraphNode, list[GraphNode]] = {}
     tiny = [link for link in links if _is_tiny(link, meetings, ring_of)]
     for link in sorted(tiny, key=lambda link: link.length_m):
         first, second = (clusters.get(place, [place]) for place in (link.start, link.end))
@@ -71,7 +71,9 @@ def _find_clusters(
     return clusters
 
 
-def _is_tiny(link: Link, meetings: Mapping[Place, Meeting], ring_of: Mapping[Place, int]) -> bool:
+def _is_tiny(
+    link: GraphLink, meetings: Mapping[GraphNode, Meeting], ring_of: Mapping[GraphNode, int]
+) -> bool:
     if link.length_m >= _TINY_BETWEEN_SIGNALS_M:
         return False
     ends = meetings[link.start], meetings[link.end]
@@ -83,7 +85,9 @@ def _is_tiny(link: Link, meetings: Mapping[Place, Meeting], ring_of: Mapping[Pla
     return is_signalised or link.length_m < _TINY_M
 
 
-def _may_merge(first: list[Place], second: list[Place], meetings: Mapping[Place, Meeting]) -> bool:
+def _may_merge(
+    first: list[GraphNode], second: list[GraphNode], meetings: Mapping[GraphNode, Meeting]
+) -> bool:
     """Whether two clusters may become one junction.
 
     They may not if the file describes either in detail, if only one has a signal, or if the result
@@ -97,7 +101,7 @@ def _may_merge(first: list[Place], second: list[Place], meetings: Mapping[Place,
     return is_compact and len(places) <= _MAX_PLACES and len(is_lit) == 1
 
 
-def _reached(onward: Sequence[Link], inner: set[Link]) -> list[Link]:
+def _reached(onward: Sequence[GraphLink], inner: set[GraphLink]) -> list[GraphLink]:
     """These links, and all that follow them up to the edge of the cluster."""
     reached = list(onward)
     for passed in reached:  # which grows as the search goes
@@ -106,7 +110,7 @@ def _reached(onward: Sequence[Link], inner: set[Link]) -> list[Link]:
     return reached
 
 
-def _carry_through(link: Link, inner: set[Link]) -> None:
+def _carry_through(link: GraphLink, inner: set[GraphLink]) -> None:
     """Give an approach the ways out that it had through the cluster, and the light that it met."""
     direct, reached = link.onward, _reached(link.onward, inner)
     if lit := next((each for each in (link, *reached) if each.light and each in inner), None):
@@ -131,12 +135,12 @@ def _restrict_far_turns(graph: Graph) -> None:
         link.far_turns = {}
 
 
-def _only_way(link: Link, inner: set[Link]) -> list[Link]:
+def _only_way(link: GraphLink, inner: set[GraphLink]) -> list[GraphLink]:
     """The inner link, if any, that all of an approach's traffic must take."""
     return link.onward if len(link.onward) == 1 and link.onward[0] in inner else []
 
 
-def _reattach(link: Link, start: Place, end: Place) -> None:
+def _reattach(link: GraphLink, start: GraphNode, end: GraphNode) -> None:
     """Stretch a link to the centres of its clusters, dropping the bends that would now be kinks."""
     drawn_m = link.drawn_m
     reaches_m = 2 * abs(start.at - link.start.at), 2 * abs(end.at - link.end.at)

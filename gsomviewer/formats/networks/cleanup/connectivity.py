@@ -6,10 +6,10 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
-from gsomviewer.formats.networks.graph import Link, Place
+from gsomviewer.formats.networks.graph import GraphLink, GraphNode
 
 
-def pieces(links: Sequence[Link]) -> dict[Place, int]:
+def pieces(links: Sequence[GraphLink]) -> dict[GraphNode, int]:
     """Return the number of the connected component that each node belongs to."""
     places = dict.fromkeys(place for link in links for place in (link.start, link.end))
     index = {place: number for number, place in enumerate(places)}
@@ -18,7 +18,7 @@ def pieces(links: Sequence[Link]) -> dict[Place, int]:
     return dict(zip(places, labels.tolist(), strict=True))
 
 
-def turn_matrix(links: Sequence[Link]) -> csr_array:
+def turn_matrix(links: Sequence[GraphLink]) -> csr_array:
     """Has a 1 in row i and column j where link i leads on to link j."""
     index = {link: number for number, link in enumerate(links)}
     pairs = [(index[link], index[onto]) for link in links for onto in link.onward]

@@ -4,9 +4,9 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from gsomviewer.formats.networks.graph import Link, Meeting, Place, Precedence
+from gsomviewer.formats.networks.graph import GraphLink, GraphNode, Meeting, Precedence
 from gsomviewer.formats.networks.lights import AMBER, GREEN, PERMITTED, RED, Program
-from gsomviewer.formats.networks.report import Report, Section, shortened
+from gsomviewer.formats.networks.report import ImportReport, Section, shortened
 from solver import limits
 from solver.network.movements import Movement
 from solver.network.network import Network
@@ -20,7 +20,7 @@ _KEYS = {"green": GREEN, "permitted": PERMITTED, "amber": AMBER}
 
 
 def right_of_way(
-    place: Place, approaches: Sequence[Link], ids: Mapping[Link, str]
+    place: GraphNode, approaches: Sequence[GraphLink], ids: Mapping[GraphLink, str]
 ) -> dict[str, Any]:
     """A node's keys for who gives way: as the file says, or else by signs and road classes."""
     if any(link.precedence is Precedence.ALL_WAY_STOP for link in approaches):
@@ -42,14 +42,14 @@ def right_of_way(
 
 def signalised(
     network: Network,
-    nodes: Mapping[Place, Node],
-    meetings: Mapping[Place, Meeting],
-    ids: Mapping[Link, str],
-    report: Report,
+    nodes: Mapping[GraphNode, Node],
+    meetings: Mapping[GraphNode, Meeting],
+    ids: Mapping[GraphLink, str],
+    report: ImportReport,
 ) -> list[Node]:
     """The nodes with signals, under the file's own programs or else the default plan."""
     found = []
-    by_program: dict[Program, list[Place]] = defaultdict(list)
+    by_program: dict[Program, list[GraphNode]] = defaultdict(list)
     for place, meeting in meetings.items():
         programs = [link.light for link in meeting.incoming if link.light]
         if not (programs and meeting.is_crossed):
@@ -66,18 +66,20 @@ def signalised(
     return [node.replace(priority={}) for node in found]
 
 
-def _minor(approaches: Sequence[Link]) -> list[Link]:
+def _minor(approaches: Sequence[GraphLink]) -> list[GraphLink]:
     """The approaches that another outranks."""
 
-    def standing(link: Link) -> tuple[float, ...]:
+    def standing(link: GraphLink) -> tuple[float, ...]:
         is_unmarked = link.precedence is Precedence.UNKNOWN
-        return link.is_ring, link.precedence, link.importance * is_unmarked
+        return link.is_ring, link.precedence, link.importance if is_unmarked else 0
 
     highest = max(map(standing, approaches))
     return [link for link in approaches if standing(link) < highest]
 
 
-def _give_way(approaches: Sequence[Link], ids: Mapping[Link, str]) -> dict[str, dict[str, Any]]:
+def _give_way(
+    approaches: Sequence[GraphLink], ids: Mapping[GraphLink, str]
+) -> dict[str, dict[str, Any]]:
     names = {
         link.turns[onto]: Movement(ids[link], ids[onto]).name
         for link in approaches
@@ -96,7 +98,9 @@ def _give_way(approaches: Sequence[Link], ids: Mapping[Link, str]) -> dict[str, 
     return rules
 
 
-def _plan(program: Program, meetings: Sequence[Meeting], ids: Mapping[Link, str]) -> SignalPlan:
+def _plan(
+    program: Program, meetings: Sequence[Meeting], ids: Mapping[GraphLink, str]
+) -> SignalPlan:
     """A program's plan, with the movements at all the places that it controls."""
 
     def showing(letter: str, index: int) -> list[str]:
@@ -131,7 +135,7 @@ def _plan(program: Program, meetings: Sequence[Meeting], ids: Mapping[Link, str]
     return Signal.checked(fields)
 
 
-def _lights(program: Program, link: Link, onto: Link) -> str:
+def _lights(program: Program, link: GraphLink, onto: GraphLink) -> str:
     """A movement that the program does not control may always go, but gives way if it must."""
     turn = link.turn(onto)
     if len(turn.lights) == program.letter_count:

@@ -15,7 +15,7 @@ from scipy.sparse.csgraph import dijkstra
 from scipy.sparse.linalg import splu
 
 from gsomviewer.formats.networks.cleanup.connectivity import turn_matrix
-from gsomviewer.formats.networks.graph import Link
+from gsomviewer.formats.networks.graph import GraphLink
 from solver.arrays import Floats
 from solver.schema.quantities import Schedule, peak
 
@@ -28,18 +28,18 @@ _EASING_ROUNDS = 30
 _EASING = 0.2
 
 
-SharesByLink = dict[Link, dict[Link, float]]
+SharesByLink = dict[GraphLink, dict[GraphLink, float]]
 
 
 class Demand(NamedTuple):
     """The veh/h that start on each link, and the share of its traffic that ends there."""
 
-    inflows: Mapping[Link, Schedule]
-    trips_end: Mapping[Link, Schedule]
-    made_up: Collection[Link] = ()
+    inflows: Mapping[GraphLink, Schedule]
+    trips_end: Mapping[GraphLink, Schedule]
+    made_up: Collection[GraphLink] = ()
 
 
-def turning_shares(links: Sequence[Link], sources: set[Link]) -> SharesByLink:
+def turning_shares(links: Sequence[GraphLink], sources: set[GraphLink]) -> SharesByLink:
     """Each link's shares: from its counts, or else made up so that trips stay short."""
     turns = turn_matrix(links)
     rows, columns = turns.nonzero()
@@ -63,7 +63,7 @@ def turning_shares(links: Sequence[Link], sources: set[Link]) -> SharesByLink:
 
 
 def steady_demand(
-    shares: SharesByLink, sources: set[Link], capacities: Mapping[Link, float]
+    shares: SharesByLink, sources: set[GraphLink], capacities: Mapping[GraphLink, float]
 ) -> Demand:
     """Inflows from the counts, and made-up ones at the sources that no count speaks for."""
     links = list(shares)
@@ -90,7 +90,7 @@ def steady_demand(
     return Demand(inflows, trips_end, made_up)
 
 
-def counted_turns(link: Link) -> dict[Link, float]:
+def counted_turns(link: GraphLink) -> dict[GraphLink, float]:
     """The veh/h counted onto each next link, from left to right. Empty if it has no count."""
     if _counted(link) is None:
         return {}
@@ -98,18 +98,20 @@ def counted_turns(link: Link) -> dict[Link, float]:
     return {onto: _volume(link, onto) for onto in from_left}
 
 
-def _volume(link: Link, onto: Link) -> float:
+def _volume(link: GraphLink, onto: GraphLink) -> float:
     return (link.turns[onto].volume or 0.0) if onto in link.turns else 0.0
 
 
-def _counted(link: Link) -> float | None:
+def _counted(link: GraphLink) -> float | None:
     """The veh/h counted at a link's end."""
     if all(turn.volume is None for turn in link.turns.values()):
         return None
     return sum(_volume(link, onto) for onto in link.onward)
 
 
-def _traced_back(sources: set[Link], counted: Mapping[Link, float]) -> dict[Link, float]:
+def _traced_back(
+    sources: set[GraphLink], counted: Mapping[GraphLink, float]
+) -> dict[GraphLink, float]:
     """The count of each source whose one way on leads to a counted link."""
     if not counted:
         return {}
@@ -126,8 +128,8 @@ def _traced_back(sources: set[Link], counted: Mapping[Link, float]) -> dict[Link
 
 
 def _arriving(
-    shares: SharesByLink, counted: Mapping[Link, float], inflows: Mapping[Link, float]
-) -> dict[Link, float]:
+    shares: SharesByLink, counted: Mapping[GraphLink, float], inflows: Mapping[GraphLink, float]
+) -> dict[GraphLink, float]:
     """The veh/h that reach each counted link, when all those before it pass just their counts."""
     if not counted:
         return {}
@@ -139,12 +141,12 @@ def _arriving(
     return {a: flow for a, flow in zip(shares, flows.tolist(), strict=True) if a in counted}
 
 
-def _wanted(links: Sequence[Link], sources: set[Link]) -> Floats:
+def _wanted(links: Sequence[GraphLink], sources: set[GraphLink]) -> Floats:
     flows = [_FLOW_PER_LANE * link.importance * link.lanes for link in links]
     return np.where([link in sources for link in links], flows, 0.0)
 
 
-def _share_matrix(shares: SharesByLink, without: Collection[Link]) -> csr_array:
+def _share_matrix(shares: SharesByLink, without: Collection[GraphLink]) -> csr_array:
     """Pᵀ, with nothing leaving some links."""
     index = {link: number for number, link in enumerate(shares)}
     cells = []
@@ -160,7 +162,7 @@ def _factorised(matrix: csr_array) -> Any:
     return splu(((1 + 1e-9) * eye_array(matrix.shape[0]) - matrix).tocsc())
 
 
-def _appeal(link: Link, onto: Link) -> float:
+def _appeal(link: GraphLink, onto: GraphLink) -> float:
     """Drivers favour big roads and going straight on, but do not linger on a roundabout."""
     size = onto.importance * min(onto.speed_kmh / 30, 1)
     if link.is_ring:
@@ -169,7 +171,7 @@ def _appeal(link: Link, onto: Link) -> float:
     return size * onto.lanes * (0.1 if ahead < -0.7 else 1 + 2 * max(ahead, 0) ** 2)
 
 
-def _times_to_exit_s(links: Sequence[Link], turns: csr_array, times_s: Floats) -> Floats:
+def _times_to_exit_s(links: Sequence[GraphLink], turns: csr_array, times_s: Floats) -> Floats:
     """From the start of each link to the start of the nearest link that leaves the network."""
     exits = [index for index, link in enumerate(links) if not link.onward]
     backwards = csr_array(turns.T.multiply(np.maximum(times_s, 1e-3)))

@@ -6,7 +6,7 @@ from dataclasses import replace
 from scipy.sparse.csgraph import connected_components
 
 from gsomviewer.formats.networks.cleanup.connectivity import pieces, turn_matrix
-from gsomviewer.formats.networks.graph import Graph, Link, Meeting, Place
+from gsomviewer.formats.networks.graph import Graph, GraphLink, GraphNode, Meeting
 from gsomviewer.formats.networks.report import Section
 
 _SCRAP_M = 200.0
@@ -44,7 +44,7 @@ def open_closed_parts(graph: Graph) -> None:
         if label in circuits and not (label in have_exit and label in have_entry):
             parts[label].append(link)
     meetings = graph.meetings()
-    opened: set[Place] = set()
+    opened: set[GraphNode] = set()
     for label, part in parts.items():
         places = list(dict.fromkeys(link.end for link in part))
         if not opened.isdisjoint(places):
@@ -77,10 +77,10 @@ def separate_ends(graph: Graph) -> None:
                 link.end = replace(place)
 
 
-def _add_access(graph: Graph, place: Place, meeting: Meeting, outwards: complex) -> None:
+def _add_access(graph: Graph, place: GraphNode, meeting: Meeting, outwards: complex) -> None:
     model = max(meeting.incoming, key=lambda link: link.importance)
-    gate = Place(place.at + _ACCESS_M * outwards / abs(outwards))
-    way_out = Link(
+    gate = GraphNode(place.at + _ACCESS_M * outwards / abs(outwards))
+    way_out = GraphLink(
         name="Access road",
         start=place,
         end=gate,

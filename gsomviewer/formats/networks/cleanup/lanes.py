@@ -4,12 +4,12 @@ from collections.abc import Mapping
 from itertools import groupby
 from typing import Any
 
-from gsomviewer.formats.networks.graph import Arrow, Lane, Link
+from gsomviewer.formats.networks.graph import Arrow, GraphLane, GraphLink
 from solver import limits
 from solver.network.turns import THROUGH_WITHIN_DEG, Side, u_turn_deg
 
 
-def lane_groups(link: Link, ids: Mapping[Link, str], side: Side) -> list[dict[str, Any]]:
+def lane_groups(link: GraphLink, ids: Mapping[GraphLink, str], side: Side) -> list[dict[str, Any]]:
     """A road's `lane_groups`; none where all its lanes lead everywhere, or they do not add up."""
     lanes = link.stop_line
     whole = sum(lane.length_m is None for lane in lanes)
@@ -32,22 +32,22 @@ def lane_groups(link: Link, ids: Mapping[Link, str], side: Side) -> list[dict[st
     return groups if len(groups) > 1 else []
 
 
-def _pocket_m(link: Link, lane: Lane) -> float | None:
+def _pocket_m(link: GraphLink, lane: GraphLane) -> float | None:
     return None if lane.length_m is None else max(round(min(lane.length_m, link.length_m), 1), 0.1)
 
 
-def _served(link: Link, lane: Lane) -> list[Link]:
+def _served(link: GraphLink, lane: GraphLane) -> list[GraphLink]:
     pointed = [onto for arrow in lane.arrows for onto in _pointed_at(link, arrow)]
     return [onto for onto in link.onward if onto in lane.to or onto in pointed]
 
 
-def _left_deg(link: Link, onto: Link, side: Side) -> float:
+def _left_deg(link: GraphLink, onto: GraphLink, side: Side) -> float:
     if link.is_u_turn(onto):
         return u_turn_deg(side)
     return link.turn_deg(onto)
 
 
-def _pointed_at(link: Link, arrow: Arrow) -> list[Link]:
+def _pointed_at(link: GraphLink, arrow: Arrow) -> list[GraphLink]:
     """The links that an arrow means. At a fork, left and right are its two branches."""
     if arrow == "U-turn":
         return [onto for onto in link.onward if link.is_u_turn(onto)]
@@ -66,7 +66,9 @@ def _pointed_at(link: Link, arrow: Arrow) -> list[Link]:
     return found
 
 
-def _nearest_lane(link: Link, onto: Link, served: list[list[Link]], side: Side) -> int:
+def _nearest_lane(
+    link: GraphLink, onto: GraphLink, served: list[list[GraphLink]], side: Side
+) -> int:
     """Choose a lane for an unmarked turn: the outermost of those with the most similar turn."""
     degrees = _left_deg(link, onto, side)
     order = range(len(served)) if degrees > 0 else reversed(range(len(served)))

@@ -5,18 +5,18 @@ from collections.abc import Iterable
 from itertools import count
 from typing import TypeVar
 
-from gsomviewer.formats.networks.graph import Link, Place
+from gsomviewer.formats.networks.graph import GraphLink, GraphNode
 
-Part = TypeVar("Part", Link, Place)
+NamedPart = TypeVar("NamedPart", GraphLink, GraphNode)
 
 _LONGEST_ID = 14
 _SERIAL_NUMBER = re.compile(r"\d{7}")
 
 
-def short_ids(prefixed: Iterable[tuple[Part, str]]) -> dict[Part, str]:
+def short_ids(prefixed: Iterable[tuple[NamedPart, str]]) -> dict[NamedPart, str]:
     """Give each part an id: its own if that is short and unique, or else its prefix + a number."""
     prefixes = dict(prefixed)
-    owners: dict[str, Part] = {}
+    owners: dict[str, NamedPart] = {}
     for part in prefixes:
         if _is_readable(part.id):
             owners.setdefault(part.id, part)

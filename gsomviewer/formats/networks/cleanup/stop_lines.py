@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from gsomviewer.formats.networks.graph import Graph, Link, Meeting, Place
+from gsomviewer.formats.networks.graph import Graph, GraphLink, GraphNode, Meeting
 from gsomviewer.formats.networks.lights import UNTIMED
 from gsomviewer.formats.networks.report import Section
 
@@ -24,7 +24,7 @@ def move_lights_to_junctions(graph: Graph) -> None:
             link.light = None
 
 
-def _approach_ahead(link: Link, meetings: Mapping[Place, Meeting]) -> Link | None:
+def _approach_ahead(link: GraphLink, meetings: Mapping[GraphNode, Meeting]) -> GraphLink | None:
     distance_m, seen = 0.0, set()
     while meetings[link.end].is_mid_road and link not in seen:
         seen.add(link)
@@ -37,7 +37,7 @@ def _approach_ahead(link: Link, meetings: Mapping[Place, Meeting]) -> Link | Non
     return link if link.onward and link not in seen and not enters_plain_ring else None
 
 
-def _leaves_signals(link: Link, meetings: Mapping[Place, Meeting]) -> bool:
+def _leaves_signals(link: GraphLink, meetings: Mapping[GraphNode, Meeting]) -> bool:
     """Whether this is the back of a signal, seen by traffic that has just crossed its junction."""
     distance_m, seen = link.length_m, set()
     while meetings[link.start].is_mid_road and link not in seen and distance_m <= _REACH_M:

@@ -14,7 +14,7 @@ import gsomviewer
 from gsomviewer.app.document import Selection
 from gsomviewer.app.map.picture import MapPicture
 from gsomviewer.app.map.streets.markings import Surfaces, markings_of
-from gsomviewer.app.map.streets.street_plan import Approach, Line, StreetPlan
+from gsomviewer.app.map.streets.street_plan import DrawnApproach, Line, StreetPlan
 from gsomviewer.app.widgets.theme import LIGHT, SIGNAL_AMBER, SIGNAL_GREEN, SIGNAL_RED
 from gsomviewer.cli import main
 from solver.edits import templates
@@ -184,7 +184,7 @@ def test_render_zooms_to_a_junction(qapp, tmp_path, capsys):
 
 
 def test_markings_are_kept_for_as_long_as_their_road_and_no_longer(qapp):
-    plan, approach = plan_of(pocket_crossroads()), Approach(0, Line.STOP, ())
+    plan, approach = plan_of(pocket_crossroads()), DrawnApproach(0, Line.STOP, ())
     markings = weakref.ref(markings_of(plan.carriageway(0), approach))
     assert markings_of(plan.carriageway(0), approach) is markings()
     del plan

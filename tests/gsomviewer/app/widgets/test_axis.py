@@ -3,11 +3,11 @@ from itertools import pairwise
 import pytest
 from PySide6.QtGui import QPainter, QPicture
 
-from gsomviewer.app.widgets.plot import Figure
+from gsomviewer.app.widgets.plot import PlotGrid
 
 
 def time_axis(qtbot, width_px):
-    figure = Figure()
+    figure = PlotGrid()
     qtbot.addWidget(figure)
     plot = figure.add_plot("Density (veh/km per lane)", "Flow")
     plot.setXRange(0, 3600, padding=0)

@@ -3,7 +3,7 @@
 import pytest
 
 from gsomviewer.features.plots.junction_diagram import explanation
-from solver.analysis.junction import junction_state
+from solver.analysis.junction_state import junction_state
 from solver.simulation import Run
 from tests.support.small_networks import junction, one_road, signal
 from tests.support.streets import street

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QApplication
 import gsomviewer
 from gsomviewer.cli import main
 from gsomviewer.features.report import pdf_writer
-from gsomviewer.features.report.content import Column, Report, Row, Section, Table
+from gsomviewer.features.report.content import Column, Report, ReportRow, ReportSection, ReportTable
 from gsomviewer.features.report.saving import write_report
 from solver.edits import templates
 from solver.edits.fields import set_node
@@ -120,9 +120,11 @@ def test_a_roundabout_is_graded_by_its_entries(qapp, tmp_path):
 
 
 def test_a_long_table_repeats_its_heading_and_loses_no_row(qapp, tmp_path, pdf_lines):
-    rows = [Row([f"row {n}", n], f"group {n // 90}") for n in range(200)]
+    rows = [ReportRow([f"row {n}", n], f"group {n // 90}") for n in range(200)]
     report = Report(
-        "Title", "", [Section("Part", [Table([Column("Name"), Column("N", "", 0)], rows)])]
+        "Title",
+        "",
+        [ReportSection("Part", [ReportTable([Column("Name"), Column("N", "", 0)], rows)])],
     )
     pdf_writer.write_pdf(report, tmp_path / "r.pdf", lambda: None)
     pages = len(re.findall(rb"/Type /Page\b", (tmp_path / "r.pdf").read_bytes()))

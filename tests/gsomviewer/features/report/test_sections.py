@@ -3,7 +3,7 @@
 import pytest
 
 from gsomviewer.features.report import sections
-from gsomviewer.features.report.content import Paragraph, Table, Toned
+from gsomviewer.features.report.content import Paragraph, ReportTable, Toned
 from solver.analysis.evaluation import evaluate
 from solver.edits.fields import set_node
 from tests.support.arterials import arterial
@@ -20,7 +20,7 @@ def blocks(title, kind, after, before=None, is_complete=True):
 
 @pytest.mark.parametrize(("flow", "tone"), [(700, None), (770, "warning"), (850, "bad")])
 def test_a_heavy_load_is_shaded(flow, tone):
-    (table,) = blocks("Movements", Table, arterial(main=0, side=flow))  # of 810 veh/h
+    (table,) = blocks("Movements", ReportTable, arterial(main=0, side=flow))  # of 810 veh/h
     v_c = table.rows[0].cells[[column.title for column in table.columns].index("v/c")]
     expected = pytest.approx(flow / 810, abs=0.001)
     assert v_c == (Toned(expected, tone) if tone else expected)
@@ -29,7 +29,7 @@ def test_a_heavy_load_is_shaded(flow, tone):
 def test_more_delay_is_signed_shaded_and_put_into_words():
     light, heavy = arterial(main=0, side=200), arterial(main=0, side=1200)
     for after, before, sign, tone in ((heavy, light, "+", "bad"), (light, heavy, "−", "good")):
-        totals = blocks("Summary", Table, after, before)[1]
+        totals = blocks("Summary", ReportTable, after, before)[1]
         delay = totals.rows[0]
         assert (totals.texts(delay)[-1][0], delay.cells[-1].tone) == (sign, tone)
     text = " ".join(block.text for block in blocks("Summary", Paragraph, heavy, light))
@@ -43,13 +43,13 @@ def test_of_too_many_junctions_those_with_most_delay_are_listed(monkeypatch):
     for place in (1, 2, 3):
         scenario = set_node(scenario, f"J{place}", signal=None, minor=[f"in{place}"])
     for is_complete, listed in ((False, {"J2"}), (True, {"J1", "J2", "J3"})):
-        (table,) = blocks("Movements", Table, scenario, is_complete=is_complete)
+        (table,) = blocks("Movements", ReportTable, scenario, is_complete=is_complete)
         assert {row.group for row in table.rows} == listed
 
 
 def test_several_signals_are_listed_with_their_cycles_and_offsets():
     before = arterial((0, 10), duration_s=120)
     after = arterial((0, 75), greens_s=(37, 27), duration_s=120)
-    overview = blocks("Signal timing", Table, after, before)[0]
+    overview = blocks("Signal timing", ReportTable, after, before)[0]
     assert [title for title, _, _ in overview.titles()] == ["Signal", "Cycle (s)", "Offset (s)"]
     assert overview.texts(overview.rows[1]) == ["J2", "60", "70", "10", "5"]

@@ -2,7 +2,7 @@
 
 import pytest
 
-from gsomviewer.formats.networks.report import Report, Section
+from gsomviewer.formats.networks.report import ImportReport, Section
 from gsomviewer.formats.sumo.emission_classes import fleet_shares
 from gsomviewer.formats.sumo.vehicle_types import usual_type
 from solver.simulation import Run
@@ -45,7 +45,7 @@ def test_a_simulations_fleet_is_that_of_its_vehicles(import_sumo):
     ],
 )
 def test_each_class_is_taken_or_its_substitute_named(vehicle_class, emission_class, ours, is_exact):
-    kind, report = usual_type(vehicle_class), Report("")
+    kind, report = usual_type(vehicle_class), ImportReport("")
     kind = kind._replace(emission_class=emission_class or kind.emission_class)
     assert fleet_shares({kind: 12}, report) == {ours: 1}
     said = [] if is_exact else [f"Vehicles of emission class {emission_class}, as {ours}: 12."]

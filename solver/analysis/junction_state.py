@@ -18,7 +18,7 @@ from solver.schema import Node, Road
 from solver.signals.lights import Light, effective_intervals, shown_spans
 from solver.simulation import Frame
 
-Pair = tuple[float, float]
+FlowPair = tuple[float, float]
 
 _BOUNDARY_POINTS = 25
 _EQUAL_FLOW = 1e-6
@@ -29,18 +29,18 @@ class Merge(NamedTuple):
 
     pair: tuple[Road, Road]
     single: Road
-    demands: Pair
+    demands: FlowPair
     beta: float
     supply: float  # for the mix of drivers on the priority line
-    supply_boundary: list[Pair]  # the point P of every priority from 0 to 1
-    strict: Pair
-    adaptive: Pair
+    supply_boundary: list[FlowPair]  # the point P of every priority from 0 to 1
+    strict: FlowPair
+    adaptive: FlowPair
     is_strict: bool
     green: tuple[bool, bool]
     is_full: bool  # whether `flows` use all the supply
 
     @property
-    def flows(self) -> Pair:
+    def flows(self) -> FlowPair:
         return self.strict if self.is_strict else self.adaptive
 
     @property
@@ -54,11 +54,11 @@ class Diverge(NamedTuple):
 
     pair: tuple[Road, Road]
     single: Road
-    supplies: Pair
+    supplies: FlowPair
     alpha: float
     demand: float
     is_green: bool
-    flows: Pair
+    flows: FlowPair
     full: Road | None  # the road whose supply holds the traffic back
 
 
@@ -115,7 +115,7 @@ def _merge(scenario: Scenario, frame: Frame, node: Node) -> Merge:
     def supply_at(share: float) -> float:
         return road_supply(family, entry, first.drivers + share * (second.drivers - first.drivers))
 
-    def flows(strict: bool) -> Pair:
+    def flows(strict: bool) -> FlowPair:
         offers = [
             arrival if is_green and (share > 0 or not strict) else arrival._replace(demand=0.0)
             for arrival, is_green, share in zip(
