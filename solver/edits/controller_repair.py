@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 from solver.edits import rephasing
 from solver.edits.id_map import IdMap
-from solver.network.movements import expanded, movements_from, movements_named
+from solver.network.movements import movements_from, movements_named
 from solver.network.network import Network
-from solver.schema import Controller, Node, RingPlan, Signal, SignalPlan
+from solver.schema import Controller, Node, Phase, RingPlan, Road, Signal, SignalPlan
 from solver.schema.signals import LIGHT_KEYS
 from solver.signals import plans
 from solver.signals.controllers import new_controller, run_by
@@ -83,29 +83,30 @@ def _relabelled(
 def _with_new_movements(
     network: Network, node: Node, plan: SignalPlan, known: KnownRoads
 ) -> SignalPlan:
-    """A new approach joins the stage of one that it faces, or gets its own.
+    """A new approach joins the phases of one that it faces, or else gets a stage of its own.
 
-    Under rings it goes in gaps, until someone chooses its phase.
+    Under rings it stays red instead, which the list of problems points out.
     """
     phasing = rephasing.with_new_turns(network, node, list(enumerate(plan.phases)), known.outgoing)
-    unserved = []
     for road in network.incoming[node.id]:
         if road.id in known.incoming:
             continue
-        movements, is_served = movements_from(network, node, road), False
-        for index, (origin, phase) in enumerate(phasing):
-            others = [network.roads[m.road] for m in phase_lights(network, node, phase)]
-            is_facing = all(plans.go_together(network, node, road, other) for other in others)
-            if others and is_facing and isinstance(plan, Signal) and not phase.fixed:
-                phasing[index] = origin, rephasing.with_movements(network, node, phase, movements)
-                is_served = True
-        if not is_served:
-            unserved.append(road.id)
-    if isinstance(plan, RingPlan):
-        return plan.replace(phases=[p for _, p in phasing], on_red=[*plan.on_red, *unserved])
-    for id in unserved:
-        phasing = rephasing.with_phase(network, node, phasing, expanded(network, node, [id]))
+        movements, phases = movements_from(network, node, road), [phase for _, phase in phasing]
+        facing = [i for i, phase in enumerate(phases) if _faces(network, node, road, phase)]
+        for index in facing:
+            phase = rephasing.with_movements(network, node, phases[index], movements, phases)
+            phasing[index] = phasing[index][0], phase
+        if not facing and isinstance(plan, Signal):
+            phasing = rephasing.with_phase(network, node, phasing, movements)
     return plan.replace(phases=[phase for _, phase in phasing])
+
+
+def _faces(network: Network, node: Node, road: Road, phase: Phase) -> bool:
+    """Whether a road can share a green with every approach that a phase serves at its node."""
+    others = [network.roads[movement.road] for movement in phase_lights(network, node, phase)]
+    if phase.fixed or not others:
+        return False
+    return all(plans.go_together(network, node, road, other) for other in others)
 
 
 def _planned_anew(network: Network, node: Node, id_map: IdMap) -> Node:

@@ -65,8 +65,8 @@ class Draft:
         if isinstance(old, Signal):
             self.replan(node_id, old.replace(phases=phases))
         else:
-            settings = {"offset_s": old.offset_s, "source_id": old.source_id}
-            self.replan(node_id, Signal.checked(settings | {"phases": phases}))
+            assert node.signal  # the stages that the rings gave it
+            self.replan(node_id, node.signal.replace(phases=phases))
         for id in node.controller.node_ids:
             self.id_map.phases[id] = _new_numbers(old, phasing)
 

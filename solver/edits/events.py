@@ -7,7 +7,7 @@ from solver.edits.shares import share_setting, shares_named
 from solver.network.network import Network
 from solver.scenario import Scenario
 from solver.scenario.controls import Control, ControlKind, control_name, controls_of, find_control
-from solver.schema import Event, Node, Road
+from solver.schema import Event, Node, RingPlan, Road
 from solver.schema.signals import MIN_CYCLE_S
 
 
@@ -59,6 +59,12 @@ def _carried(
 def _new_name(id_map: IdMap, node: Node, control: Control, value: float) -> str | None:
     """A control's name after an edit, or None if it was for a phase that has gone."""
     numbers = id_map.phases.get(node.id)
+    if (
+        numbers is not None
+        and control.kind is ControlKind.SPLIT
+        and isinstance(control.plan, RingPlan)
+    ):
+        return None  # it was a barrier's share, and the rings have become stages
     if numbers is None or control.kind is not ControlKind.PHASE:
         return control_name(node.id, control.kind, *control.subject)
     assert control.plan

@@ -11,10 +11,7 @@ from solver.schema.signals import LIGHT_KEYS
 
 @dataclass
 class IdMap:
-    """The new ids and phase numbers, by the old.
-
-    Each table goes by the old id. What is not listed has kept its id or has gone.
-    """
+    """The new ids and phase numbers, by the old. What is not listed is unchanged or has gone."""
 
     nodes: dict[str, str] = field(default_factory=dict)
     # A renamed road has one heir, and a split road two, from its start to its end.

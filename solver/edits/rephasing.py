@@ -9,11 +9,13 @@ from solver.network.movements import (
     Movement,
     all_movements,
     expanded,
+    in_conflict,
     movements_from,
     movements_named,
+    used_movements,
 )
 from solver.network.network import Network
-from solver.schema import Node, Phase, Road
+from solver.schema import Node, Phase, RingPhase, Road
 from solver.schema.signals import LIGHT_KEYS, MIN_CYCLE_S
 from solver.signals import plans
 from solver.signals.controllers import signal_plan
@@ -65,8 +67,17 @@ def with_lights(
     )
 
 
-def with_movements(network: Network, node: Node, phase: Phase, added: Iterable[Movement]) -> Phase:
-    """Let more movements go in a phase. On streets, turns that become opposed are permitted."""
+def with_movements(
+    network: Network,
+    node: Node,
+    phase: Phase,
+    added: Iterable[Movement],
+    among: Iterable[Phase] = (),
+) -> Phase:
+    """Let more movements go in a phase. On streets, turns that become opposed are permitted.
+
+    So is an added movement that meets one in another ring, where the phase is `among` rings.
+    """
     added = list(added)
     lights = phase_lights(network, node, phase)
     others = [movement for movement in lights if movement not in added]
@@ -74,6 +85,11 @@ def with_movements(network: Network, node: Node, phase: Phase, added: Iterable[M
     if network.model.has_street_rules:
         opposed = {*plans.opposed(network, node, others + added)}
         lights |= dict.fromkeys(opposed - {*plans.opposed(network, node, others)}, Light.PERMITTED)
+    for other in among:
+        if isinstance(phase, RingPhase) and phase.runs_beside(other):
+            foes = phase_lights(network, node, other).keys() & used_movements(network, node)
+            meeting = [m for m in added if any(in_conflict(network, m, foe) for foe in foes)]
+            lights |= dict.fromkeys(meeting, Light.PERMITTED)
     return with_lights(network, node, phase, lights)
 
 
@@ -139,7 +155,8 @@ def with_new_turns(
     most = reduce(or_, counts)
     for index, (origin, phase) in enumerate(phasing):
         if added := [m for m in new if 0 < counts[index][m.road] == most[m.road]]:
-            phasing[index] = origin, with_movements(network, node, phase, added)
+            phases = [each for _, each in phasing]
+            phasing[index] = origin, with_movements(network, node, phase, added, phases)
     return phasing
 
 

@@ -196,7 +196,7 @@ def toggle_green(scenario: Scenario, node_id: str, index: int, road_id: str) -> 
     others = {movement: light for movement, light in lights.items() if movement.road != road_id}
     if others == lights:
         movements = movements_from(network, node, network.roads[road_id])
-        phase = rephasing.with_movements(network, node, phase, movements)
+        phase = rephasing.with_movements(network, node, phase, movements, signal_plan(node).phases)
     else:
         phase = rephasing.with_lights(network, node, phase, others)
     return set_phase(scenario, node_id, index, **vars(phase))

@@ -92,10 +92,9 @@ def layout_key(versions: Versions) -> list[object]:
     permitted = None
     if node.signal:
         permitted = list(dict.fromkeys(n for phase in node.signal.phases for n in phase.permitted))
-    is_rings = bool(node.controller and node.controller.rings)
     turns = [(from_s, version.turns) for from_s, version in versions]
     rules = [node.control, node.minor, node.give_way, node.priority, node.turning_factors]
-    return [*rules, permitted, is_rings, turns]
+    return [*rules, permitted, turns]
 
 
 class StreetJunction:
@@ -159,7 +158,7 @@ class StreetJunction:
         """
         if signal is None:
             return [((0.0, 0.0), self.modes(None, closed))]
-        key = signal.phases, frozenset(closed)
+        key = signal.phases, signal.extends_across_phases, frozenset(closed)
         if (found := self._intervals.get(key)) is None:
             if len(self._intervals) >= _TIMINGS_KEPT:
                 self._intervals.clear()

@@ -11,7 +11,7 @@ from solver.schema import Controller, Node, RingPlan, Signal, SignalPlan
 from solver.signals import timing as signal_timing
 from solver.signals.controllers import new_controller, nodes_run_by
 from solver.signals.green_limits import MIN_GREEN_S, min_green_s
-from solver.signals.rings import WholeSplits, adjustable_phases, first_barrier_s, starts_in_cycle_s
+from solver.signals.rings import WholeSplits, adjustable_phases
 from solver.signals.shares_of_time import whole_seconds
 from solver.signals.timing import Transfer
 
@@ -201,7 +201,7 @@ class TimingRules:
     def _lengthenings_to_try(
         self, timing: Timing, free: Collection[int], sign: int
     ) -> list[tuple[int, ...]]:
-        """A barrier gives up time where it has most to spare, and gains it there or where least."""
+        """In each barrier, the phases furthest above their minimums. To grow, also the nearest."""
         plan = self.controller.plan
         ways = signal_timing.lengthenings(plan, free)
         if isinstance(plan, Signal):
@@ -237,7 +237,7 @@ class TimingRules:
         if isinstance(plan, Signal):
             return sum(durations_s[:index])
         timed = signal_timing.with_trusted_durations(plan, durations_s)
-        return starts_in_cycle_s(timed)[index] + first_barrier_s(timed)
+        return timed.starts_in_cycle_s[index] + timed.first_barrier_s
 
     def _whole(self, cycle_s: float, rounding: Callable[[float], int]) -> float:
         return rounding(round(cycle_s - self._fraction_s, 6)) + self._fraction_s

@@ -101,7 +101,7 @@ def protected_conflicts(network: Network, node: Node) -> Iterator[str]:
 def _protected_together(
     network: Network, node: Node
 ) -> Iterator[tuple[str, Iterable[tuple[Movement, Movement]]]]:
-    """The pairs of movements that can be protected at one time, after words for their phases.
+    """Yield the start of a sentence about some phases, and the pairs that they protect at once.
 
     Any two phases in different rings of one barrier run together under some timing.
     """
@@ -115,8 +115,14 @@ def _protected_together(
     for number, phase in zip(plan.numbers, plan.phases, strict=True):
         yield f"Phase {number} at {node.id} protects", combinations(protected(phase), 2)
     if isinstance(plan, RingPlan):
+        free = [movement for movement in expanded(network, node, plan.free) if movement in used]
+        others = [m for m in used if m in free or any(m in protected(p) for p in plan.phases)]
+        yield (
+            f"The signal at {node.id} never stops its free movements, and so protects",
+            product(free, others),
+        )
         for one, other in combinations(plan.phases, 2):
-            if one.barrier == other.barrier and one.ring != other.ring:
+            if one.runs_beside(other):
                 subject = f"Phase {one.number} at {node.id}, with phase {other.number}, protects"
                 yield subject, product(protected(one), protected(other))
 

@@ -18,7 +18,7 @@ from solver.network.network import Network
 from solver.scenario.mesh import Mesh
 from solver.schema import Node, Phase
 from solver.signals import timing
-from solver.signals.controllers import controller_of, signal_plan
+from solver.signals.controllers import signal_plan
 from solver.signals.green_limits import green_range_s
 from solver.signals.lights import phase_lights
 
@@ -38,7 +38,9 @@ def extendable_greens(network: Network, mesh: Mesh, node: Node) -> list[Extendab
     The nodes of one controller all watch all its movements, and so they stay in step.
     """
     plan = signal_plan(node)
-    nodes = [network.nodes[id] for id in controller_of(node).node_ids]
+    nodes = [node]
+    if node.controller:  # each must see the same versions, so all take those of the scenario
+        nodes = [network.nodes[id] for id in node.controller.node_ids]
     starts_s, greens = timing.starts_s(plan), timing.green_phases(plan)
     served = [_served(network, nodes, plan.phases[index]) for index in greens]
     found = []
@@ -46,7 +48,7 @@ def extendable_greens(network: Network, mesh: Mesh, node: Node) -> list[Extendab
         if plan.control == "actuated":  # those that stay green need no extension
             weights = _stop_lines(mesh, [m for m in movements if m not in following] or movements)
         else:
-            weights = _pressure(network, mesh, movements)
+            weights = _pressure(network, mesh, nodes, movements)
         low_s, high_s = green_range_s(plan.phases[index])
         found.append(Extendable(starts_s[index] + low_s, high_s - low_s, weights))
     return found
@@ -69,11 +71,14 @@ def _stop_lines(mesh: Mesh, movements: list[Movement]) -> dict[int, float]:
     }
 
 
-def _pressure(network: Network, mesh: Mesh, movements: list[Movement]) -> dict[int, float]:
+def _pressure(
+    network: Network, mesh: Mesh, nodes: list[Node], movements: list[Movement]
+) -> dict[int, float]:
     weights: dict[int, float] = defaultdict(float)
+    by_id = {node.id: node for node in nodes}
     for road_id, onto in movements:
         road = network.roads[road_id]
-        shares = network.shares(network.nodes[road.end], road) if onto else {"": 1.0}
+        shares = network.shares(by_id[road.end], road) if onto else {"": 1.0}
         for link in mesh.links_of(road_id):
             if link.to is None or onto in link.to:
                 weights[link.number] += shares[onto] / (

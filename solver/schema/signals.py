@@ -70,6 +70,12 @@ class RingPhase(Phase):
             raise ValueError("a phase in a ring has no amber list. Give its amber_s instead.")
         return self
 
+    def runs_beside(self, other: Phase) -> bool:
+        """Whether the two are green together under some timing."""
+        if not isinstance(other, RingPhase):
+            return False
+        return other.barrier == self.barrier and other.ring != self.ring
+
 
 class SumoProgram(Value):
     """What it takes to write a signal's plan back for the SUMO network that it came from."""
@@ -96,6 +102,8 @@ class _PlanSettings(Value):
 class Signal(_PlanSettings):
     """Phases that run one after another: a plan of stages, or the lights at one node."""
 
+    # Whether a green's extension also runs on into an amber that a later phase lists.
+    extends_across_phases: bool = False
     phases: Annotated[tuple[Phase, ...], Field(max_length=limits.MAX_PHASES)]
 
     @model_validator(mode="after")
@@ -179,6 +187,38 @@ class RingPlan(_PlanSettings):
     def numbers(self) -> list[int]:
         """What each phase is called."""
         return [phase.number for phase in self.phases]
+
+    def phase_at(self, time_s: float) -> tuple[int, float]:
+        """The index of the phase that the first busy ring runs, and the seconds until it ends."""
+        in_turn = [index for runs in self.barriers for index in runs[0]]
+        phases = tuple(self.phases[index] for index in in_turn)
+        ring = Signal.model_construct(offset_s=self.first_barrier_s, phases=phases)
+        place, left_s = ring.phase_at(time_s)
+        return in_turn[place], left_s
+
+    @property
+    def starts_in_cycle_s(self) -> list[float]:
+        """When each phase turns green, in seconds after the start of the first barrier."""
+        found, barrier_s = [0.0] * len(self.phases), 0.0
+        for runs in self.barriers:
+            for run in runs:
+                start_s = barrier_s
+                for index in run:
+                    found[index] = round(start_s, 9)
+                    start_s += self.phases[index].length_s
+            barrier_s += self.length_of(runs[0])
+        return found
+
+    @property
+    def reference_s(self) -> float:
+        """The seconds from the start of the first barrier to the moment that the offset gives."""
+        by_number = dict(zip(self.numbers, self.starts_in_cycle_s, strict=True))
+        return max((by_number[number] for number in self.coordinated), default=0.0)
+
+    @property
+    def first_barrier_s(self) -> float:
+        """A time of the run at which the first barrier begins."""
+        return self.offset_s - self.reference_s
 
     def length_of(self, indices: list[int]) -> float:
         """The seconds that these phases take, one after another."""

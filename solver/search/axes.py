@@ -1,6 +1,7 @@
 """The values that a search tries for one control, or for several that are tied together."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Self
@@ -9,8 +10,10 @@ import numpy as np
 
 from solver.arrays import Floats
 from solver.errors import InputError
+from solver.scenario.control_changes import owner_of
 from solver.scenario.controls import Control, ControlKind
 from solver.scenario.scenario import ROUNDING
+from solver.schema import RingPhase
 from solver.signals import timing
 from solver.signals.green_limits import min_green_s
 
@@ -69,6 +72,20 @@ class Axis:
         if (self.stop - self.start) / self.step >= MAX_RUNS:
             return f"steps of {self.step:g} are past the limit of {MAX_RUNS:,} values in a range."
         return ""
+
+
+def independent_greens(controls: Iterable[Control]) -> list[Control]:
+    """Return the greens that can vary without overruling each other.
+
+    They are those of one node of each controller, and under rings the longest in each barrier.
+    """
+    found: dict[object, Control] = {}
+    for control in (each for each in controls if each.is_green):
+        phase = control.phase
+        key = owner_of(control.part), phase.barrier if isinstance(phase, RingPhase) else control.key
+        if key not in found or control.value > found[key].value:
+            found[key] = control
+    return list(found.values())
 
 
 def _safe_range(control: Control) -> tuple[float, float]:

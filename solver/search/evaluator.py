@@ -46,7 +46,11 @@ class Evaluator:
                 node_ids.update([control.part.id], other_node_ids(control.part))
         self._groups = list(by_owner.values())
         self._names = [[control.name for control in group] for group in self._groups]
-        self._has_events = not node_ids.isdisjoint(study.scenario.timeline.nodes)
+        # Events build on the new values, and a responsive controller watches all its nodes.
+        shared = (study.scenario.network.nodes[id].controller for id in node_ids)
+        self._needs_new_run = not node_ids.isdisjoint(study.scenario.timeline.nodes) or any(
+            controller.plan.is_responsive for controller in shared if controller
+        )
         # A grid asks for each version of a part many times over.
         self._changed = lru_cache(_PARTS_KEPT)(self._change)
         self._latest = threading.local()  # each thread's `rerun`, and its `others`: roads and fleet
@@ -67,8 +71,8 @@ class Evaluator:
 
     def _run_at(self, point: SearchPoint) -> Run:
         setting, scenario = self._study.setting(point), self._study.scenario
-        if self._has_events:
-            return Run(scenario.with_controls(setting))  # its events build on the new values
+        if self._needs_new_run:
+            return Run(scenario.with_controls(setting))
         parts: list[Part] = []
         for group, names in enumerate(self._names):
             parts += self._changed(group, *(setting[name] for name in names))

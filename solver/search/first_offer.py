@@ -7,8 +7,8 @@ from dataclasses import replace
 from solver.network.network import Network
 from solver.scenario import Scenario
 from solver.scenario.controls import Control, ControlKind, controls_of
-from solver.schema import Node, RingPhase
-from solver.search.axes import Axis
+from solver.schema import Node
+from solver.search.axes import Axis, independent_greens
 from solver.signals.controllers import controller_of, controllers
 from solver.signals.loads import peak_loads
 
@@ -65,14 +65,8 @@ def _timing_axes(scenario: Scenario, node: Node) -> list[Axis]:
     if is_coordinated:
         kinds = (ControlKind.SPLIT, ControlKind.OFFSET)
         return [Axis.usual(control) for control in timings if control.kind in kinds]
-    greens = sorted((c for c in timings if c.is_green), key=lambda control: -control.value)
-    # Under rings, the last phase to be set in a barrier decides its length, so take one from each.
-    by_barrier: dict[object, str] = {}
-    for control in greens:
-        barrier = control.phase.barrier if isinstance(control.phase, RingPhase) else control.name
-        by_barrier.setdefault(barrier, control.name)
-    chosen = list(by_barrier.values())[:2]
-    return [Axis.usual(control) for control in timings if control.name in chosen]
+    longest = sorted(independent_greens(timings), key=lambda control: -control.value)[:2]
+    return [Axis.usual(control) for control in timings if control in longest]
 
 
 def _priority_axes(network: Network, nodes: Sequence[Node]) -> list[Axis]:

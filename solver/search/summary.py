@@ -7,7 +7,9 @@ import numpy as np
 from solver.arrays import Record
 from solver.errors import InputError
 from solver.scenario import Scenario
+from solver.scenario.controls import find_control
 from solver.scenario.problems import find_problems
+from solver.schema import Node
 from solver.search.goal import Goal
 from solver.search.ranking import best_runs
 from solver.search.runs import Runs
@@ -76,6 +78,7 @@ def summarise(search: Search, goal: Goal) -> SearchSummary:
     warnings = [*kept_out("The best plan", best, current), *_skipped(search), *_overridden(study)]
     if not is_flat and not study.conditions:
         warnings += short_greens("The best plan", study, best)
+        warnings += _not_as_set(study, best)
         if search.is_complete:
             warnings += _new_problems(study.scenario, best)
     return SearchSummary(current, best, is_flat, text, warnings)
@@ -140,6 +143,25 @@ def _overridden(study: Study) -> list[str]:
         f"A change to {id} is recorded at {time_s:,g} s, and may override the plan from then on."
         for id, time_s in changes
         if time_s is not None
+    ]
+
+
+def _not_as_set(study: Study, plan: SearchedSetting) -> list[str]:
+    """A warning for each timing that the other timings of its controller overrule."""
+    names = [
+        name
+        for name, control in study.controls.items()
+        if control.is_timing and isinstance(control.part, Node) and control.part.controller
+    ]
+    if not names:
+        return []
+    network = study.scenario.with_controls(plan.setting).network
+    values = {name: find_control(network, name).value for name in names}
+    return [
+        f"In the best plan {name} is {value:.4g}, not {plan.setting[name]:.4g}, "
+        "because it depends on other timings of its controller."
+        for name, value in values.items()
+        if abs(value - plan.setting[name]) > 1e-6
     ]
 
 

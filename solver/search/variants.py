@@ -6,9 +6,10 @@ from typing import NamedTuple
 
 from solver.edits.draft import Draft
 from solver.errors import InputError
+from solver.network.network import Network
 from solver.scenario import Scenario
 from solver.scenario.controls import Control, ControlKind, controls_of
-from solver.search.axes import Axis
+from solver.search.axes import Axis, independent_greens
 from solver.search.goal import Goal
 from solver.search.study import MAX_AXES, Study, grid_size
 from solver.signals.plans import Pattern, default_signal
@@ -41,12 +42,12 @@ def priorities_and_lights(
     if not node_ids:
         raise InputError("No roads merge in this network, so there is nothing to compare.")
     found = []
-    for title, convert, varies in (
-        ("Priorities", with_priorities, lambda control: control.is_priority),
-        ("Lights", with_lights, lambda control: control.is_green),
+    for title, convert, varied in (
+        ("Priorities", with_priorities, _priorities),
+        ("Lights", with_lights, _greens),
     ):
         converted = convert(scenario, node_ids=node_ids)
-        axes = tuple(axis for id in node_ids for axis in _axes(converted, id, varies))
+        axes = tuple(map(Axis.usual, varied(converted.network, node_ids)))
         if len(axes) > MAX_AXES:
             raise InputError(
                 f"{len(node_ids):,} junctions have more than {MAX_AXES} controls between them. "
@@ -79,9 +80,17 @@ def with_lights(scenario: Scenario, node_ids: Collection[str]) -> Scenario:
     return scenario.with_parts(lit)
 
 
-def _axes(scenario: Scenario, node_id: str, varies: Callable[[Control], bool]) -> list[Axis]:
-    controls = controls_of(scenario.network, scenario.network.nodes[node_id])
-    chosen = list(filter(varies, controls))
-    # Shares add up to 1, so the last follows from the others.
-    is_shares = bool(chosen) and chosen[0].kind is ControlKind.PRIORITY
-    return [Axis.usual(control) for control in (chosen[:-1] if is_shares else chosen)]
+def _priorities(network: Network, node_ids: Collection[str]) -> list[Control]:
+    found = []
+    for id in node_ids:
+        own = [
+            control for control in controls_of(network, network.nodes[id]) if control.is_priority
+        ]
+        # Shares add up to 1, so the last follows from the others.
+        found += own[:-1] if own and own[0].kind is ControlKind.PRIORITY else own
+    return found
+
+
+def _greens(network: Network, node_ids: Collection[str]) -> list[Control]:
+    nodes = (network.nodes[id] for id in node_ids)
+    return independent_greens(control for node in nodes for control in controls_of(network, node))

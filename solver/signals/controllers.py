@@ -66,29 +66,21 @@ def nodes_run_by(network: Network, controller: Controller) -> list[Node]:
 
 def ring_stages(network: Network, nodes: Sequence[Node], plan: RingPlan) -> Signal:
     """Return the stages that show a ring-and-barrier plan's lights at these nodes."""
-    timed = zip(plan.phases, rings.starts_s(plan), strict=True)
-    phases = side_by_side(network, nodes, timed, plan.cycle_s, plan.on_red, plan.free)
-    return Signal.model_construct(offset_s=plan.offset_s, phases=phases, source_id=plan.source_id)
-
-
-def side_by_side(
-    network: Network,
-    nodes: Sequence[Node],
-    timed: Iterable[tuple[Phase, float]],
-    cycle_s: float,
-    on_red: Sequence[str],
-    free: Sequence[str],
-) -> tuple[Phase, ...]:
-    """Return the stages that show the lights of phases that overlap, each given with its start."""
 
     def spelt_out(names: Sequence[str]) -> tuple[str, ...]:
         return tuple(each.name for node in nodes for each in expanded(network, node, names))
 
-    spelt = []
-    for phase, start_s in timed:
+    timed = []
+    for phase, start_s in zip(plan.phases, rings.starts_s(plan), strict=True):
         names = {"green": spelt_out(phase.green), "permitted": spelt_out(phase.permitted)}
-        spelt.append(TimedPhase(phase.model_copy(update=names), start_s))
-    return tuple(as_stages(spelt, cycle_s, spelt_out(on_red), spelt_out(free)))
+        timed.append(TimedPhase(phase.model_copy(update=names), start_s))
+    phases = as_stages(timed, plan.cycle_s, spelt_out(plan.on_red), spelt_out(plan.free))
+    return Signal.model_construct(
+        offset_s=plan.offset_s,
+        source_id=plan.source_id,
+        extends_across_phases=True,  # these stages are only cuts through the rings' phases
+        phases=tuple(phases),
+    )
 
 
 def joined_stages(signals: Sequence[Signal]) -> Signal:

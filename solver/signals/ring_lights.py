@@ -84,9 +84,11 @@ def _light(
 ) -> Light:
     """A movement stays green through a change only if another phase goes on with the same light."""
 
-    def goes_on(light: Light, moment_s: float) -> bool:
+    def goes_on(light: Light, ending: Phase, moment_s: float) -> bool:
         return any(
-            other is light and (moment_s - start_s) % cycle_s < phase.duration_s
+            phase is not ending
+            and other is light
+            and (moment_s - start_s) % cycle_s < phase.duration_s
             for other, (phase, start_s) in greens
         )
 
@@ -95,7 +97,9 @@ def _light(
         since_s = (time_s - start_s) % cycle_s
         if since_s >= phase.length_s:
             continue
-        if since_s < phase.duration_s or goes_on(light, start_s + phase.length_s + 10**-_DIGITS):
+        if since_s < phase.duration_s or goes_on(
+            light, phase, start_s + phase.length_s + 10**-_DIGITS
+        ):
             shown = max(shown, light)
         elif since_s < phase.duration_s + phase.amber_s:
             shown = max(shown, Light.AMBER)
@@ -145,7 +149,8 @@ def _plain_change(pieces: Sequence[_CyclePart], index: int) -> Sequence[_CyclePa
     for count in (2, 1):
         change = pieces[index + 1 : index + 1 + count]
         following = pieces[(index + 1 + count) % len(pieces)].lights
-        if len(change) < count or not all(each.is_change for each in change):
+        is_lone = count + 1 == len(pieces)  # a lone stage would stop everything in its change
+        if is_lone or len(change) < count or not all(each.is_change for each in change):
             continue
         amber = _during_change(lights, following, Light.AMBER)
         red = _during_change(lights, following, Light.RED)

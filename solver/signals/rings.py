@@ -16,31 +16,13 @@ _ROUNDING_S = 1e-6
 
 def starts_s(plan: RingPlan) -> list[float]:
     """When each phase turns green, in seconds after the plan's offset."""
-    cycle_s, reference_s = plan.cycle_s, _reference_s(plan)
-    return [round(each - reference_s, _DIGITS) % cycle_s for each in starts_in_cycle_s(plan)]
-
-
-def starts_in_cycle_s(plan: RingPlan) -> list[float]:
-    """When each phase turns green, in seconds after the start of the first barrier."""
-    found, barrier_s = [0.0] * len(plan.phases), 0.0
-    for runs in plan.barriers:
-        for run in runs:
-            start_s = barrier_s
-            for index in run:
-                found[index] = round(start_s, _DIGITS)
-                start_s += plan.phases[index].length_s
-        barrier_s += plan.length_of(runs[0])
-    return found
-
-
-def first_barrier_s(plan: RingPlan) -> float:
-    """A time of the run at which the first barrier begins."""
-    return plan.offset_s - _reference_s(plan)
+    cycle_s, reference_s = plan.cycle_s, plan.reference_s
+    return [round(each - reference_s, _DIGITS) % cycle_s for each in plan.starts_in_cycle_s]
 
 
 def starting_at(plan: RingPlan, first_barrier_s: float) -> RingPlan:
     """The plan with the offset at which its first barrier begins at this time."""
-    offset_s = (first_barrier_s + _reference_s(plan)) % plan.cycle_s
+    offset_s = (first_barrier_s + plan.reference_s) % plan.cycle_s
     return plan.model_copy(update={"offset_s": offset_s})
 
 
@@ -59,7 +41,7 @@ def with_phases(plan: RingPlan, phases: Sequence[Phase], leading: Collection[int
         needs_s = []
         for run in runs:
             last = phases[_last(draft, run)]
-            spare_s = max(last.duration_s - min_green_s(last), 0.0)
+            spare_s = 0.0 if _keeps_length(last) else max(last.duration_s - min_green_s(last), 0.0)
             needs_s.append(draft.length_of(run) - (spare_s if set(run).isdisjoint(leading) else 0))
         for run in runs:
             index = _last(draft, run)
@@ -85,10 +67,10 @@ def keeping_cycle(plan: RingPlan, index: int, green_s: float) -> list[float]:
     place = next(p for p, runs in enumerate(barriers) if any(index in run for run in runs))
     own = next(run for run in barriers[place] if index in run)
     later = [each for each in stretching(plan, own) if each > index]
-    others = [runs for runs in barriers[place + 1 :] + barriers[:place] if _has_green(plan, runs)]
+    others = [runs for runs in barriers[place + 1 :] + barriers[:place] if _can_move(plan, runs)]
     earlier = [each for each in stretching(plan, own) if each < index]
     takers, givers = [index], later[:1]
-    if not later and others:
+    if not later and others and _can_move(plan, barriers[place]):
         takers += [_last(plan, run) for run in barriers[place] if run is not own]
         givers = [stretching(plan, run)[0] for run in others[0]]
     elif not later:
@@ -107,13 +89,13 @@ def keeping_cycle(plan: RingPlan, index: int, green_s: float) -> list[float]:
 def barrier_sequence(plan: RingPlan) -> Signal:
     """The barriers as a plan of stages, on which the cycle and the split are worked out.
 
-    A barrier's green is the part of it that every ring can stretch. Its minimum is the green at
-    which, stretched alike, one of its phases comes down to that phase's minimum.
+    A barrier's green is the part of it that every ring can stretch. Its minimum green is the
+    shortest at which all its phases, shrunk in proportion, still have their own minimums.
     """
     stages = []
     for runs in plan.barriers:
         length_s = plan.length_of(runs[0])
-        if not _has_green(plan, runs):
+        if not _can_move(plan, runs):
             stages.append(Phase.model_construct(duration_s=length_s, fixed=True))
             continue
         clearance_s = max(_fixed_s(plan, run) for run in runs)
@@ -126,7 +108,7 @@ def barrier_sequence(plan: RingPlan) -> Signal:
             min_green_s=max(shortest_s - clearance_s, 0.0),
         )
         stages.append(stage)
-    return Signal.model_construct(offset_s=first_barrier_s(plan), phases=tuple(stages))
+    return Signal.model_construct(offset_s=plan.first_barrier_s, phases=tuple(stages))
 
 
 def with_barriers(plan: RingPlan, lengths_s: Sequence[float]) -> RingPlan:
@@ -143,8 +125,12 @@ def with_barriers(plan: RingPlan, lengths_s: Sequence[float]) -> RingPlan:
 
 
 def stretching(plan: RingPlan, run: list[int]) -> list[int]:
-    """The phases of a run that follow its barrier's length: its greens, or else its last phase."""
-    return [index for index in run if not plan.phases[index].is_clearance] or run[-1:]
+    """The phases of a run that follow its barrier's length.
+
+    They are its greens. With none, it is the last phase that is not fixed or is only an idle red.
+    """
+    greens = [index for index in run if not plan.phases[index].is_clearance]
+    return greens or [index for index in run if not _keeps_length(plan.phases[index])][-1:]
 
 
 def adjustable_phases(plan: RingPlan) -> list[int]:
@@ -192,13 +178,12 @@ class WholeSplits:
         """Every green at a cycle no shorter than the shortest, in about these proportions."""
         phases = self._plan.phases
         splits_s = [green_s + p.clearance_s for green_s, p in zip(like_s, phases, strict=True)]
-        lengths_s = {
-            place: sum(splits_s[index] for index in runs[0])
-            for place, runs in enumerate(self._barriers)
-        }
+        first_runs = dict(enumerate(runs[0] for runs in self._barriers))
+        lengths_s = {place: self._plan.length_of(run) for place, run in first_runs.items()}
         if self.can_stretch:
-            lengths_s |= _shared_out(cycle_s - self._fixed_s, lengths_s, self._least_barriers_s)
-        new_s = list(like_s)
+            old_s = {place: sum(splits_s[i] for i in run) for place, run in first_runs.items()}
+            lengths_s |= _shared_out(cycle_s - self._fixed_s, old_s, self._least_barriers_s)
+        new_s = [phase.duration_s for phase in phases]
         for place, runs in enumerate(self._barriers):
             for run in runs:
                 floors_s = {index: self._least_splits_s[index] for index in self._free(run)}
@@ -220,19 +205,23 @@ class WholeSplits:
 def _shared_out(
     total_s: float, old_s: Mapping[int, float], floors_s: Mapping[int, int]
 ) -> dict[int, float]:
-    """One that was at its floor stays there, as long as another can take the time."""
+    """Share a time in the old proportions. A share that was at its minimum does not grow."""
     weights = {key: old_s[key] for key, floor_s in floors_s.items() if old_s[key] > floor_s + 1e-6}
     return whole_seconds(round(total_s, 6), weights or floors_s, floors_s)
 
 
-def _reference_s(plan: RingPlan) -> float:
-    """The seconds from the start of the first barrier to the moment that the offset gives."""
-    by_number = dict(zip(plan.numbers, starts_in_cycle_s(plan), strict=True))
-    return max((by_number[number] for number in plan.coordinated), default=0.0)
-
-
 def _last(plan: RingPlan, run: list[int]) -> int:
-    return stretching(plan, run)[-1]
+    """The phase in which a ring waits for the others."""
+    return (stretching(plan, run) or run)[-1]
+
+
+def _keeps_length(phase: Phase) -> bool:
+    return phase.fixed and bool(phase.moving or phase.clearance_s)
+
+
+def _can_move(plan: RingPlan, runs: list[list[int]]) -> bool:
+    """Whether a barrier has a green, and every ring in it can follow a change of its length."""
+    return _has_green(plan, runs) and all(stretching(plan, run) for run in runs)
 
 
 def _has_green(plan: RingPlan, runs: list[list[int]]) -> bool:

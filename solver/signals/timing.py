@@ -4,8 +4,9 @@ Phases go by their index in `plan.phases`. The cycle and the split of a ring-and
 those of its barriers, taken as stages.
 """
 
+import math
 from collections.abc import Collection, Iterable, Mapping
-from itertools import accumulate, product
+from itertools import accumulate, chain, permutations, product
 from typing import TypeVar
 
 from solver.errors import InputError
@@ -13,6 +14,9 @@ from solver.schema import RingPlan, Signal, SignalPlan
 from solver.schema.quantities import with_share
 from solver.signals import rings
 from solver.signals.green_limits import green_range_s, min_green_s
+
+# The standard eight phases have four. Many more would make every search slow.
+_MAX_WAYS_PER_BARRIER = 6
 
 AnyPlan = TypeVar("AnyPlan", bound=SignalPlan)
 # The phases that gain a second, and those that lose one.
@@ -206,7 +210,12 @@ def lengthenings(plan: SignalPlan, free: Collection[int]) -> list[tuple[int, ...
         return [(index,) for index in free]
     found: list[tuple[int, ...]] = []
     for runs in plan.barriers:
-        found += product(*([index for index in run if index in free] for run in runs))
+        choices = [[index for index in run if index in free] for run in runs]
+        if math.prod(map(len, choices)) <= _MAX_WAYS_PER_BARRIER:
+            found += product(*choices)
+        else:  # only the first phases of all rings together, then the second, and so on
+            for place in range(max(map(len, choices))):
+                found.append(tuple(each[min(place, len(each) - 1)] for each in choices))
     return found
 
 
@@ -218,4 +227,12 @@ def transfers(plan: SignalPlan, givers: Collection[int], takers: Collection[int]
         losses = tuple(index for index in losing if index not in gaining)
         if gains:
             found.append((gains, losses))
+    if isinstance(plan, RingPlan):  # within one ring, whatever the others can do
+        for run in chain(*plan.barriers):
+            pairs = permutations(run, 2)
+            found += [
+                ((taker,), (giver,))
+                for giver, taker in pairs
+                if giver in givers and taker in takers
+            ]
     return list(dict.fromkeys(found))

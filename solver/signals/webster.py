@@ -15,7 +15,7 @@ in each barrier.
 
 import math
 from bisect import bisect_right
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cache
 from itertools import chain, combinations, permutations, product
 from typing import NamedTuple
@@ -148,15 +148,22 @@ class _LoadedSignal:
             sums = (zip(own, critical(left - ids), strict=True) for ids, own in fitting)
             return min((tuple(map(sum, pairs)) for pairs in sums), default=(0.0, 0.0, 0.0))
 
-        _, minus_ratio, green_s = min(map(critical, self._paths()))
+        _, minus_ratio, green_s = critical(self._critical_path(critical))
         return WebsterTiming(new_s, cycle_s, -minus_ratio, cycle_s - green_s)
 
-    def _paths(self) -> list[frozenset[int]]:
-        """The sets of greens that follow one another round the whole cycle."""
+    def _critical_path(
+        self, spare: Callable[[frozenset[int]], tuple[float, ...]]
+    ) -> frozenset[int]:
+        """The greens that fill the cycle with least to spare: one ring in each barrier."""
         greens = frozenset(self._greens)
         if isinstance(self._plan, Signal):
-            return [greens]
-        return [greens.intersection(chain(*runs)) for runs in product(*self._plan.barriers)]
+            return greens
+        barriers = self._plan.barriers
+        path = [runs[0] for runs in barriers]
+        for place, runs in enumerate(barriers):
+            tried = ([*path[:place], run, *path[place + 1 :]] for run in runs)
+            path = min(tried, key=lambda each: spare(greens.intersection(chain(*each))))
+        return greens.intersection(chain(*path))
 
     def _floors_s(self) -> dict[int, float]:
         """The shortest that each green may be."""
@@ -204,7 +211,7 @@ class _LoadedSignal:
         """Each lane group's effective green in each of its phases."""
         plan, found = self._plan, []
         if isinstance(plan, RingPlan):
-            begins_s = rings.starts_in_cycle_s(with_trusted_durations(plan, new_s))
+            begins_s = with_trusted_durations(plan, new_s).starts_in_cycle_s
         for _, gains_s in self._served:
             each_s = {index: new_s[index] + gain_s for index, gain_s in gains_s.items()}
             if isinstance(plan, RingPlan):

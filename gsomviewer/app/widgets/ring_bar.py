@@ -157,5 +157,5 @@ def _in_turn(plan: RingPlan, ring: int) -> tuple[list[int], schema.Signal]:
         else:
             indices += own
             phases += [plan.phases[index] for index in own]
-    offset_s = rings.first_barrier_s(plan)
+    offset_s = plan.first_barrier_s
     return indices, schema.Signal.model_construct(offset_s=offset_s, phases=tuple(phases))

@@ -22,6 +22,7 @@ from solver.scenario.junction_problems import protected_conflicts
 from solver.scenario.problems import find_problems
 from solver.schema import Node, Provenance
 from solver.schema.quantities import Schedule, entries, peak, value_at
+from solver.signals.controllers import signal_plan
 
 _MAX_SOURCES, _MAX_PROBLEMS, _MAX_NOTES = 24, 15, 60
 _MAX_CONFLICTS, _MAX_NAMED = 4, 6
@@ -225,8 +226,8 @@ def _settings(scenario: Scenario) -> Iterator[ReportRow]:
     if model.has_street_rules:
         yield ReportRow(["A near-side turn counts as", "cars", model.near_turn_factor], decimals=2)
         yield ReportRow(["A far-side turn counts as", "cars", model.far_turn_factor], decimals=2)
-    signals = [node.signal for node in scenario.nodes if node.signal]
-    if any(phase.amber_s for signal in signals for phase in signal.phases):
+    signals = [signal_plan(node) for node in scenario.nodes if node.signal]
+    if any(phase.amber_s or phase.amber for signal in signals for phase in signal.phases):
         yield ReportRow(["Start-up loss", "s", model.start_up_loss_s], decimals=1)
         yield ReportRow(["Green extension into amber", "s", model.green_extension_s], decimals=1)
     yield ReportRow(["Cell length", "m", scenario.simulation.cell_m], decimals=1)

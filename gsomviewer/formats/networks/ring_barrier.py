@@ -296,7 +296,7 @@ def _keeps_times(
     layout: PhaseLayout, plan: RingPlan, names: Sequence[str | None], first_barrier_s: float
 ) -> bool:
     """Whether every phase still has the start and the green that the file gives it."""
-    for name, phase, start_s in zip(names, plan.phases, rings.starts_in_cycle_s(plan), strict=True):
+    for name, phase, start_s in zip(names, plan.phases, plan.starts_in_cycle_s, strict=True):
         if name is not None:
             given = layout.phases[name]
             late_s = (first_barrier_s + start_s - given.start_s) % layout.cycle_s
@@ -330,7 +330,8 @@ def _in_stages(
         for each in stages
     )
     letters = ["".join(_letter(key, stage) for stage in stages) for key in by_name]
-    return Program(times, round(first_s % layout.cycle_s, _DIGITS), source_id), letters
+    offset_s = round(first_s % layout.cycle_s, _DIGITS)
+    return Program(times, offset_s, source_id, extends_across_phases=True), letters
 
 
 def _letter(name: str, stage: Phase) -> str:

@@ -15,7 +15,6 @@ from gsomviewer.formats.sumo.nema import (
 )
 from solver.errors import InputError
 from solver.schema import RingPlan
-from solver.signals import rings
 from solver.signals.green_limits import min_green_s
 
 _DIGITS = 3  # SUMO counts in milliseconds
@@ -65,7 +64,7 @@ def set_nema_times(
         at_zero = nema_plan(kept_element(logic), begin_s).plan
     except InputError as fault:
         raise InputError(f"The signal at {node_id} cannot be exported, because {fault}.") from None
-    offset_s = round(rings.first_barrier_s(plan) - rings.first_barrier_s(at_zero), _DIGITS)
+    offset_s = round(plan.first_barrier_s - at_zero.first_barrier_s, _DIGITS)
     logic.set("offset", seconds_text(offset_s % at_zero.cycle_s))
     return True
 
@@ -75,7 +74,7 @@ def _has_same_times(old: RingPlan, new: RingPlan) -> bool:
         phases = sorted(plan.phases, key=lambda phase: phase.number)
         return [s for p in phases for s in (p.duration_s, p.amber_s, p.all_red_s, min_green_s(p))]
 
-    moved_s = (rings.first_barrier_s(new) - rings.first_barrier_s(old)) % new.cycle_s
+    moved_s = (new.first_barrier_s - old.first_barrier_s) % new.cycle_s
     if SAME_S < moved_s < new.cycle_s - SAME_S:
         return False
     return all(abs(a - b) < SAME_S for a, b in zip(times_s(old), times_s(new), strict=True))

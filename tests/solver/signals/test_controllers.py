@@ -12,9 +12,12 @@ from solver.errors import InputError
 from solver.reference import ReferenceRun
 from solver.scenario.file import parse_scenario, scenario_text
 from solver.scenario.problems import find_problems
+from solver.search.goal import Goal
+from solver.search.variants import priorities_and_lights
 from solver.signals.controllers import controllers
+from solver.signals.lights import Light, phase_lights
 from solver.simulation import Run
-from tests.support.controllers import in_rings, on_one_controller
+from tests.support.controllers import in_rings, movements_by_code, on_one_controller
 
 TEXT = (Path(__file__).parents[2] / "fixtures/format-3.toml").read_text("utf-8")
 SCENARIO = parse_scenario(TEXT).replace(events=[])
@@ -157,14 +160,28 @@ def test_a_pasted_copy_has_controllers_of_its_own():
     )
 
 
-def test_a_new_approach_gets_a_stage_or_under_rings_goes_in_gaps():
+def test_a_new_approach_gets_a_stage_or_under_rings_is_reported_as_never_green():
     changed = draw_road(SCENARIO, [(200, 150), (200, 0)], two_way=False)
     new_id = changed.roads[-1].id
     assert moving(changed, "K")[3] == (new_id,) and greens_s(changed, "L")[:3] == [30, 10, 11]
     scenario = in_rings()
     at = scenario.network.nodes["J1"].at
     changed = draw_road(scenario, [(at[0] + 150, at[1] + 150), at], two_way=False)
-    assert changed.network.nodes["J1"].controller.rings.on_red == (changed.roads[-1].id,)
+    assert any("never green for road 9" in problem.message for problem in find_problems(changed))
+
+
+def test_a_leg_drawn_into_rings_joins_the_phase_that_it_faces_and_conflicts_with_nothing():
+    crossroads = templates.crossroads()
+    ends = [crossroads.network.nodes[id].at for id in ("N1", "J1")]
+    rows = [(2, 1, 1, "EBT EBR"), (6, 2, 1, "WBT"), (4, 1, 2, "NBL NBR")]
+    scenario = in_rings([(*row, 20, 3, 2) for row in rows], topology.delete(crossroads, ["N1"], []))
+    changed = draw_road(scenario, ends, two_way=True)
+    codes, node = movements_by_code(changed), changed.network.nodes["J1"]
+    second, _, fourth = (
+        phase_lights(changed.network, node, p) for p in node.controller.rings.phases
+    )
+    assert (second[codes["EBL"]], fourth[codes["SBT"]]) == (Light.PERMITTED, Light.GREEN)
+    assert not any("conflict" in problem.message for problem in find_problems(changed))
 
 
 @pytest.mark.parametrize(
@@ -226,3 +243,30 @@ def test_a_search_times_all_the_nodes_of_a_controller(events):
         timed = scenario.with_controls({name: runs[name][row] for name in vary})
         assert delay_hours == pytest.approx(gsomviewer.simulate(timed).delay_hours, rel=1e-12)
     assert len(set(runs["delay_hours"])) == 8
+
+
+def test_a_search_says_when_one_timing_of_a_controller_overrules_another():
+    vary = {"K.offset": (0, 5, 5), "L.offset": (20, 40, 20)}
+    notes = gsomviewer.search(SCENARIO, vary, objective="delay_hours").notes
+    assert any(note.startswith("In the best plan K.offset is") for note in notes)
+
+
+def test_lights_are_searched_once_for_each_controller_and_barrier():
+    _, lights = priorities_and_lights(SCENARIO, Goal.of(SCENARIO), ["J", "K", "L"], 0, 100)
+    assert list(lights.study.controls) == [
+        "J.phase2",
+        "J.phase8",
+        "K.phase1",
+        "K.phase2",
+        "K.phase3",
+    ]
+
+
+def test_max_pressure_weighs_the_shares_that_an_event_sets_at_the_start():
+    scenario = signals.set_signal(templates.corridor(2), "J1", control="max_pressure")
+    codes = movements_by_code(scenario)
+    shares = {f"J1.turn.{codes[code].road}.{codes[code].onto}": 0.95 for code in ("NBR", "EBL")}
+    by_event = gsomviewer.simulate(scenario.replace(events=[{"time_s": 0, "set": shares}]))
+    assert by_event.delay_hours == pytest.approx(
+        gsomviewer.simulate(scenario.with_controls(shares)).delay_hours, rel=1e-9
+    )

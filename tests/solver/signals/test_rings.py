@@ -180,6 +180,8 @@ def test_converting_to_stages_keeps_every_light():
     for code in ("WBL", "NBT", "SBT"):
         for light in (Light.GREEN, Light.AMBER):
             assert tenths(stages, code, light) == tenths(scenario, code, light)
+    delays_h = [gsomviewer.simulate(each).delay_hours for each in (stages, scenario)]
+    assert delays_h[0] == pytest.approx(delays_h[1], rel=1e-9)
     with pytest.raises(InputError, match="Convert it to stages first"):
         signals.add_phase(scenario, "J1")
 
@@ -192,6 +194,37 @@ def test_phases_that_could_run_together_must_not_conflict():
     first, second = (problem.message for problem in find_problems(in_rings(swapped)))
     assert first.startswith("Phase 1 at J1, with phase 6, protects both")
     assert second.startswith("Phase 2 at J1, with phase 5, protects both")
+
+
+def test_a_free_movement_must_not_conflict_either():
+    (problem,) = find_problems(in_rings(free=[movements_by_code(in_rings())["NBT"].name]))
+    assert problem.message.startswith("The signal at J1 never stops its free movements, and so")
+
+
+def test_one_barrier_with_one_change_keeps_its_amber_and_its_free_movements():
+    rows = [(2, 1, 1, "EBT", 30, 4, 46), (6, 2, 1, "WBT", 30, 4, 46)]
+    scenario = in_rings(rows, free=[movements_by_code(in_rings())["NBR"].name])
+    assert tenths(scenario, "EBT", Light.AMBER) == list(range(300, 340))
+    assert tenths(scenario, "NBR", Light.GREEN) == list(range(800))
+
+
+def test_nothing_shortens_a_fixed_phase():
+    rows = [(2, 1, 1, "EBT"), (6, 2, 1, "WBT"), (4, 1, 2, "NBT"), (8, 2, 2, "SBT")]
+    scenario = signals.set_phase(in_rings([(*row, 20, 3, 2) for row in rows]), "J1", 3, fixed=True)
+    network = scenario.network
+    rules = TimingRules(network.nodes["J1"].controller, (30, 140))
+    assert greens_s(scenario.with_controls({"J1.cycle": 45})) == {2: 15, 6: 15, 4: 20, 8: 20}
+    assert greens_s(scenario.with_controls({"J1.phase4": 9}))[8] == 20
+    assert rules.with_cycle(rules.present, 0).durations_s == (6, 6, 20, 20)
+    assert webster(network, [network.nodes["J1"]], design_flows(network, 3600)).durations_s[3] == 20
+
+
+def test_the_running_phase_is_that_of_the_first_ring():
+    assert [plan(in_rings()).phase_at(time_s) for time_s in (0, 31, 70)] == [
+        (1, 30),
+        (2, 11),
+        (0, 7),
+    ]
 
 
 def test_a_short_green_is_named_by_its_number():

@@ -5,7 +5,6 @@ from pathlib import Path
 import pytest
 
 from gsomviewer.formats.network_import import import_network
-from solver.signals.rings import first_barrier_s
 from tests.support.real_networks import junctions, lane_km
 
 FOLDER = Path(__file__).with_name("faults")
@@ -46,7 +45,7 @@ def test_a_list_of_lanes():
 )
 def test_cycles_and_offsets(name, cycle_s, offset_s):
     plan = read(name).network.nodes["C"].controller.rings
-    assert (plan.cycle_s, first_barrier_s(plan) % cycle_s) == (cycle_s, offset_s)
+    assert (plan.cycle_s, plan.first_barrier_s % cycle_s) == (cycle_s, offset_s)
     assert plan.phases[0].green == ("WC>CE",)
 
 
