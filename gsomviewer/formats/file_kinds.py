@@ -77,6 +77,7 @@ _SIGNATURES = {
 _GMNS_TABLE = re.compile(
     r"(link|node|config|geometry|lane|movement|segment\w*|signal_\w+|use_\w+)\.csv", re.IGNORECASE
 )
+_SAVED_SCENARIO = re.compile(r"format = \d+\n")  # how every saved one begins
 _SCENARIO_LINE = re.compile(
     r"^\s*(format\s*=\s*\d+\s*(#.*)?$|\[\[\s*(road|node)s?\s*\]\]|\[\s*(model|simulation)\s*\]"
     r"|(road|node)s?\s*=\s*\[)",
@@ -118,6 +119,8 @@ def _is_gmns_table(path: Path) -> bool:
 
 
 def _text_contents(path: Path, head: str) -> str | None:
+    if _SAVED_SCENARIO.match(head):
+        return SCENARIO.noun
     if path.suffix.lower() in (".md", ".markdown") and not _is_csv(head):
         return "a lesson or other text"
     if head.lstrip().startswith("<"):

@@ -9,8 +9,9 @@ from solver.analysis.movement_results import MovementResult, NodeResults, Perfor
 from solver.analysis.whole_junctions import TripResult, trip_results
 from solver.network.junction_movements import JunctionMovement, JunctionMovements
 from solver.network.junctions import Junction, junctions_of
-from solver.network.movements import lane_group_label, turn_deg
-from solver.network.names import approach_label, turn_label, turn_onto_label
+from solver.network.movement_labels import lane_group_label, stop_line_label, turn_label
+from solver.network.movements import turn_deg
+from solver.network.names import turn_onto_label
 from solver.network.network import Network, Route
 from solver.simulation.measures import Measure
 
@@ -105,7 +106,7 @@ def _by_junction(network: Network, results: NodeResults) -> dict[Junction, list[
 def _stop_line_label(network: Network, junction: Junction, road_id: str) -> str:
     """An approach to one node, with that node's id if the junction has several."""
     road = network.roads[road_id]
-    label = approach_label(network, road)
+    label = stop_line_label(network, road)
     return f"{label} at {road.end}" if len(junction.node_ids) > 1 else label
 
 

@@ -7,9 +7,8 @@ from collections.abc import Sequence
 from itertools import pairwise, product
 from typing import NamedTuple
 
-from solver.network.junctions import Junction, junctions_of
-from solver.network.movements import Movement, turn_deg, turn_of, turn_word, used_movements
-from solver.network.names import approach_label
+from solver.network.junctions import Junction
+from solver.network.movements import Movement, turn_deg, turn_of, used_movements
 from solver.network.network import Network, Route
 from solver.network.turns import THROUGH_WITHIN_DEG, Turn, turn_by_angle, u_turn_deg
 from solver.schema import Road
@@ -59,14 +58,21 @@ class JunctionMovements:
                 turn = turn_by_angle(math.copysign(90, left_deg), network.driving_side)
         return JunctionMovement(entry, exit, turn, left_deg, routes)
 
-    def making(self, movement: Movement) -> list[JunctionMovement]:
-        """The movements in use that make this movement at one of the junction's nodes."""
-        found = []
-        for entry, exit in product(range(len(self.junction.all_legs)), repeat=2):
-            way = self.between(entry, exit)
-            paths = map(movements_along, way.routes)
-            if any(movement in path and self._used.issuperset(path) for path in paths):
-                found.append(way)
+    def by_node_movement(self) -> dict[Movement, list[JunctionMovement]]:
+        """For each movement at one of its nodes, the movements in use that make it.
+
+        It is kept until other turns are used, since sliders ask for their labels often.
+        """
+        known = self.network.layout_cache.setdefault("ways by movement", {})
+        used, found = known.get(self.junction, (None, {}))
+        if used != self._used:
+            found = {}
+            for entry, exit in product(range(len(self.junction.all_legs)), repeat=2):
+                way = self.between(entry, exit)
+                paths = filter(self._used.issuperset, map(movements_along, way.routes))
+                for movement in {movement for path in paths for movement in path}:
+                    found.setdefault(movement, []).append(way)
+            known[self.junction] = self._used, found
         return found
 
     def routes(self, entry: int, exit: int | None) -> dict[Route, float]:
@@ -137,18 +143,3 @@ class JunctionMovements:
             if movement.road in route[:-1]
             and self.network.roads[movement.road].end in self.junction.core_ids
         )
-
-
-def movement_names(network: Network, movement: Movement) -> tuple[str, str]:
-    """A node's movement as its whole junction has it, such as "Main Street northbound" and "left".
-
-    One that several ways through the junction share is named as it is at its own node.
-    """
-    road = network.roads[movement.road]
-    junction = junctions_of(network).at(road.end)
-    if junction and len(junction.node_ids) > 1:
-        ways = JunctionMovements(network, junction).making(movement)
-        if len(ways) == 1:
-            entry = junction.all_legs[ways[0].entry].roads_in[0]
-            return junction.approach_label(network, entry), ways[0].turn.word(network.driving_side)
-    return approach_label(network, road), turn_word(network, movement)

@@ -12,7 +12,6 @@ from solver.network.network import Network
 from solver.network.turns import U_TURN_BEYOND_DEG, Turn, far_side, turn_by_angle, u_turn_deg
 from solver.schema import LaneGroup, Node, Road
 from solver.schema.quantities import peak
-from solver.text import counted
 
 # Each road keeps to its own side of an arm, though both are drawn along its middle.
 _OWN_SIDE_DEG = 10
@@ -209,24 +208,6 @@ def lane_groups(network: Network, road: Road) -> list[LaneGroup]:
     rest = LaneGroup.model_construct(to=unserved or outgoing, lanes=road.lanes, length_m=None)
     groups.insert(sum(leftness(group.to) > leftness(rest.to) for group in groups), rest)
     return groups
-
-
-def lane_group_label(network: Network, road: Road, place: int, to: Iterable[str]) -> str:
-    """A lane group in a few words, such as "Pocket: left" or "2 lanes: through, right".
-
-    Args:
-        network: The network that holds the road.
-        road: The road that the group is on.
-        place: The group's place in `lane_groups`.
-        to: The roads that its traffic takes.
-    """
-    group = lane_groups(network, road)[place]
-    movements = sorted((Movement(road.id, id) for id in to), key=lambda m: -turn_deg(network, m))
-    turns = ", ".join(dict.fromkeys(turn_word(network, movement) for movement in movements))
-    if group.length_m and group.lanes == 1:
-        return f"Pocket: {turns}"
-    lanes = counted(group.lanes, "pocket lane" if group.length_m else "lane")
-    return f"{lanes}: {turns}"
 
 
 def has_movements_to_show(network: Network) -> bool:

@@ -5,7 +5,6 @@ from collections.abc import Iterable, Mapping, Sequence
 
 from solver.network.geometry import halves
 from solver.network.legs import Leg
-from solver.network.movements import Movement, turn_word, used_movements
 from solver.network.network import Network
 from solver.network.turns import (
     FACING_BEYOND_DEG,
@@ -110,17 +109,6 @@ def exit_label(network: Network, road: Road) -> str:
     return travel_label(road, bearing_deg(network.headings(road)[0]), bearings)
 
 
-def turn_label(network: Network, movement: Movement) -> str:
-    """Such as "Left", with the road that it leads to where an approach has two such turns."""
-    node, word = network.nodes[network.roads[movement.road].end], turn_word(network, movement)
-    alike = [
-        network.roads[way.onto]
-        for way in used_movements(network, node)
-        if way.road == movement.road and turn_word(network, way) == word
-    ]
-    return turn_onto_label(word, network.roads[movement.onto], alike)
-
-
 def turn_onto_label(word: str, onto: Road, alike: Sequence[Road]) -> str:
     """A turn's word as a title, with its road if the same word stands for all of several roads."""
     title = word[0].upper() + word[1:]
@@ -133,28 +121,13 @@ def turn_onto_label(word: str, onto: Road, alike: Sequence[Road]) -> str:
 
 def coming_from(network: Network, road: Road) -> str:
     """A road into a node by its side and name, such as "W: 1" or "W: High Street"."""
-    return f"{_letters(-network.headings(road)[1])}: {road.name or road.id}"
+    return f"{side_letters(-network.headings(road)[1])}: {road.name or road.id}"
 
 
 def going_to(network: Network, road: Road) -> str:
     """A road out of a node by its side and name."""
-    return f"{_letters(network.headings(road)[0])}: {road.name or road.id}"
+    return f"{side_letters(network.headings(road)[0])}: {road.name or road.id}"
 
 
-def turn_text(network: Network, movement: Movement) -> str:
-    """A movement in short, such as "W left"."""
-    side = -network.headings(network.roads[movement.road])[1]
-    return f"{_letters(side)} {turn_word(network, movement)}"
-
-
-def movement_text(network: Network, movement: Movement) -> str:
-    """A movement in full, such as "From W: 1, left to N: 6"."""
-    start = f"From {coming_from(network, network.roads[movement.road])}"
-    if not movement.onto:
-        return start
-    end = going_to(network, network.roads[movement.onto])
-    return f"{start}, {turn_word(network, movement)} to {end}"
-
-
-def _letters(direction: complex) -> str:
+def side_letters(direction: complex) -> str:
     return compass_letters(bearing_deg(direction))

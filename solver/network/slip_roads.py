@@ -103,6 +103,8 @@ def _one_way_from(network: Network, first: Road, core: Collection[str]) -> _Path
         onward = network.outgoing[road.end]
         if any(onto.end == road.start for onto in onward) and road.end not in core:
             break
+        if not network.is_junction(network.nodes[road.end]):
+            break
         is_crossing = len(onward) == len(network.incoming[road.end]) == 1
         if road.end in core or not is_crossing:
             return path

@@ -59,6 +59,7 @@ def parse_scenario(text: str) -> Scenario:
         raise InputError("This is not a scenario: its brackets nest too deeply.") from None
     if not fields:
         raise InputError("The file is empty.")
+    is_stated = "format" in fields
     version = fields.pop("format", FORMAT)
     if type(version) is not int or not 1 <= version < 1_000_000:
         raise InputError(f"format must be a version number such as {FORMAT}, without quotes.")
@@ -67,7 +68,7 @@ def parse_scenario(text: str) -> Scenario:
             f"format = {version} is from a newer gsomviewer; this one reads up to format {FORMAT}. "
             "Update gsomviewer to open it."
         )
-    if version < 3:
+    if version < 3 or not is_stated:  # one that does not say may be of any age
         fields = upgraded(fields)
     try:
         return scenario_of(fields)

@@ -1,9 +1,10 @@
 """Formats 1 and 2 gave their provenance and counts only in the description, as imports wrote it.
 
-It is read here once, when such a file is opened. Nothing else looks into a description.
+It is read here once, when such a file is opened. Nothing else draws conclusions from a description.
 """
 
 import re
+from collections.abc import Iterable
 from typing import Any
 
 from solver.schema.provenance import OSM_CREDIT, OSM_LICENCE
@@ -15,6 +16,9 @@ _COUNTS_HEADING = re.compile(
     r"^Counts(?:, (\d\d):(\d\d)–(\d\d):(\d\d))?\r?\n• .{1,500}: (?:turning shares|\S+ vehicles)",
     re.M,
 )
+_PARTLY_MADE_UP = (
+    "Part of the demand is a placeholder: only what is listed under Counts is measured."
+)
 _MAX_PERIODS = 100
 
 
@@ -24,6 +28,20 @@ def upgraded(fields: dict[str, Any]) -> dict[str, Any]:
     if not isinstance(description, str):
         return fields
     return {"provenance": _provenance(description), "counts": _surveys(description)} | fields
+
+
+def without_counts_at(description: str, node_ids: Iterable[str]) -> str:
+    """An older file's description, less what it says of the counts at these nodes."""
+    replaced = tuple(f"• {id}: " for id in node_ids)
+    blocks = []
+    for block in description.split("\n\n"):
+        heading, *lines = block.split("\n")
+        if _COUNTS_HEADING.match(block):
+            if kept := [line for line in lines if not line.startswith(replaced)]:
+                blocks.append("\n".join([heading, *kept]))
+        elif block != _PARTLY_MADE_UP:
+            blocks.append(block)
+    return "\n\n".join(blocks)
 
 
 def _provenance(description: str) -> list[dict[str, str]]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from solver.network.junction_movements import movement_names
+from solver.network.movement_labels import movement_names
 from solver.network.movements import movements_named
 from solver.network.network import Network
 from solver.schema import Node, Phase, RingPlan, SignalPlan

@@ -1,4 +1,4 @@
-"""Street junctions written by hand, whose layout and timing the tests can rely on."""
+"""Street junctions written out in full, whose layout and timing the tests can rely on."""
 
 from solver.scenario import Scenario
 

@@ -6,7 +6,8 @@ from PySide6.QtGui import QColor, QFontMetricsF, QPainter
 
 from gsomviewer.app.widgets.shading import ALL_SHADINGS, EMPTY_DENSITY, shadings_with
 from gsomviewer.app.widgets.theme import appearance, translucent
-from solver.network.movements import lane_group_label, lane_groups, used_movements
+from solver.network.movement_labels import lane_group_label
+from solver.network.movements import lane_groups, used_movements
 from solver.scenario import Scenario
 from solver.scenario.mesh import SHARED
 from solver.simulation import Frame

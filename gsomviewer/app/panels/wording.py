@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 
 from gsomviewer.app.widgets.text import clock_text
-from solver.analysis.movement_rows import approach_label
 from solver.errors import InputError
-from solver.network.movements import Movement, turn_word
+from solver.network.movement_labels import stop_line_label, turn_name
+from solver.network.movements import Movement
 from solver.network.network import Network
 from solver.scenario import Scenario
 from solver.scenario.control_changes import other_node_ids
@@ -122,17 +122,15 @@ def _approach(network: Network, road_id: str) -> str:
     road = network.roads[road_id]
     if not road.name:
         return road.label
-    text = approach_label(network, road)
-    is_shared = [approach_label(network, each) for each in network.incoming[road.end]].count(
-        text
-    ) > 1
-    return f"{road.name} (road {road.id})" if is_shared else text
+    text = stop_line_label(network, road)
+    labels = [stop_line_label(network, each) for each in network.incoming[road.end]]
+    return f"{road.name} (road {road.id})" if labels.count(text) > 1 else text
 
 
 def _turn(network: Network, road_id: str, onto_id: str) -> str:
     """Such as "left", with the road that it leads to where there are two such turns."""
     outgoing = network.outgoing[network.roads[road_id].end]
-    words = {onto.id: turn_word(network, Movement(road_id, onto.id)) for onto in outgoing}
+    words = {onto.id: turn_name(network, Movement(road_id, onto.id)) for onto in outgoing}
     is_shared = list(words.values()).count(words[onto_id]) > 1
     return f"{words[onto_id]} to road {onto_id}" if is_shared else words[onto_id]
 

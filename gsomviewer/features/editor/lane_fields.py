@@ -10,8 +10,8 @@ from gsomviewer.app.widgets.text import as_rich_text, plain_label
 from gsomviewer.features.editor.form import FieldRange, Form
 from solver import limits
 from solver.edits import approach_lanes
+from solver.network.movement_labels import movement_text
 from solver.network.movements import Movement, arrow_deg
-from solver.network.names import movement_text
 from solver.network.network import Network
 from solver.network.turns import SLIGHT_TURN_WITHIN_DEG
 from solver.schema import Road

@@ -16,8 +16,8 @@ from gsomviewer.app.widgets.text import as_rich_text
 from gsomviewer.app.widgets.theme import appearance, translucent
 from gsomviewer.features.editor.entry_table import keeps_key
 from solver.network.geometry import angle_deg
+from solver.network.movement_labels import movement_text
 from solver.network.movements import Movement, arrow_deg, turn_deg
-from solver.network.names import movement_text
 from solver.network.network import Network
 from solver.schema import Node
 from solver.signals.lights import Light

@@ -7,8 +7,9 @@ from gsomviewer.features.editor.entry_table import EntryRow, EntryTable
 from gsomviewer.features.editor.form import Form
 from solver.edits.fields import set_node
 from solver.edits.giving_way import set_control, set_give_way, toggle_minor
+from solver.network.movement_labels import turn_text
 from solver.network.movements import Movement, used_movements
-from solver.network.names import coming_from, turn_text
+from solver.network.names import coming_from
 from solver.network.network import Network
 from solver.network.right_of_way import minor_roads, right_of_way
 from solver.scenario import Scenario

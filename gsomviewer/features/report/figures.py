@@ -14,7 +14,7 @@ from gsomviewer.app.widgets.phase_diagram import paint_phase
 from gsomviewer.app.widgets.theme import LIGHT, appearance, translucent
 from gsomviewer.features.report.content import INK, MUTED, RULE, WIDTH, ReportFigure
 from solver.analysis.green_bands import Band
-from solver.network.junction_movements import movement_names
+from solver.network.movement_labels import movement_names
 from solver.network.movements import Movement, turn_deg, used_movements
 from solver.network.names import turn_onto_label
 from solver.network.network import Network

@@ -15,8 +15,8 @@ from gsomviewer.features.report.content import (
     in_words,
 )
 from solver.analysis.evaluation import Evaluation
-from solver.network.junction_movements import movement_names
 from solver.network.junctions import junctions_of
+from solver.network.movement_labels import movement_names
 from solver.network.movements import (
     Movement,
     expanded,

@@ -14,7 +14,8 @@ from gsomviewer.formats.tables.cells import listed
 from solver.analysis.movement_results import lane_loads
 from solver.arrays import Floats
 from solver.network.junctions import junctions_of
-from solver.network.movements import Movement, turn_word
+from solver.network.movement_labels import turn_name
+from solver.network.movements import Movement
 from solver.network.names import approach_label
 from solver.network.network import Network, Route
 from solver.progress import Check, never_cancelled
@@ -335,5 +336,5 @@ def _place(network: Network, point: _CountingPoint) -> _ComparedPlace:
     else:
         label = f"onto {junctions_of(network).exit_label(network, road)}"
     if point.onto:
-        label += f", {turn_word(network, Movement(road.id, point.onto))}"
+        label += f", {turn_name(network, Movement(road.id, point.onto))}"
     return _ComparedPlace(road.end if point.at_end else road.start, road.id, point.onto, label)

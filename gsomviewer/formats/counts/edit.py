@@ -21,6 +21,7 @@ from solver.edits.shares import shares_named
 from solver.network.movements import expanded, movement_label, used_movements
 from solver.scenario import Scenario
 from solver.scenario.controls import ControlKind, control_name
+from solver.scenario.older_formats import without_counts_at
 from solver.scenario.problems import find_problems
 from solver.schema import Event, Node, Road, Survey
 from solver.schema.quantities import DEFAULT_DRIVERS, Schedule
@@ -129,13 +130,18 @@ def with_counts(
         trips = _trips(imbalances[road.id], counted) if road.id in imbalances else (None, 0.0)
         return road.replace(trips_start=trips[0], trips_end=trips[1])
 
+    nodes = [counted_node(node) for node in scenario.nodes]
+    description = scenario.description.replace(PLACEHOLDER, PLACEHOLDER_SINCE_COUNTED)
+    if any(not each.flows for each in scenario.counts):  # an older file listed its counts there
+        counted_ids = [node.id for node in nodes if node is not network.nodes[node.id]]
+        description = without_counts_at(description, counted_ids)
     after = scenario.replace(
-        nodes=[counted_node(node) for node in scenario.nodes],
+        nodes=nodes,
         roads=[counted_road(road) for road in scenario.roads],
         events=_without_replaced_events(scenario, changes, dialogue),
         simulation=scenario.simulation.replace(duration_s=changes.duration_s),
         counts=with_survey(scenario, survey),
-        description=scenario.description.replace(PLACEHOLDER, PLACEHOLDER_SINCE_COUNTED),
+        description=description,
     )
     _note_new_problems(scenario, after, changes, dialogue)
     return after

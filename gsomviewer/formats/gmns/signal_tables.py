@@ -16,7 +16,7 @@ from gsomviewer.formats.networks.ring_barrier import (
     lay_out,
     set_lights,
 )
-from solver.network.turns import Turn, turn_by_angle
+from solver.network.turns import Turn
 
 _AMBER_S = 3.0
 
@@ -145,8 +145,8 @@ def _services(
         by_turn[link, onto].append(row)
     services = []
     for (link, onto), rows in by_turn.items():
-        turn = turn_by_angle(link.turn_deg(onto), side)
-        crosses = turn is Turn.FAR or link.is_u_turn(onto)
+        turn = link.turn_class(onto, side)
+        crosses = turn in (Turn.FAR, Turn.U_TURN)
         given = [each for row in rows for each in uses.get(row["mvmt_id"] or None, {}).items()]
         protected = {id for id, word in given if word.startswith("prot") or not (word or crosses)}
         permitted = {id for id, _ in given} - protected

@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from solver.edits.drawing import split_at
 from solver.edits.lines import middle_of
 from solver.edits.topology import rename
+from solver.network.junctions import junctions_of
 from solver.network.movements import all_movements, expanded
 from solver.scenario.file import parse_scenario, scenario_text
 from solver.scenario.problems import find_problems
@@ -23,6 +24,7 @@ def test_edits_leave_a_scenario_that_saves_and_loads(start, random):
     for _ in range(25):
         scenario = random_edit(scenario, random)
         find_problems(scenario)
+        junctions_of(scenario.network)
     assert parse_scenario(scenario_text(scenario)) == scenario
 
 

@@ -4,10 +4,11 @@ import pytest
 
 import gsomviewer
 from solver.edits.fields import set_node
-from solver.network.junction_movements import JunctionMovements, movement_names
+from solver.network.junction_movements import JunctionMovements
 from solver.network.junctions import junctions_of
+from solver.network.movement_labels import movement_names, movement_text, turn_label
 from solver.network.movements import Movement, arrow_deg, turning_factor
-from solver.network.names import movement_text, turn_label, unique_names
+from solver.network.names import unique_names
 from solver.network.turns import turn_by_angle
 from tests.support.counts import star
 from tests.support.whole_junctions import laid_out, ring, with_slip_road

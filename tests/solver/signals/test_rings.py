@@ -1,4 +1,4 @@
-"""Ring-and-barrier plans, against times worked out by hand from `EIGHT_PHASES`.
+"""Ring-and-barrier plans, against times calculated from `EIGHT_PHASES`.
 
     ring 1   | Ø1 12 | Ø2 33       | Ø3 12 | Ø4 23 |
     ring 2   | Ø5 15   | Ø6 30     | Ø7 13 | Ø8 22 |

@@ -1,4 +1,4 @@
-"""Greens, minimums and offsets in small plans, worked out by hand."""
+"""Greens, minimums and offsets in small plans, against calculated values."""
 
 import pytest
 

@@ -15,8 +15,9 @@ from gsomviewer.features.report.saving import write_report
 from solver.edits import templates
 from solver.edits.fields import set_node
 from solver.edits.signals import add_signals
+from solver.network.movement_labels import turn_label
 from solver.network.movements import Movement
-from solver.network.names import approach_label, turn_label
+from solver.network.names import approach_label
 from tests.support.counts import applied, counted_crossroads, read, star
 from tests.support.junctions import pocket_crossroads
 from tests.support.reports import sheets, table
