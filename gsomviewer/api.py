@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 from gsomviewer.bundled import locate
 from gsomviewer.formats.file_kinds import SCENARIO, SIGNAL_PLANS
-from gsomviewer.formats.output_guard import Output, check_outputs, simulation_of
+from gsomviewer.formats.output_guard import Output, check_outputs, sources_of
 from solver.analysis.detectors import Readings, read_own_detectors
 from solver.errors import CompilerError
 from solver.progress import ProgressToken
@@ -135,7 +135,7 @@ def save(scenario: Scenario, path: str | PathLike[str]) -> None:
         InputError: If it cannot be written, or would replace a file that is not a scenario.
     """
     under_any_name = SCENARIO._replace(misleading_suffixes={})
-    check_outputs([Output(Path(path), [under_any_name])], simulation_of(scenario))
+    check_outputs([Output(Path(path), [under_any_name])], sources_of(scenario))
     write_scenario(scenario, Path(path))
 
 
@@ -152,7 +152,7 @@ def export_signals(scenario: Scenario, path: str | PathLike[str]) -> None:
     """
     from gsomviewer.formats.sumo.export import write_sumo_plans  # the importers are slow to load
 
-    check_outputs([Output(Path(path), [SIGNAL_PLANS])], simulation_of(scenario))
+    check_outputs([Output(Path(path), [SIGNAL_PLANS])], sources_of(scenario))
     write_sumo_plans(scenario, Path(path))
 
 

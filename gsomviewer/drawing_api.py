@@ -4,7 +4,7 @@ from os import PathLike
 from pathlib import Path
 
 from gsomviewer.formats.file_kinds import REPORTS
-from gsomviewer.formats.output_guard import Output, check_outputs, simulation_of
+from gsomviewer.formats.output_guard import Output, check_outputs, sources_of
 from solver.scenario import Scenario
 
 
@@ -23,7 +23,7 @@ def report(
     """
     from gsomviewer.app.headless import ensure_application  # a report is drawn by Qt
 
-    check_outputs([Output(Path(path), REPORTS)], simulation_of(scenario))
+    check_outputs([Output(Path(path), REPORTS)], sources_of(scenario))
     ensure_application()
     from gsomviewer.features.report.saving import write_report
 

@@ -12,7 +12,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
-from gsomviewer.formats.file_kinds import SCENARIO, FileKind, contents_of
+from gsomviewer.formats.file_kinds import CSV, SCENARIO, WORKBOOK, FileKind, contents_of
 from solver.errors import InputError
 from solver.files import check_replaceable, is_stream
 from solver.progress import silently
@@ -37,6 +37,7 @@ class Input(NamedTuple):
     path: Path
     role: str  # what a message calls it, such as "the baseline"
     may_be_updated: bool = False  # by an output of its own kind, as a scenario is by saving it
+    is_name_only: bool = False  # its folder is unknown, so any file of this name counts
 
 
 def check_outputs(outputs: Sequence[Output], inputs: Sequence[Input] = ()) -> None:
@@ -53,11 +54,13 @@ def check_outputs(outputs: Sequence[Output], inputs: Sequence[Input] = ()) -> No
             raise InputError(f"Cannot write {output.path}: {error.strerror}.") from error
 
 
-def simulation_of(scenario: Scenario) -> list[Input]:
-    """The .sumocfg that a scenario was imported from, if any. Its own files are guarded with it."""
+def sources_of(scenario: Scenario) -> list[Input]:
+    """The surveys that gave a scenario its counts, and the .sumocfg that it came from."""
+    surveys = (Path(survey.file) for survey in scenario.counts if survey.file)
+    found = [Input(path, "the scenario's counts", is_name_only=True) for path in surveys]
     if scenario.sumo and scenario.sumo.config:
-        return [Input(Path(scenario.sumo.config), "the SUMO simulation")]
-    return []
+        found.append(Input(Path(scenario.sumo.config), "the SUMO simulation"))
+    return found
 
 
 def is_same_file(first: Path, second: Path) -> bool:
@@ -94,6 +97,8 @@ def _check_file(output: Output, inputs: Sequence[Input]) -> None:
                 f"{output} would write {_kind_of(output).noun} over a file that holds {contents}. "
                 "Choose another name, or delete that file first."
             )
+        if contents in (CSV.noun, WORKBOOK.noun):  # a survey looks like one of our own tables
+            _check_not_among(output, list(_parts_of(inputs)))
     kind, target = _kind_of(output), Path(os.path.realpath(path))
     for suffixes, other in kind.misleading_suffixes.items():
         if target.name.lower().endswith(suffixes):
@@ -115,7 +120,8 @@ def _check_apart(output: Output, others: Sequence[Output]) -> None:
 
 def _check_not_among(output: Output, inputs: Sequence[Input]) -> None:
     for each in inputs:
-        if is_same_file(output.path, each.path):
+        has_its_name = each.is_name_only and _folded(output.path.name) == _folded(each.path.name)
+        if has_its_name or is_same_file(output.path, each.path):
             raise InputError(
                 f"{output} would write over {each.role}, {each.path}. "
                 f"Choose another name, such as FILE{output.kinds[0].suffixes[0]}."
@@ -141,22 +147,19 @@ def _kind_of(output: Output) -> FileKind:
 
 
 def _parts_of(inputs: Sequence[Input]) -> Iterator[Input]:
-    """The files of the SUMO simulations that these are, or were imported from.
-
-    They are all of another kind than any output, so they are sought only to word a refusal.
-    """
-    from gsomviewer.formats.networks.source import load_source  # the importers are slow to load
-    from gsomviewer.formats.sumo.config import read_config
-
+    """The files that these scenarios were made from, and those of these SUMO simulations."""
     for each in inputs:
         with suppress(InputError, OSError):
             if not each.path.is_file():
                 continue
             if contents_of(each.path) == SCENARIO.noun:
-                simulation = simulation_of(read_scenario(each.path))
-                yield from simulation
-                yield from _parts_of([one for one in simulation if one.path.suffix == ".sumocfg"])
+                sources = sources_of(read_scenario(each.path))
+                yield from sources
+                yield from _parts_of([one for one in sources if one.path.suffix == ".sumocfg"])
             elif each.path.suffix.lower() == ".sumocfg":
+                from gsomviewer.formats.networks.source import load_source  # slow to load
+                from gsomviewer.formats.sumo.config import read_config
+
                 config = read_config(load_source(each.path, silently))
                 name = each.path.name
                 yield Input(config.net_file, f"the network of {name}")

@@ -27,15 +27,6 @@ class QueueSamples:
     def __init__(self, run: Run) -> None:
         self._run = run
         self._samples: list[Floats] = []
-        scenario = run.scenario
-        places = {node.id: place for place, node in enumerate(scenario.nodes)}
-        # The first link of each road by which traffic enters, and the node where it waits to.
-        self._entry_links: list[int] = []
-        self._entry_nodes: list[int] = []
-        for road, link in zip(scenario.roads, run.mesh.first_links.tolist(), strict=True):
-            if road.trips_start or scenario.network.nodes[road.start].source:
-                self._entry_links.append(link)
-                self._entry_nodes.append(places[road.start])
 
     def take(self) -> None:
         """Sample the run at its present step."""
@@ -44,7 +35,7 @@ class QueueSamples:
         limit_kmh = run.limit_kmh[mesh.link_road].repeat(mesh.link_counts)
         queued = frame.link_density * mesh.link_lane_km * (1 - frame.link_speed_kmh / limit_kmh)
         by_link = np.add.reduceat(queued, mesh.link_starts)
-        by_link[self._entry_links] += frame.waiting[self._entry_nodes]
+        by_link[mesh.first_links] += run.lane_totals().outside
         self._samples.append(by_link)
 
     def by_link(self) -> Floats:

@@ -7,6 +7,7 @@ from solver.edits.approach_lanes import with_lane_count
 from solver.edits.draft import Draft, rebuilt
 from solver.edits.node_repair import DEFAULT_FLOW
 from solver.errors import InputError, suggestion
+from solver.network.junctions import junctions_of
 from solver.scenario import Scenario
 from solver.schema.quantities import Schedule, peak
 
@@ -15,6 +16,13 @@ def set_node(scenario: Scenario, node_id: str, **fields: Any) -> Scenario:
     draft = Draft(scenario)
     draft.nodes[node_id] = draft.nodes[node_id].replace(**fields)
     return draft.finish()
+
+
+def set_junction_name(scenario: Scenario, node_id: str, name: str) -> Scenario:
+    """Name a node's whole junction. Any name on another of its nodes goes."""
+    nodes, junction = scenario.network.nodes, junctions_of(scenario.network).at(node_id)
+    names = dict.fromkeys(junction.node_ids if junction else (), "") | {node_id: name}
+    return scenario.with_parts([nodes[id].replace(name=each) for id, each in names.items()])
 
 
 def set_source_kind(scenario: Scenario, node_id: str, kind: str | None) -> Scenario:

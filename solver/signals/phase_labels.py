@@ -2,10 +2,12 @@
 
 from collections.abc import Sequence
 
+from solver.network.junctions import junctions_of
 from solver.network.movement_labels import movement_names
 from solver.network.movements import movements_named
+from solver.network.names import with_id
 from solver.network.network import Network
-from solver.schema import Node, Phase, RingPlan, SignalPlan
+from solver.schema import Controller, Node, Phase, RingPlan, SignalPlan
 from solver.signals.controllers import controller_of
 
 
@@ -49,3 +51,16 @@ def _label_at(network: Network, node: Node, names: Sequence[str]) -> str:
             for approach, turns in turns_by_approach.items()
         )
     return known[node.id, names]
+
+
+def controller_title(network: Network, controller: Controller) -> str:
+    """Such as "SR 95 at Aztec Rd (75)": the junctions that it runs, with its nodes' ids."""
+    junctions = junctions_of(network)
+    ids_by_name: dict[str, list[str]] = {}
+    for id in controller.node_ids:
+        junction = junctions.at(id)
+        ids_by_name.setdefault(junction.name if junction else id, []).append(id)
+    titles = []
+    for name, ids in ids_by_name.items():
+        titles.append(", ".join(ids) if name in ids else with_id(name, ", ".join(ids)))
+    return "; ".join(titles)

@@ -17,7 +17,7 @@ from gsomviewer.formats.output_guard import (
     Output,
     check_outputs,
     is_same_file,
-    simulation_of,
+    sources_of,
 )
 from solver.files import digest_of
 from solver.scenario import Scenario
@@ -165,14 +165,17 @@ class Filing(QObject):
         path = self._document.path
         stem = path.stem if path else re.sub(r"\W+", "-", self._document.title.lower()).strip("-")
         stem = "-".join(filter(None, (stem[:80] or "scenario", detail)))
-        usual = self._folder / (stem + suffix)
+        folder = self._folder
+        if self._handouts and not path:
+            folder = self._handouts[0].path.parent
+        usual = folder / (stem + suffix)
         is_handout = any(is_same_file(usual, each.path) for each in self._handouts)
         if is_handout or self._has_changed_on_disk(usual):
-            return self._folder / f"{stem}-copy{suffix}"
+            return folder / f"{stem}-copy{suffix}"
         return usual
 
     def _inputs(self, *, is_saving: bool) -> list[Input]:
-        inputs = [*self._handouts, *simulation_of(self._document.scenario)]
+        inputs = [*self._handouts, *sources_of(self._document.scenario)]
         if self._document.path:
             inputs.append(Input(self._document.path, "the open scenario", may_be_updated=True))
         for path in sorted(self._imported):

@@ -11,10 +11,11 @@ from gsomviewer.features.editor.form import FLOW, SHARE, FieldRange, Form
 from gsomviewer.features.editor.schedule_fields import add_schedule
 from gsomviewer.features.editor.turning_fields import parse_share, percents
 from solver import limits
-from solver.edits.fields import set_node, set_source_kind
+from solver.edits.fields import set_junction_name, set_node, set_source_kind
 from solver.edits.shares import share_setting, with_typed_share
 from solver.edits.signals import add_signals
 from solver.edits.topology import rename
+from solver.network.junctions import junctions_of
 from solver.network.names import coming_from, going_to
 from solver.network.network import Network
 from solver.scenario import Scenario
@@ -44,6 +45,15 @@ def layout_key(network: Network, node: Node) -> object:
     return node.id, incoming, outgoing, kinds, *features, *parts
 
 
+def _given_name(network: Network, node_id: str) -> str:
+    """The name that was typed for a node's junction, at whichever of its nodes."""
+    if not any(node.name for node in network.nodes.values()):  # spares a city the search
+        return ""
+    junction = junctions_of(network).at(node_id)
+    names = (network.nodes[id].name for id in (junction.node_ids if junction else [node_id]))
+    return next(filter(None, names), "")
+
+
 def _can_be_named(network: Network, node: Node) -> bool:
     """The paper's networks have no street names, so their nodes go by their ids."""
     return bool(node.name) or (network.model.has_street_rules and network.is_junction(node))
@@ -59,7 +69,9 @@ class NodeForm(Form):
         self.fields["Id"].entered.connect(self._follow_id)
         if _can_be_named(network, node):
             self.add_text(
-                "Name", lambda: self._node.name, lambda name: self._set(name=name.strip())
+                "Name",
+                lambda: _given_name(editing.scenario.network, id),
+                lambda name: set_junction_name(editing.scenario, id, name.strip()),
             )
             self.fields["Name"].setPlaceholderText("from its streets")
             self.fields["Name"].setToolTip("What tables and reports call this junction")

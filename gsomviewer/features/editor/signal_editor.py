@@ -8,6 +8,7 @@ from gsomviewer.features.editor.signal_form import SignalForm, has_amber_fields
 from solver.edits.signals import add_signals, imported_with, remove_signal
 from solver.scenario.event_timeline import version_at
 from solver.signals.controllers import controller_of, signal_plan
+from solver.signals.phase_labels import controller_title
 from solver.signals.plans import patterns_for
 
 
@@ -25,7 +26,9 @@ class SignalEditor(FormPanel):
 
     def heading(self) -> str:
         node = self.editing.node
-        return f"Signal at {node.id}" if node and node.signal else "No signal selected"
+        if not (node and node.signal):
+            return "No signal selected"
+        return f"Signal at {controller_title(self.editing.scenario.network, controller_of(node))}"
 
     def layout_key(self) -> object:
         node = self.editing.node

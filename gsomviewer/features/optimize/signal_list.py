@@ -12,6 +12,7 @@ from solver.scenario import Scenario
 from solver.scenario.controls import ControlKind, control_name
 from solver.schema import SignalPlan
 from solver.signals.controllers import controllers, signal_plan
+from solver.signals.phase_labels import controller_title
 from solver.signals.timing import green_phases
 
 _NAME = Qt.ItemDataRole.UserRole  # by which a request locks the row
@@ -35,7 +36,7 @@ class SignalList(QTreeWidget):
         for column in (1, 2):
             self.headerItem().setTextAlignment(column, _RIGHT)
             self.setColumnWidth(
-                column, self.fontMetrics().horizontalAdvance("000 s, offset 000 s") + 12
+                column, self.fontMetrics().horizontalAdvance("000.0 s, offset 000.0 s") + 12
             )
         self.itemChanged.connect(self._take_tick)
 
@@ -51,7 +52,7 @@ class SignalList(QTreeWidget):
         self.clear()
         found = controllers(source.network)
         for controller in found:
-            top = _row(self, ", ".join(controller.node_ids), controller.id, locked)
+            top = _row(self, controller_title(source.network, controller), controller.id, locked)
             phases = phase_names(source.network, source.network.nodes[controller.id])
             for index in _greens_by_number(controller.plan):
                 number = controller.plan.numbers[index]

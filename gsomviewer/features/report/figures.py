@@ -19,7 +19,7 @@ from solver.network.movements import Movement, turn_deg, used_movements
 from solver.network.names import turn_onto_label
 from solver.network.network import Network
 from solver.scenario import Scenario
-from solver.schema import Node, RingPlan
+from solver.schema import Node
 from solver.signals.controllers import signal_plan
 from solver.signals.groups import phase_greens
 from solver.signals.lights import Light, Span, shown_spans
@@ -28,7 +28,7 @@ from solver.simulation import Frame
 _ALIGN = Qt.AlignmentFlag
 _MAP_SHRINK = 0.8  # a map's type is sized for a screen, which is large on paper
 _MAX_VECTOR_CELLS = 20_000
-_PHASES_PER_ROW, _PHASE_PX, _PHASE_LABEL_PX = 6, 96, 34
+_PHASES_PER_ROW, _PHASE_PX, _PHASE_LABEL_PX = 8, 80, 34
 _BAR_PX, _BAR_AXIS_PX = 14, 30
 _BAR_NAMES_PX = (230, 360)  # the least and the most room for them
 MAX_BARS = 40
@@ -74,25 +74,25 @@ def phase_figures(network: Network, node: Node, caption: str) -> list[ReportFigu
     numbered = sorted(zip(plan.numbers, plan.phases, strict=True), key=lambda pair: pair[0])
     shown = [(number, phase) for number, phase in numbered if not phase.is_clearance] or numbered
     pitch_px = _PHASE_PX + _PHASE_LABEL_PX
-    # The eight phases of two rings look best as two rows of four.
-    per_row = 4 if isinstance(plan, RingPlan) and len(shown) > _PHASES_PER_ROW else _PHASES_PER_ROW
 
     def figure(first: int) -> ReportFigure:
-        part = shown[first : first + 4 * per_row]
-        across_px = min(WIDTH / min(len(part), per_row), 1.6 * _PHASE_PX)
+        part = shown[first : first + 4 * _PHASES_PER_ROW]
+        across_px = min(WIDTH / min(len(part), _PHASES_PER_ROW), 1.6 * _PHASE_PX)
 
         def paint(painter: QPainter, vector: bool) -> None:
             for place, (number, phase) in enumerate(part):
-                row, column = divmod(place, per_row)
+                row, column = divmod(place, _PHASES_PER_ROW)
                 box = QRectF(column * across_px, row * pitch_px, across_px, _PHASE_PX)
                 paint_phase(painter, box, network, node, phase, LIGHT)
                 box = QRectF(box.left(), box.bottom(), across_px, 16)
                 _write(painter, box, f"Phase {number}", INK, font(11, bold=True))
                 _write(painter, box.translated(0, 14), f"{phase.duration_s:g} s", MUTED, font(11))
 
-        return ReportFigure(WIDTH, pitch_px * math.ceil(len(part) / per_row), paint, caption)
+        return ReportFigure(
+            WIDTH, pitch_px * math.ceil(len(part) / _PHASES_PER_ROW), paint, caption
+        )
 
-    return [figure(first) for first in range(0, len(shown), 4 * per_row)]
+    return [figure(first) for first in range(0, len(shown), 4 * _PHASES_PER_ROW)]
 
 
 def timing_figure(network: Network, nodes: Sequence[Node], caption: str) -> ReportFigure:

@@ -15,7 +15,6 @@ from gsomviewer.features.report.content import (
     in_words,
 )
 from solver.analysis.evaluation import Evaluation
-from solver.network.junctions import junctions_of
 from solver.network.movement_labels import movement_names
 from solver.network.movements import (
     Movement,
@@ -30,7 +29,7 @@ from solver.signals.controllers import controllers, signal_plan
 from solver.signals.green_limits import min_green_s
 from solver.signals.groups import Green, changes_in_steps, phase_greens, signal_groups
 from solver.signals.lights import Light, phase_lights, shown_spans
-from solver.signals.phase_labels import offset_reference
+from solver.signals.phase_labels import controller_title, offset_reference
 
 # With more signals than this, their sheets have no picture of the junction.
 MAX_CLOSE_UPS = 60
@@ -49,7 +48,7 @@ def timing_sheets(after: Evaluation, before: Scenario | None) -> Iterator[Block]
         old = earlier.get(each.id)
         nodes = [network.nodes[id] for id in each.node_ids]
         starts_page = has_close_ups and each is not found[0]
-        yield Heading(f"Signal at {_title(network, each)}", starts_page=starts_page)
+        yield Heading(f"Signal at {controller_title(network, each)}", starts_page=starts_page)
         yield Paragraph(" ".join(_facts(scenario, each, old, before is not None)))
         yield from conflict_warnings(network, nodes)
         if has_close_ups:
@@ -68,11 +67,6 @@ def timing_sheets(after: Evaluation, before: Scenario | None) -> Iterator[Block]
         yield figures.timing_figure(network, nodes, caption)
 
 
-def _title(network: Network, controller: Controller) -> str:
-    junctions = junctions_of(network)
-    return in_words(list(dict.fromkeys(map(junctions.title_at, controller.node_ids))))
-
-
 def _overview(
     network: Network, found: Sequence[Controller], earlier: Mapping[str, SignalPlan] | None
 ) -> ReportTable:
@@ -81,7 +75,7 @@ def _overview(
         plans = [each.plan] if earlier is None else [earlier.get(each.id), each.plan]
         cycles_s = [plan.cycle_s if plan else None for plan in plans]
         offsets_s = [_offset_s(plan) if plan else None for plan in plans]
-        rows.append(ReportRow([_title(network, each), *cycles_s, *offsets_s]))
+        rows.append(ReportRow([controller_title(network, each), *cycles_s, *offsets_s]))
     cases, places = ("",) if earlier is None else ("Before", "After"), _places(rows)
     columns = [
         Column(title, case, places) for title in ("Cycle (s)", "Offset (s)") for case in cases

@@ -213,3 +213,15 @@ def test_standard_output_is_added_to_and_is_never_another_output():
     text = Path("log.csv").read_text()
     assert text.startswith("earlier\ntime_s,road,") and "60 s in" in text
     assert main(["run", "p.toml", "--cells", os.devnull]) == 0
+
+
+def test_the_survey_that_gave_a_scenario_its_counts_is_never_replaced(tmp_path, capsys):
+    fixtures = Path(__file__).parents[2] / "fixtures/counts"
+    survey, counted = tmp_path / "survey.csv", tmp_path / "counted.toml"
+    survey.write_bytes(table := (fixtures / "nbl-nbt-nbr.csv").read_bytes())
+    gsomviewer.save(
+        gsomviewer.import_counts(gsomviewer.load(fixtures / "cross.toml"), survey).scenario, counted
+    )
+    assert main(["run", str(counted), "--cells", str(survey), "--every", "600"]) == 2
+    assert "would write over the scenario's counts" in capsys.readouterr().err
+    assert survey.read_bytes() == table

@@ -1,10 +1,14 @@
 """A node's movements are named after the ways through their whole junction."""
 
 from solver.analysis.evaluation import evaluate
+from solver.edits.fields import set_junction_name
+from solver.edits.signals import add_signals
 from solver.network.junctions import junctions_of
 from solver.network.movement_labels import movement_text, stop_line_label, turn_name
 from solver.network.movements import Movement, turn_word
 from solver.scenario import Scenario
+from solver.signals.controllers import controllers
+from solver.signals.phase_labels import controller_title
 
 
 def scenario_of(places, roads, **nodes):
@@ -42,3 +46,21 @@ def test_a_road_that_leaves_the_network_beside_a_junction_is_no_slip_road():
     edge = {"source": {"flow": 200}, "exit": "free"}
     network = scenario_of(places, ["WF", "FJ", "JE", "FS", "SJ"], S=edge).network
     assert [junction.node_ids for junction in junctions_of(network)] == [("F",), ("J",)]
+
+
+def test_a_junction_has_one_name_whichever_node_it_is_typed_at():
+    places = {
+        "S": (0, -200),
+        "A": (0, 0),
+        "B": (0, 14),
+        "N": (0, 200),
+        "W": (-200, 0),
+        "E": (200, 14),
+    }
+    scenario = scenario_of(places, ["SA", "AB", "BN", "AW", "BE"], S={"source": {"flow": 600}})
+    named = set_junction_name(set_junction_name(scenario, "A", "Old Cross"), "B", "New Cross")
+    assert [junction.name for junction in junctions_of(named.network)] == ["New Cross"]
+
+    network = add_signals(named, ["A", "B"]).network
+    titles = [controller_title(network, each) for each in controllers(network)]
+    assert titles == ["New Cross (A)", "New Cross (B)"]

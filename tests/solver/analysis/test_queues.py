@@ -1,0 +1,27 @@
+import pytest
+
+from solver.analysis.queues import QueueSamples
+from solver.scenario import Scenario
+from solver.simulation import Run
+
+
+def test_trips_that_wait_to_start_are_in_their_own_roads_queue_only():
+    places = {"S": (0, -200), "A": (0, 0), "N": (0, 200), "E": (200, 0)}
+    trips = {"SA": None, "AN": 9000, "AE": 60}
+    scenario = Scenario.checked(
+        {
+            "model": {"kind": "triangular"},
+            "simulation": {"duration_s": 120, "cell_m": 10},
+            "nodes": [{"id": id, "at": at} for id, at in places.items()],
+            "roads": [
+                {"id": id, "start": id[0], "end": id[1], "trips_start": flow}
+                for id, flow in trips.items()
+            ],
+        }
+    )
+    run = Run(scenario)
+    queues = QueueSamples(run)
+    run.finish()
+    queues.take()
+    # Of 300 trips in two minutes, a lane takes in 60.
+    assert queues.by_link()[1:, 0] == pytest.approx([240, 0], abs=1)
