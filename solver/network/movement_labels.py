@@ -10,6 +10,7 @@ from solver.network.names import (
     coming_from,
     going_to,
     side_letters,
+    street_label,
     turn_onto_label,
 )
 from solver.network.network import Network
@@ -22,14 +23,26 @@ def movement_names(network: Network, movement: Movement) -> tuple[str, str]:
 
     One that several ways through the junction share is named as it is at its own node.
     """
+    _, approach, turn = _entry_and_names(network, movement)
+    return approach, turn
+
+
+def direction_and_turn(network: Network, movement: Movement) -> tuple[str, str]:
+    """The same without the street, such as "northbound" and "left", where room is short."""
+    entry, approach, turn = _entry_and_names(network, movement)
+    return approach.removeprefix(f"{street_label(entry)} "), turn
+
+
+def _entry_and_names(network: Network, movement: Movement) -> tuple[Road, str, str]:
     road = network.roads[movement.road]
     junction = junctions_of(network).at(road.end)
     if junction and len(junction.node_ids) > 1:
         ways = JunctionMovements(network, junction).by_node_movement().get(movement, [])
         if len(ways) == 1:
             entry = junction.all_legs[ways[0].entry].roads_in[0]
-            return junction.approach_label(network, entry), ways[0].turn.word(network.driving_side)
-    return approach_label(network, road), turn_word(network, movement)
+            turn = ways[0].turn.word(network.driving_side)
+            return entry, junction.approach_label(network, entry), turn
+    return road, approach_label(network, road), turn_word(network, movement)
 
 
 def turn_name(network: Network, movement: Movement) -> str:

@@ -71,6 +71,10 @@ def leg_label(leg: Leg, *, with_ids: bool = False) -> str:
     return label
 
 
+def street_label(road: Road) -> str:
+    return road.name or f"Road {road.id}"
+
+
 def travel_label(road: Road, bearing: float, all_bearings: Iterable[float]) -> str:
     """Such as "Main Street eastbound", for one of several roads into or out of a junction.
 
@@ -79,7 +83,7 @@ def travel_label(road: Road, bearing: float, all_bearings: Iterable[float]) -> s
     quarter = round(bearing / 90) % 4
     is_shared = sum(round(other / 90) % 4 == quarter for other in all_bearings) > 1
     point = compass_point(bearing if is_shared else 90 * quarter)
-    return f"{road.name or f'Road {road.id}'} {point}bound"
+    return f"{street_label(road)} {point}bound"
 
 
 def approach_label(network: Network, road: Road) -> str:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from solver.network.junctions import junctions_of
-from solver.network.movement_labels import movement_names
+from solver.network.movement_labels import direction_and_turn
 from solver.network.movements import movements_named
 from solver.network.names import with_id
 from solver.network.network import Network
@@ -35,7 +35,7 @@ def offset_reference(plan: SignalPlan) -> str:
 
 
 def _label_at(network: Network, node: Node, names: Sequence[str]) -> str:
-    """Such as "Main Street, High Street northbound left". It is kept, since sliders ask often."""
+    """Such as "Main Street, northbound left". It is kept, since sliders ask often."""
     known = network.layout_cache.setdefault("phase labels", {})
     if (node.id, names) not in known:
         turns_by_approach: dict[str, list[str]] = {}
@@ -44,7 +44,7 @@ def _label_at(network: Network, node: Node, names: Sequence[str]) -> str:
                 if name == movement.road:
                     turns_by_approach.setdefault(network.roads[name].label, [])
                 else:
-                    approach, turn = movement_names(network, movement)
+                    approach, turn = direction_and_turn(network, movement)
                     turns_by_approach.setdefault(approach, []).append(turn)
         known[node.id, names] = ", ".join(
             f"{approach} {' and '.join(dict.fromkeys(turns))}".strip()

@@ -28,7 +28,8 @@ class SignalEditor(FormPanel):
         node = self.editing.node
         if not (node and node.signal):
             return "No signal selected"
-        return f"Signal at {controller_title(self.editing.scenario.network, controller_of(node))}"
+        title = controller_title(self.editing.scenario.network, controller_of(node))
+        return title if title.endswith(")") else f"Signal at {title}"  # a name needs the room
 
     def layout_key(self) -> object:
         node = self.editing.node

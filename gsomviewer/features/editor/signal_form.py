@@ -59,7 +59,7 @@ class SignalForm(Form):
         self.plan_type = type(self._plan)
         self._is_rings = isinstance(self._plan, RingPlan)
         if others := other_node_ids(self._node):
-            self.add_note(f"Its controller also runs {', '.join(others)}, which keep time with it.")
+            self.add_note(f"It shares a controller with {', '.join(others)}.")
         if apart := signals.imported_with(self._network, self._node):
             self.add_note(f"It was imported as one with {', '.join(apart)}, but is timed apart.")
             self.add_row("", self.edit_button("Time them as one", self._edit(signals.time_as_one)))
