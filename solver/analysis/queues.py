@@ -35,7 +35,7 @@ class QueueSamples:
         limit_kmh = run.limit_kmh[mesh.link_road].repeat(mesh.link_counts)
         queued = frame.link_density * mesh.link_lane_km * (1 - frame.link_speed_kmh / limit_kmh)
         by_link = np.add.reduceat(queued, mesh.link_starts)
-        by_link[mesh.first_links] += run.lane_totals().outside
+        by_link[mesh.first_links] += run.waiting_outside()
         self._samples.append(by_link)
 
     def by_link(self) -> Floats:

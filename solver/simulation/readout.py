@@ -112,22 +112,29 @@ def read_totals(
     )
 
 
-def read_lane_totals(scenario: Scenario, mesh: Mesh, kernel: Kernel) -> LaneTotals:
-    links, connections, network = kernel.link_sums(), kernel.connections, scenario.network
-    fed = [next(iter(network.outgoing[node.id]), None) for node in scenario.nodes]
+def source_roads(scenario: Scenario, mesh: Mesh, kernel: Kernel) -> Integers:
+    """The index of the road that each of the kernel's sources feeds."""
+    fed = [next(iter(scenario.network.outgoing[node.id]), None) for node in scenario.nodes]
     roads = [mesh.road_index[road.id] if road else 0 for road in [*fed, *kernel.trip_roads]]
-    outside, outside_s = (
-        np.bincount(roads, kernel.sources[name], len(mesh.counts)).astype(float)
-        for name in ("waiting", "waiting_s")
-    )
+    return np.array(roads, np.int64)
+
+
+def read_outside(mesh: Mesh, kernel: Kernel, roads: Integers, name: str = "waiting") -> Floats:
+    """Sum a field of the sources by the `roads` that they feed."""
+    return np.bincount(roads, kernel.sources[name], len(mesh.counts)).astype(float)
+
+
+def read_lane_totals(mesh: Mesh, kernel: Kernel, roads: Integers) -> LaneTotals:
+    """`roads` are the `source_roads`."""
+    links, connections = kernel.link_sums(), kernel.connections
     return LaneTotals(
         kernel.counts()[0],
         np.maximum(links.vehicle_s - links.free_flow_s, 0.0),
         links.stops,
         links.free_flow_s,
         links.emitted_g,
-        outside,
-        outside_s,
+        read_outside(mesh, kernel, roads),
+        read_outside(mesh, kernel, roads, "waiting_s"),
         connections["mesh_link"].astype(np.int64),
         connections["onto"].astype(np.int64),
         *(connections[name].copy() for name in _CONNECTION_SUMS),

@@ -3,16 +3,24 @@
 import math
 from collections.abc import Collection, Iterator
 from copy import copy
+from functools import cached_property
 from typing import NamedTuple, Self
 
 import numpy as np
 
-from solver.arrays import Floats
+from solver.arrays import Floats, Integers
 from solver.kernel.interface import Kernel, Snapshot
 from solver.scenario import Scenario
 from solver.scenario.mesh import Mesh
 from solver.scenario.scenario import ROUNDING
-from solver.simulation.readout import LaneTotals, read_frame, read_lane_totals, read_totals
+from solver.simulation.readout import (
+    LaneTotals,
+    read_frame,
+    read_lane_totals,
+    read_outside,
+    read_totals,
+    source_roads,
+)
 from solver.simulation.results import Curve, Frame, Totals, between
 
 # About 10 ms of work: how long a caller waits before it can report progress or stop.
@@ -147,7 +155,15 @@ class Run:
 
     def lane_totals(self) -> LaneTotals:
         """The steps taken so far, by lane group and movement."""
-        return read_lane_totals(self.scenario, self.mesh, self._kernel)
+        return read_lane_totals(self.mesh, self._kernel, self._source_roads)
+
+    def waiting_outside(self) -> Floats:
+        """The vehicles that wait to enter the network by each road, at the present step."""
+        return read_outside(self.mesh, self._kernel, self._source_roads)
+
+    @cached_property
+    def _source_roads(self) -> Integers:
+        return source_roads(self.scenario, self.mesh, self._kernel)
 
     def _frame_of(self, step: int) -> Frame:
         if step not in self._recent_frames:
