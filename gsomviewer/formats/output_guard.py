@@ -92,13 +92,14 @@ def _check_file(output: Output, inputs: Sequence[Input]) -> None:
         _check_not_among(output, [each for each in inputs if not each.may_be_updated])
         contents = contents_of(path)
         if contents is not None and not _is_own_kind(output, contents):
-            _check_not_among(output, [*inputs, *_parts_of(inputs)])
+            known = [*inputs, *_scenario_sources(inputs)]
+            _check_not_among(output, [*known, *_simulation_parts(known)])
             raise InputError(
                 f"{output} would write {_kind_of(output).noun} over a file that holds {contents}. "
                 "Choose another name, or delete that file first."
             )
         if contents in (CSV.noun, WORKBOOK.noun):  # a survey looks like one of our own tables
-            _check_not_among(output, list(_parts_of(inputs)))
+            _check_not_among(output, _scenario_sources(inputs))
     kind, target = _kind_of(output), Path(os.path.realpath(path))
     for suffixes, other in kind.misleading_suffixes.items():
         if target.name.lower().endswith(suffixes):
@@ -146,20 +147,27 @@ def _kind_of(output: Output) -> FileKind:
     raise InputError(f"{output}: the name must end in {suffixes}.")
 
 
-def _parts_of(inputs: Sequence[Input]) -> Iterator[Input]:
-    """The files that these scenarios were made from, and those of these SUMO simulations."""
+def _scenario_sources(inputs: Sequence[Input]) -> list[Input]:
+    """The files that the scenarios among these inputs were made from."""
+    found: list[Input] = []
     for each in inputs:
         with suppress(InputError, OSError):
-            if not each.path.is_file():
-                continue
-            if contents_of(each.path) == SCENARIO.noun:
-                sources = sources_of(read_scenario(each.path))
-                yield from sources
-                yield from _parts_of([one for one in sources if one.path.suffix == ".sumocfg"])
-            elif each.path.suffix.lower() == ".sumocfg":
-                from gsomviewer.formats.networks.source import load_source  # slow to load
-                from gsomviewer.formats.sumo.config import read_config
+            if each.path.is_file() and contents_of(each.path) == SCENARIO.noun:
+                found += sources_of(read_scenario(each.path))
+    return found
 
+
+def _simulation_parts(inputs: Sequence[Input]) -> Iterator[Input]:
+    """The files of the SUMO simulations among these inputs.
+
+    They are all of another kind than any output, so they are sought only to word a refusal.
+    """
+    from gsomviewer.formats.networks.source import load_source  # the importers are slow to load
+    from gsomviewer.formats.sumo.config import read_config
+
+    for each in inputs:
+        with suppress(InputError, OSError):
+            if each.path.is_file() and each.path.suffix.lower() == ".sumocfg":
                 config = read_config(load_source(each.path, silently))
                 name = each.path.name
                 yield Input(config.net_file, f"the network of {name}")
