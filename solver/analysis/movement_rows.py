@@ -85,7 +85,7 @@ def lane_group_rows(network: Network, results: NodeResults) -> list[ResultRow]:
         if junction and performance.demand > _NO_TRAFFIC:
             route = (road_id, *to) if len(to) == 1 else (road_id,)
             labels = (
-                _stop_line_label(network, junction, road_id),
+                _approach_at_node(network, junction, road_id),
                 lane_group_label(network, road, group, to),
             )
             rows[junction].append(
@@ -103,7 +103,7 @@ def _by_junction(network: Network, results: NodeResults) -> dict[Junction, list[
     return found
 
 
-def _stop_line_label(network: Network, junction: Junction, road_id: str) -> str:
+def _approach_at_node(network: Network, junction: Junction, road_id: str) -> str:
     """An approach to one node, with that node's id if the junction has several."""
     road = network.roads[road_id]
     label = stop_line_label(network, road)
@@ -119,7 +119,7 @@ def _node_rows(
     ):
         if performance.demand > _NO_TRAFFIC:
             road, onto = movement
-            labels = _stop_line_label(network, junction, road), turn_label(network, movement)
+            labels = _approach_at_node(network, junction, road), turn_label(network, movement)
             yield ResultRow(junction, node, road, (onto,), (road, onto), *labels, performance)
 
 

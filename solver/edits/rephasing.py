@@ -76,7 +76,8 @@ def with_movements(
 ) -> Phase:
     """Let more movements go in a phase. On streets, turns that become opposed are permitted.
 
-    So is an added movement that meets one in another ring, where the phase is `among` rings.
+    `among` holds the plan's phases. An added movement also gives way if it conflicts with a
+    movement of a phase that runs beside this one, in another ring.
     """
     added = list(added)
     lights = phase_lights(network, node, phase)

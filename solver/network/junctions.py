@@ -5,7 +5,7 @@ slip roads belong to it. `junction_movements` has the ways through one.
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import product
 
@@ -123,6 +123,12 @@ def junctions_of(network: Network) -> Junctions:
     return network.layout_cache["junctions"]
 
 
+def given_name(network: Network, node_ids: Iterable[str]) -> str:
+    """The name that the user gave a junction at any of these nodes, or nothing."""
+    given = (network.nodes[id].name.strip() for id in node_ids)
+    return next(filter(None, given), "")
+
+
 def _find(network: Network) -> list[Junction]:
     ring_roads = [road for ring in rings(network) for road in ring]
     ring_road_from = {road.start: road.id for road in ring_roads}
@@ -215,8 +221,7 @@ def _named(network: Network, junctions: Sequence[Junction]) -> list[Junction]:
     """Each takes the name of one of its nodes, or else that of its streets, or else its id."""
     wanted = {}
     for junction in junctions:
-        given = (network.nodes[id].name.strip() for id in junction.node_ids)
-        name = next(filter(None, given), "") or names.streets_name(network, junction.legs)
+        name = given_name(network, junction.node_ids) or names.streets_name(network, junction.legs)
         wanted[junction.id] = name or junction.id
     unique = names.unique_names(wanted)
     return [replace(junction, name=unique[junction.id]) for junction in junctions]

@@ -39,10 +39,8 @@ class _WholeGreens:
         self.can_stretch = bool(self.floors_s)
 
     def greens_s(self, like_s: Sequence[float], cycle_s: float) -> tuple[float, ...]:
-        """A green at its minimum needs no more, so it stays there while another can grow."""
-        floors_s = self.floors_s
-        weights = {i: like_s[i] for i in floors_s if like_s[i] > floors_s[i]} or floors_s
-        new_s = whole_seconds(round(cycle_s - self._fixed_s, 6), weights, floors_s)
+        """Every green at a cycle no shorter than the shortest, in about these proportions."""
+        new_s = whole_seconds(cycle_s - self._fixed_s, dict(enumerate(like_s)), self.floors_s)
         return tuple(new_s.get(index, seconds) for index, seconds in enumerate(like_s))
 
 
@@ -73,10 +71,9 @@ class TimingRules:
         self.controller, self.is_locked = controller, is_locked
         plan, phases = controller.plan, controller.plan.phases
         self.present = Timing(tuple(signal_timing.durations_s(plan)), plan.offset_s)
-        # The phases of one ring in each barrier add up to the cycle.
         self._round_the_cycle = list(range(len(phases)))
         if isinstance(plan, RingPlan):
-            self._round_the_cycle = [index for runs in plan.barriers for index in runs[0]]
+            self._round_the_cycle = plan.round_the_cycle
         self._changes_s = sum(phases[index].clearance_s for index in self._round_the_cycle)
         min_greens_s = {
             index: min_green_s(phases[index])

@@ -189,12 +189,17 @@ class RingPlan(_PlanSettings):
         return [phase.number for phase in self.phases]
 
     def phase_at(self, time_s: float) -> tuple[int, float]:
-        """The index of the phase that the first busy ring runs, and the seconds until it ends."""
-        in_turn = [index for runs in self.barriers for index in runs[0]]
+        """The index of the running phase in a barrier's first ring, and its seconds left."""
+        in_turn = self.round_the_cycle
         phases = tuple(self.phases[index] for index in in_turn)
         ring = Signal.model_construct(offset_s=self.first_barrier_s, phases=phases)
         place, left_s = ring.phase_at(time_s)
         return in_turn[place], left_s
+
+    @property
+    def round_the_cycle(self) -> list[int]:
+        """The indices of phases that follow one another through the cycle: one ring per barrier."""
+        return [index for runs in self.barriers for index in runs[0]]
 
     @property
     def starts_in_cycle_s(self) -> list[float]:

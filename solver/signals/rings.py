@@ -127,7 +127,7 @@ def with_barriers(plan: RingPlan, lengths_s: Sequence[float]) -> RingPlan:
 def stretching(plan: RingPlan, run: list[int]) -> list[int]:
     """The phases of a run that follow its barrier's length.
 
-    They are its greens. With none, it is the last phase that is not fixed or is only an idle red.
+    They are its greens. A run with no green stretches its last phase whose length may change.
     """
     greens = [index for index in run if not plan.phases[index].is_clearance]
     return greens or [index for index in run if not _keeps_length(plan.phases[index])][-1:]
@@ -182,7 +182,7 @@ class WholeSplits:
         lengths_s = {place: self._plan.length_of(run) for place, run in first_runs.items()}
         if self.can_stretch:
             old_s = {place: sum(splits_s[i] for i in run) for place, run in first_runs.items()}
-            lengths_s |= _shared_out(cycle_s - self._fixed_s, old_s, self._least_barriers_s)
+            lengths_s |= whole_seconds(cycle_s - self._fixed_s, old_s, self._least_barriers_s)
         new_s = [phase.duration_s for phase in phases]
         for place, runs in enumerate(self._barriers):
             for run in runs:
@@ -190,7 +190,7 @@ class WholeSplits:
                 room_s = lengths_s[place] - sum(splits_s[i] for i in run if i not in floors_s)
                 if floors_s and room_s > sum(floors_s.values()) - _ROUNDING_S:
                     weights = dict(enumerate(splits_s))
-                    for index, split_s in _shared_out(room_s, weights, floors_s).items():
+                    for index, split_s in whole_seconds(room_s, weights, floors_s).items():
                         new_s[index] = round(split_s - phases[index].clearance_s, 6)
         return tuple(new_s)
 
@@ -200,14 +200,6 @@ class WholeSplits:
     def _least_s(self, run: list[int]) -> float:
         phases = self._plan.phases
         return sum(self._least_splits_s.get(index, phases[index].length_s) for index in run)
-
-
-def _shared_out(
-    total_s: float, old_s: Mapping[int, float], floors_s: Mapping[int, int]
-) -> dict[int, float]:
-    """Share a time in the old proportions. A share that was at its minimum does not grow."""
-    weights = {key: old_s[key] for key, floor_s in floors_s.items() if old_s[key] > floor_s + 1e-6}
-    return whole_seconds(round(total_s, 6), weights or floors_s, floors_s)
 
 
 def _last(plan: RingPlan, run: list[int]) -> int:

@@ -15,7 +15,7 @@ from solver.edits.fields import set_junction_name, set_node, set_source_kind
 from solver.edits.shares import share_setting, with_typed_share
 from solver.edits.signals import add_signals
 from solver.edits.topology import rename
-from solver.network.junctions import junctions_of
+from solver.network.junctions import given_name, junctions_of
 from solver.network.names import coming_from, going_to
 from solver.network.network import Network
 from solver.scenario import Scenario
@@ -45,13 +45,12 @@ def layout_key(network: Network, node: Node) -> object:
     return node.id, incoming, outgoing, kinds, *features, *parts
 
 
-def _given_name(network: Network, node_id: str) -> str:
+def _typed_name(network: Network, node_id: str) -> str:
     """The name that was typed for a node's junction, at whichever of its nodes."""
     if not any(node.name for node in network.nodes.values()):  # spares a city the search
         return ""
     junction = junctions_of(network).at(node_id)
-    names = (network.nodes[id].name for id in (junction.node_ids if junction else [node_id]))
-    return next(filter(None, names), "")
+    return given_name(network, junction.node_ids if junction else [node_id])
 
 
 def _can_be_named(network: Network, node: Node) -> bool:
@@ -70,7 +69,7 @@ class NodeForm(Form):
         if _can_be_named(network, node):
             self.add_text(
                 "Name",
-                lambda: _given_name(editing.scenario.network, id),
+                lambda: _typed_name(editing.scenario.network, id),
                 lambda name: set_junction_name(editing.scenario, id, name.strip()),
             )
             self.fields["Name"].setPlaceholderText("from its streets")

@@ -1,7 +1,7 @@
 """A report as one HTML file, with its style and pictures inside it and no script."""
 
 import base64
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from html import escape
 from pathlib import Path
 
@@ -23,6 +23,7 @@ from gsomviewer.features.report.content import (
     ReportTable,
     Toned,
 )
+from solver.progress import Check
 
 _STYLE = f"""
 body {{ font: 14px/1.45 system-ui, sans-serif; color: {INK}; background: white;
@@ -51,7 +52,7 @@ tr, img {{ break-inside: avoid; }} h2, h3 {{ break-after: avoid; }}
 _SHORT_LINE = 56  # characters, within which a cell is not wrapped
 
 
-def write_html(report: Report, path: Path, tick: Callable[[], None]) -> None:
+def write_html(report: Report, path: Path, tick: Check) -> None:
     """Write the file. `tick` is called for each block, and may raise to stop."""
     links = (f'<a href="#part{n}">{_text(s.title)}</a>' for n, s in enumerate(report.sections, 1))
     lines = [

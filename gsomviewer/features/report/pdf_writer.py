@@ -37,6 +37,7 @@ from gsomviewer.features.report.content import (
     Toned,
 )
 from gsomviewer.features.report.figures import font
+from solver.progress import Check
 
 # In pixels of 1/96 inch.
 _PAGE_WIDTH, _PAGE_HEIGHT, _TOP, _BOTTOM = 794, 1123, 56, 66
@@ -89,7 +90,7 @@ class _Text:
             painter.drawText(QPointF(left, y + (row + 0.76) * self.line_px), line)
 
 
-def write_pdf(report: Report, path: Path, tick: Callable[[], None]) -> None:
+def write_pdf(report: Report, path: Path, tick: Check) -> None:
     """Write the file. `tick` is called for each page, and may raise to stop."""
     pages = _paginated(list(_strips(report)))
     buffer = QBuffer()

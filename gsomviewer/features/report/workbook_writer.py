@@ -2,7 +2,6 @@
 
 import math
 import textwrap
-from collections.abc import Callable
 from io import BytesIO
 from pathlib import Path
 from typing import Any
@@ -25,13 +24,14 @@ from gsomviewer.features.report.content import (
     Toned,
     value_of,
 )
+from solver.progress import Check
 
 _ROW_PX, _LINE_POINTS = 20, 15
 # The widths of columns, in characters.
 _NUMBER_WIDTH, _WIDEST, _PARAGRAPH_WIDTH = 11, 52, 100
 
 
-def write_workbook(report: Report, path: Path, tick: Callable[[], None]) -> None:
+def write_workbook(report: Report, path: Path, tick: Check) -> None:
     """Write the file. `tick` is called for each block, and may raise to stop."""
     book = xlsxwriter.Workbook(buffer := BytesIO(), {"in_memory": True})
     book.set_properties({"title": report.title})
